@@ -1,0 +1,18 @@
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI REQUIRED COMPONENTS CXX)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(hwy 1.0 REQUIRED)
+
+if(SYMNMF_BUILD_PROGRAM)
+  set(HDF5_PREFER_PARALLEL ON)
+  find_package(HDF5 1.10.7 REQUIRED COMPONENTS C)
+  find_package(Boost 1.71 REQUIRED COMPONENTS program_options)
+  find_package(nlohmann_json 3.9 REQUIRED)
+  find_package(ZLIB REQUIRED)
+  find_package(FastFloat REQUIRED)
+  # libzip's own CMake package fails unless its command-line tools are installed too.
+  find_package(PkgConfig REQUIRED)
+  pkg_check_modules(libzip REQUIRED IMPORTED_TARGET libzip)
+  pkg_check_modules(liblzf REQUIRED IMPORTED_TARGET liblzf)
+endif()

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <Eigen/SparseCore>
+#include <memory>
+
+#include "symnmf/eigen.hpp"
+#include "symnmf/types.hpp"
+
+namespace symnmf {
+
+using SparseRowMatrix = Eigen::SparseMatrix<double, Eigen::RowMajor, Index>;
+
+class RowBlock;
+
+/// A symmetric n×n matrix M, of which each process holds a block of consecutive rows.
+///
+/// The factories are collective, and copy their argument: this process's rows, which follow those
+/// of the process before it and may be none. The communicator must outlive the matrix.
+class Matrix {
+ public:
+  /// A matrix that isn't symmetric becomes (M + Mᵀ)/2.
+  static Matrix from_rows(MPI_Comm comm, const Eigen::Ref<const RowMatrix>& rows,
+                          Precision precision = Precision::Double);
+  static Matrix from_rows(MPI_Comm comm, const SparseRowMatrix& rows,
+                          Precision precision = Precision::Double);
+  /// M = AAᵀ, from the rows of A. M is never formed.
+  static Matrix from_factor(MPI_Comm comm, const Eigen::Ref<const RowMatrix>& rows,
+                            Precision precision = Precision::Double);
+  static Matrix from_factor(MPI_Comm comm, const SparseRowMatrix& rows,
+                            Precision precision = Precision::Double);
+
+  explicit Matrix(std::shared_ptr<const RowBlock> block) : block_(std::move(block)) {}
+
+  Index size() const;
+  Index nonzeros() const;  ///< Over all processes; those of A, in factored storage.
+  Index first_row() const;
+  Index local_rows() const;
+  Storage storage() const;
+  Precision precision() const;
+  const RowBlock& block() const { return *block_; }
+
+ private:
+  std::shared_ptr<const RowBlock> block_;
+};
+
+}  // namespace symnmf

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "symnmf/types.hpp"
+
+namespace symnmf {
+
+/// The four BSUM update rules, then the paper's three rivals.
+enum class Algorithm { Sbsum, Vbsum, Vsbsum, Bcd, Anls, Newton, Revd };
+
+/// The order of BSUM updates. `Cyclic` and `Permuted` need a single process.
+enum class Schedule { Parallel, Cyclic, Permuted };
+
+/// How a parallel round picks its step γ.
+enum class Step { Search, Diminishing, Constant };
+
+/// `Random` is the paper's scaled start; `Spectral` is rEVD on approximate eigenvectors.
+enum class Init { Spectral, Random };
+
+/// An unset field takes the default that suits the algorithm. Setting one that doesn't apply to
+/// the algorithm is an error.
+struct SolverOptions {
+  Index rank = 0;
+  Algorithm algorithm = Algorithm::Vsbsum;
+
+  std::optional<Schedule> schedule;     ///< BSUM only.
+  std::optional<int> rounds;            ///< Rounds in a parallel sweep.
+  std::optional<Step> step;             ///< Parallel schedule only.
+  double step_size = 1;                 ///< γ in (0, 1], for `Step::Constant`.
+  std::optional<bool> momentum;         ///< Parallel schedule with `Step::Search` only.
+  std::optional<int> inner_iterations;  ///< I, for `Vbsum` and `Vsbsum`.
+  std::optional<double> penalty;        ///< α, for `Anls`; max(M)² if unset.
+
+  double l1 = 0;          ///< ρ₁, the weight of Σᵢⱼ Xᵢⱼ.
+  double l1_squared = 0;  ///< ρ₂, the weight of Σᵢ (Σⱼ Xᵢⱼ)².
+
+  Init init = Init::Spectral;
+  std::uint64_t seed = 1;
+  int restarts = 1;  ///< The number of starts; the lowest objective is kept.
+
+  Index max_sweeps = 1000;  ///< For each start; 0 returns the start.
+  double tolerance = 1e-4;  ///< Bounds `stationarity`; 0 for never.
+  double target_error = 0;  ///< Bounds `relative_error`; 0 for never.
+  double time_limit = 0;    ///< Seconds, for all starts together; 0 for none.
+  int threads = 0;          ///< 0 for the CPUs that this process has to itself.
+};
+
+/// Returns `options` with a value in every field that applies and has a default of its own.
+/// Throws InputError, naming the option, its value and the rule, if one is wrong.
+SolverOptions resolve(SolverOptions options, int processes);
+
+}  // namespace symnmf

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "symnmf/eigen.hpp"
+#include "symnmf/options.hpp"
+
+namespace symnmf {
+
+/// The state of a run after a sweep. Sweep 0 is the start.
+struct Measures {
+  Index sweep = 0;
+  double seconds = 0;         ///< Since this start was begun.
+  double objective = 0;       ///< F, with the regularisers.
+  double relative_error = 0;  ///< ‖M − XXᵀ‖ / ‖M‖.
+  double optimality_gap = 0;  ///< max |X − [X − ∇F]₊|.
+  double stationarity = 0;    ///< ‖projected ∇F‖ / ‖4MX‖.
+};
+
+/// `Signal` means that the callback asked to stop.
+enum class StopReason { Converged, TargetError, MaxSweeps, TimeLimit, Stalled, Signal };
+
+/// "converged", "target_error", and so on.
+std::string to_string(StopReason reason);
+
+/// Where a solve went, over all starts.
+struct Costs {
+  double solve_seconds = 0;
+  double compute_seconds = 0;        ///< Mean over the processes.
+  double communication_seconds = 0;  ///< Mean over the processes, waiting included.
+  double load_imbalance = 1;         ///< The largest compute time over the mean.
+  Index bytes_sent = 0;              ///< Sum over the processes.
+};
+
+/// The same on every process.
+struct Result {
+  RowMatrix X;                    ///< All n rows, of the best start.
+  std::vector<Measures> history;  ///< Of the best start; the last entry describes X.
+  StopReason stop_reason = StopReason::MaxSweeps;
+  std::vector<double> restart_objectives;  ///< The final F of each start.
+  int best_restart = 0;
+  Costs costs;
+  int processes = 1;
+  int threads = 1;
+  SolverOptions options;  ///< As resolved.
+
+  const Measures& measures() const { return history.back(); }
+};
+
+}  // namespace symnmf

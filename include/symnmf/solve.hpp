@@ -1,0 +1,43 @@
+#pragma once
+
+#include <functional>
+
+#include "symnmf/matrix.hpp"
+#include "symnmf/options.hpp"
+#include "symnmf/result.hpp"
+#include "symnmf/snapshot.hpp"
+
+namespace symnmf {
+
+/// What the callback sees.
+struct Progress {
+  int restart = 0;
+  Measures measures;
+  double solve_seconds = 0;  ///< Over all starts; the same on every process.
+  /// The bitwise or, over all processes, of what `Hooks::poll` returned for this sweep.
+  unsigned flags = 0;
+  bool is_last = false;  ///< The solve will end after this callback.
+  /// Captures the solve as it stands. Collective; valid during the callback.
+  std::function<Snapshot()> snapshot;
+};
+
+enum class Verdict { Continue, Stop };
+
+/// Optional inputs of a solve, and ways to watch it.
+struct Hooks {
+  /// Called on every process after the start and after each sweep. All must give the same verdict.
+  std::function<Verdict(const Progress&)> on_sweep;
+  /// Reports events that only this process may know of, such as a signal, in the low 8 bits. They
+  /// travel with the measures, so agreeing on them costs no extra message.
+  std::function<unsigned()> poll;
+  /// This process's rows of the first start, used as they are, in place of `options.init`.
+  const RowMatrix* start = nullptr;
+  /// Continues from here. The matrix and the options, stop limits aside, must be the same.
+  const Snapshot* resume = nullptr;
+};
+
+/// Minimises ‖M − XXᵀ‖² over X ≥ 0. Collective over M's communicator; it neither prints nor exits.
+/// Bad arguments throw InputError on every process; not converging is a `stop_reason`.
+Result solve(const Matrix& M, const SolverOptions& options, const Hooks& hooks = {});
+
+}  // namespace symnmf

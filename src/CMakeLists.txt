@@ -1,0 +1,26 @@
+# Links run one way: each layer names only layers above it in this list.
+symnmf_add_layer(comm MPI::MPI_CXX)
+symnmf_add_layer(kernels hwy::hwy OpenMP::OpenMP_CXX)
+symnmf_add_layer(matrix symnmf_comm symnmf_kernels symnmf_eigen)
+symnmf_add_layer(solver symnmf_matrix)
+symnmf_add_layer(similarity symnmf_matrix)
+symnmf_add_layer(clustering symnmf_matrix)
+symnmf_add_public_library(symnmf solver)
+
+if(SYMNMF_BUILD_PROGRAM)
+  symnmf_add_layer(io symnmf_matrix HDF5::HDF5 ZLIB::ZLIB PkgConfig::libzip PkgConfig::liblzf
+    $<BUILD_INTERFACE:FastFloat::fast_float>)
+  set_source_files_properties(io/hdf5/own_file.cpp PROPERTIES
+    COMPILE_DEFINITIONS SYMNMF_VERSION="${PROJECT_VERSION}")
+  symnmf_add_layer(api symnmf_io symnmf_solver symnmf_similarity symnmf_clustering)
+  symnmf_add_public_library(io api)
+  symnmf_add_layer(cli symnmf_api Boost::program_options nlohmann_json::nlohmann_json)
+  set_source_files_properties(cli/options/help.cpp PROPERTIES
+    COMPILE_DEFINITIONS SYMNMF_VERSION="${PROJECT_VERSION}")
+
+  add_executable(symnmf_program cli/main.cpp)
+  symnmf_configure_target(symnmf_program)
+  target_link_libraries(symnmf_program PRIVATE symnmf_cli)
+  set_target_properties(symnmf_program PROPERTIES
+    OUTPUT_NAME symnmf RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+endif()

@@ -1,0 +1,57 @@
+find_package(GTest REQUIRED)
+
+# Lets Open MPI start as root, with more processes than cores and without ssh.
+file(STRINGS support/mpi.env mpi_environment REGEX "^[A-Z]")
+
+add_library(symnmf_test_main STATIC support/main.cpp)
+symnmf_configure_target(symnmf_test_main)
+target_include_directories(symnmf_test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(symnmf_test_main PRIVATE SYMNMF_TESTS_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}")
+target_link_libraries(symnmf_test_main PUBLIC GTest::gtest GTest::gmock symnmf_comm)
+
+# symnmf_add_tests(LAYER PROCESSES...) runs tests/LAYER/*.cpp on each number of processes.
+function(symnmf_add_tests layer)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${layer}/*.cpp)
+  if(NOT sources)
+    return()
+  endif()
+  add_executable(${layer}_test ${sources})
+  symnmf_configure_target(${layer}_test)
+  # Test bodies are short, and compile in half the time at this level.
+  target_compile_options(${layer}_test PRIVATE $<$<CONFIG:Release>:-O1>)
+  target_link_libraries(${layer}_test PRIVATE symnmf_test_main symnmf_${layer})
+  foreach(processes ${ARGN})
+    add_test(NAME ${layer}.np${processes}
+      COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${processes} $<TARGET_FILE:${layer}_test>)
+    set_tests_properties(${layer}.np${processes} PROPERTIES
+      ENVIRONMENT "${mpi_environment}" PROCESSORS ${processes} TIMEOUT 900)
+  endforeach()
+endfunction()
+
+include(packaging/examples.cmake)
+add_example(teams symnmf::symnmf)
+add_test(NAME docs.teams
+  COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:example_teams>)
+set_tests_properties(docs.teams PROPERTIES ENVIRONMENT "${mpi_environment}" PROCESSORS 3)
+
+symnmf_add_tests(comm 1 2 3 4 6)
+symnmf_add_tests(kernels 1)
+target_link_libraries(kernels_test PRIVATE symnmf_matrix)  # For the shared fixtures.
+symnmf_add_tests(matrix 1 2 3)
+symnmf_add_tests(solver 1 2 3 4 5)
+symnmf_add_tests(similarity 1 2 3)
+symnmf_add_tests(clustering 1 2 3)
+if(SYMNMF_BUILD_PROGRAM)
+  symnmf_add_tests(io 1 2 3)
+  add_example(files symnmf::io)
+  add_subdirectory(cli)
+
+  add_executable(text_speed EXCLUDE_FROM_ALL bench/text_speed.cpp)
+  symnmf_configure_target(text_speed)
+  target_link_libraries(text_speed PRIVATE symnmf_io)
+
+  # Keeps the fuzzers' harness compiling, and known to clang-tidy, where they aren't built.
+  add_library(fuzz_harness OBJECT fuzz/harness.cpp)
+  symnmf_configure_target(fuzz_harness)
+  target_link_libraries(fuzz_harness PRIVATE symnmf_io)
+endif()
