@@ -1,0 +1,137 @@
+#include "comm/resources.hpp"
+
+#include <sched.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdio>
+#include <cstdlib>
+#include <limits>
+
+namespace symnmf {
+namespace {
+
+std::string node_name() {
+  std::array<char, MPI_MAX_PROCESSOR_NAME> name{};
+  int length = 0;
+  MPI_Get_processor_name(name.data(), &length);
+  return {name.data(), static_cast<std::size_t>(length)};
+}
+
+/// What all the processes that share a pool ask of it.
+struct Demand {
+  double amount = 0;
+  int processes = 0;
+};
+
+/// The demand on each pool, where this process asks `amount` of each. Collective.
+std::vector<Demand> demands(const Communicator& comm, const std::vector<Pool>& pools,
+                            double amount) {
+  struct Claim {
+    std::size_t pool;
+    double amount;
+  };
+  std::vector<Claim> mine;
+  mine.reserve(pools.size());
+  for (const Pool& pool : pools) {
+    const std::string owner = pool.key.empty() ? std::to_string(comm.process()) : node_name();
+    mine.push_back({std::hash<std::string>{}(owner + '\n' + pool.name + pool.key), amount});
+  }
+  std::vector<Demand> totals(pools.size());
+  for (const Claim& claim : comm.concatenate(mine)) {
+    for (std::size_t k = 0; k < mine.size(); ++k) {
+      if (claim.pool != mine[k].pool) continue;
+      totals[k].amount += claim.amount;
+      ++totals[k].processes;
+    }
+  }
+  return totals;
+}
+
+/// The CPUs that this process may run on, each divided among the processes that may. Collective.
+double affinity_share(const Communicator& comm) {
+  struct Placement {
+    std::size_t node;
+    cpu_set_t cpus;
+  };
+  Placement mine{std::hash<std::string>{}(node_name()), {}};
+  if (sched_getaffinity(0, sizeof(mine.cpus), &mine.cpus) != 0) CPU_SET(0, &mine.cpus);
+  std::vector<Placement> neighbours = comm.allgather(mine);
+  std::erase_if(neighbours, [&](const Placement& other) { return other.node != mine.node; });
+  double share = 0;
+  for (int cpu = 0; cpu < CPU_SETSIZE; ++cpu) {
+    if (!CPU_ISSET(cpu, &mine.cpus)) continue;
+    const auto may_run = [&](const Placement& other) { return CPU_ISSET(cpu, &other.cpus); };
+    share += 1.0 / static_cast<double>(std::ranges::count_if(neighbours, may_run));
+  }
+  return share;
+}
+
+/// The positive count that an environment variable starts with, or `otherwise`.
+double count_in_environment(const char* name,
+                            double otherwise = std::numeric_limits<double>::infinity()) {
+  const char* text = std::getenv(name);
+  const long count = text == nullptr ? 0 : std::strtol(text, nullptr, 10);
+  return count > 0 ? static_cast<double>(count) : otherwise;
+}
+
+}  // namespace
+
+void require_memory(const Communicator& comm, double bytes, const std::string& purpose,
+                    const std::string& advice, const std::vector<Pool>& pools) {
+  // One small message settles the usual case, in which even all processes together would fit.
+  const auto may_not_fit = [&](const Pool& pool) {
+    return bytes * comm.processes() > pool.available;
+  };
+  if (!comm.any(std::ranges::any_of(pools, may_not_fit))) return;
+
+  const std::vector<Demand> needed = demands(comm, pools, bytes);
+  comm.agree([&] {
+    for (std::size_t k = 0; k < pools.size(); ++k) {
+      if (needed[k].amount <= pools[k].available) continue;
+      std::string message = purpose + " needs " + format_bytes(needed[k].amount) + " of memory";
+      if (needed[k].processes > 1) {
+        message += " for the " + std::to_string(needed[k].processes) + " processes on one node";
+      }
+      message += ", but " + format_bytes(pools[k].available) + " is available " + pools[k].name;
+      if (!advice.empty()) message += "; " + advice;
+      throw InputError(message);
+    }
+  });
+}
+
+int default_threads(const Communicator& comm, std::vector<Pool> pools) {
+  const auto online = static_cast<double>(sysconf(_SC_NPROCESSORS_ONLN));
+  double cpus = affinity_share(comm);
+  // OpenMP has by now bound this thread to one of its places, so the mask understates the rest.
+  if (std::getenv("OMP_PROC_BIND") != nullptr || std::getenv("OMP_PLACES") != nullptr) {
+    cpus = count_in_environment("OMP_NUM_THREADS", cpus);
+  }
+  pools.push_back({"CPUs", "node", std::min(online, count_in_environment("SLURM_CPUS_ON_NODE"))});
+  const std::vector<Demand> users = demands(comm, pools, 1);
+  for (std::size_t k = 0; k < pools.size(); ++k) {
+    cpus = std::min(cpus, pools[k].available / users[k].processes);
+  }
+  // The launcher also knows of the processes outside a split communicator.
+  const double launched = count_in_environment("OMPI_COMM_WORLD_LOCAL_SIZE",
+                                               count_in_environment("MPI_LOCALNRANKS", 1));
+  cpus = std::min({cpus, online / launched, count_in_environment("SLURM_CPUS_PER_TASK"),
+                   count_in_environment("OMP_NUM_THREADS")});
+  constexpr double kRounding = 1e-6;  // Three thirds must make one CPU.
+  return std::max(1, static_cast<int>(cpus + kRounding));
+}
+
+std::string format_bytes(double bytes) {
+  constexpr std::array kUnits{"bytes", "kB", "MB", "GB", "TB", "PB", "EB"};
+  std::size_t unit = 0;
+  for (; bytes >= 999.5 && unit + 1 < kUnits.size(); ++unit) bytes /= 1000;
+  const char* format = bytes >= 999.5              ? "%.2g %s"
+                       : unit > 0 && bytes < 99.95 ? "%.1f %s"
+                                                   : "%.0f %s";
+  std::array<char, 32> text{};
+  std::snprintf(text.data(), text.size(), format, bytes, kUnits[unit]);
+  return text.data();
+}
+
+}  // namespace symnmf
