@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+
+#include "symnmf/types.hpp"
+
+namespace symnmf {
+
+/// Zeroed memory, aligned for any SIMD target. Large blocks lie on huge pages, and cost nothing
+/// until they are touched.
+class Buffer {
+ public:
+  Buffer() = default;
+  explicit Buffer(Index bytes);
+
+  template <class T>
+  T* as() {
+    return static_cast<T*>(memory_.get());
+  }
+  template <class T>
+  const T* as() const {
+    return static_cast<const T*>(memory_.get());
+  }
+
+ private:
+  struct Release {
+    void* mapping;
+    std::size_t mapped_bytes;
+    void operator()(void* memory) const;
+  };
+  std::unique_ptr<void, Release> memory_{nullptr, Release{nullptr, 0}};
+};
+
+/// Asks for huge pages under a large allocation of someone else's, before it is first touched.
+void prefer_huge_pages(void* memory, Index bytes);
+
+}  // namespace symnmf

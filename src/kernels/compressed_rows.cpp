@@ -1,0 +1,78 @@
+#include "kernels/compressed_rows.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "kernels/tall.hpp"
+
+namespace symnmf {
+
+CompressedRows::CompressedRows(std::vector<Index> starts, Index columns, Precision precision)
+    : starts_(std::move(starts)),
+      columns_(columns),
+      precision_(precision),
+      indices_(4 * (nonzeros() + kLookAhead)),
+      values_(Tall::row_bytes(nonzeros() + kLookAhead, precision)) {}
+
+CompressedRows::CompressedRows(std::vector<Index> starts, std::span<const std::int32_t> indices,
+                               std::span<const double> values, Index columns, Precision precision,
+                               double factor)
+    : CompressedRows(std::move(starts), columns, precision) {
+  std::copy(indices.begin(), indices.end(), indices_.as<std::int32_t>());
+  with_type(precision, [&]<class T>(T) {
+    std::transform(values.begin(), values.end(), values_.as<T>(),
+                   [&](double value) { return static_cast<T>(factor * value); });
+  });
+}
+
+CompressedRows CompressedRows::transposed() const {
+  std::vector<Index> next(columns_ + 1, 0);
+  for (Index e = 0; e < nonzeros(); ++e) ++next[indices()[e] + 1];
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  CompressedRows result(next, rows(), precision_);
+  with_type(precision_, [&]<class T>(T) {
+    for (Index i = 0; i < rows(); ++i) {
+      for (Index e = starts_[i]; e < starts_[i + 1]; ++e) {
+        const Index place = next[indices()[e]]++;
+        result.indices_.as<std::int32_t>()[place] = static_cast<std::int32_t>(i);
+        result.values_.as<T>()[place] = values<T>()[e];
+      }
+    }
+  });
+  return result;
+}
+
+CompressedRows CompressedRows::in_double() const {
+  CompressedRows result(starts_, columns_, Precision::Double);
+  std::copy_n(indices(), nonzeros(), result.indices_.as<std::int32_t>());
+  with_type(precision_,
+            [&]<class T>(T) { std::copy_n(values<T>(), nonzeros(), result.values_.as<double>()); });
+  return result;
+}
+
+CompressedRows CompressedRows::strip(Index first, Index last) const {
+  const auto inside = [&](Index column) { return column >= first && column < last; };
+  std::vector<Index> starts(starts_.size(), 0);
+  for (Index i = 0; i < rows(); ++i) {
+    starts[i + 1] =
+        starts[i] + std::count_if(indices() + starts_[i], indices() + starts_[i + 1], inside);
+  }
+  CompressedRows result(std::move(starts), columns_, precision_);
+  with_type(precision_, [&]<class T>(T) {
+    for (Index e = 0, place = 0; place < result.nonzeros(); place += inside(indices()[e++])) {
+      result.indices_.as<std::int32_t>()[place] = indices()[e];
+      result.values_.as<T>()[place] = values<T>()[e];
+    }
+  });
+  return result;
+}
+
+void CompressedRows::read_row(Index i, std::vector<std::int32_t>& row_indices,
+                              std::vector<double>& row_values) const {
+  row_indices.assign(indices() + starts_[i], indices() + starts_[i + 1]);
+  with_type(precision_, [&]<class T>(T) {
+    row_values.assign(values<T>() + starts_[i], values<T>() + starts_[i + 1]);
+  });
+}
+
+}  // namespace symnmf

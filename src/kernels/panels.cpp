@@ -1,0 +1,205 @@
+#include "kernels/panels.hpp"
+
+#include <algorithm>
+#include <type_traits>
+#include <vector>
+
+#include "kernels/block_product.hpp"
+#include "kernels/threads.hpp"
+
+namespace symnmf {
+namespace {
+
+constexpr Index kPanelBytes = kTermRowBytes;
+/// A tile of a panel fills three quarters of a 32 KB cache.
+constexpr Index kTileColumns = 64;
+/// Shorter runs of positions are copied together before they are multiplied.
+constexpr Index kShortestRun = 8;
+
+/// Zeros of D are skipped if no more than this share is nonzero, and enough panels repay the lists.
+constexpr double kDensestForTerms = 0.6;
+constexpr Index kFewestPanelsForTerms = 4;
+
+/// Some of the positions of a product, and their rows of D.
+struct Tile {
+  Index first = 0;
+  Index count = 0;
+  bool contiguous = true;
+};
+
+std::vector<Tile> cut_into_tiles(RowList positions) {
+  std::vector<Tile> tiles;
+  const Index size = std::ssize(positions);
+  for (Index first = 0, count = 0; first < size; first += count) {
+    count = 1;
+    while (count < std::min(kTileColumns, size - first) &&
+           positions[first + count] == positions[first] + count) {
+      ++count;
+    }
+    const bool contiguous = count >= kShortestRun;
+    if (!contiguous && !tiles.empty() && !tiles.back().contiguous &&
+        tiles.back().count + count <= kTileColumns) {
+      tiles.back().count += count;
+    } else {
+      tiles.push_back({first, count, contiguous});
+    }
+  }
+  return tiles;
+}
+
+}  // namespace
+
+/// D, prepared once for all panels.
+template <class T>
+class Panels::Plan {
+ public:
+  Plan(RowList positions, const Tall& D, Index panels) : tiles(cut_into_tiles(positions)), D_(D) {
+    if (panels < kFewestPanelsForTerms) return;
+    const Index zeros = std::count(D.row<T>(0), D.row<T>(D.rows()), 0);
+    const Index nonzeros = D.rows() * D.stride() - zeros;
+    if (nonzeros > kDensestForTerms * D.rows() * D.columns()) return;
+    terms_.resize(nonzeros + 1);
+    starts_.push_back(0);
+    for (const Tile& tile : tiles) {
+      for (Index j = 0; j < D.columns(); ++j) {
+        Index count = starts_.back();
+        for (Index k = 0; k < tile.count; ++k) {
+          const T weight = D.row<T>(tile.first + k)[j];
+          terms_[count] = {static_cast<std::int32_t>(k * kPanelBytes / sizeof(T)), weight};
+          count += weight != 0 ? 1 : 0;
+        }
+        starts_.push_back(count);
+      }
+    }
+  }
+
+  /// sums (+)= Dᵀ·b, over the rows of D in tile t.
+  void multiply(Index t, const T* b, Index width, const Upcoming& upcoming,
+                const Tall& sums) const {
+    const BlockProduct<T> product{.rows = D_.columns(),
+                                  .width = width,
+                                  .depth = tiles[t].count,
+                                  .a = D_.row<T>(tiles[t].first),
+                                  .a_row_step = 1,
+                                  .a_depth_step = D_.stride(),
+                                  .b = b,
+                                  .b_stride = width,
+                                  .c = sums.row<T>(0),
+                                  .c_stride = sums.stride(),
+                                  .accumulate = t > 0,
+                                  .upcoming = upcoming};
+    if (terms_.empty() || width * sizeof(T) != kTermRowBytes) return multiply_block(product);
+    multiply_terms(product, terms_.data(), &starts_[t * D_.columns()]);
+  }
+
+  const std::vector<Tile> tiles;
+
+ private:
+  const Tall& D_;
+  std::vector<Term<T>> terms_;
+  std::vector<Index> starts_;
+};
+
+Panels::Panels(Buffer row_major, Index rows, Precision precision, RowList positions, double factor)
+    : values_(std::move(row_major)),
+      rows_(rows),
+      columns_(std::ssize(positions)),
+      panel_rows_(kPanelBytes / (precision == Precision::Double ? 8 : 4)),
+      precision_(precision) {
+  with_type(precision, [&]<class Stored>(Stored) { rearrange<Stored>(positions, factor); });
+}
+
+Index Panels::width(Index panel) const {
+  const Index line = panel_rows_ / 6;
+  return std::min(panel_rows_, (rows_ - panel * panel_rows_ + line - 1) / line * line);
+}
+
+template <class Stored>
+void Panels::rearrange(RowList positions, double factor) {
+  constexpr Index kLine = 64 / sizeof(Stored);
+  Buffer scratch(width(0) * columns_ * sizeof(Stored));
+  auto* transposed = scratch.as<Stored>();
+  for (Index panel = 0; panel < panel_count(); ++panel) {
+    Stored* rows = values_.as<Stored>() + panel * panel_rows_ * columns_;
+    const Index w = width(panel);
+    for (Index first = 0; first < columns_; first += 512) {
+      for (Index i = 0; i < w; i += kLine) {
+        for (Index j = first; j < std::min(first + 512, columns_); ++j) {
+          Stored* line = transposed + positions[j] * w + i;
+          for (Index e = 0; e < kLine; ++e) {
+            line[e] = static_cast<Stored>(factor * rows[(i + e) * columns_ + j]);
+          }
+        }
+      }
+    }
+    std::copy_n(transposed, w * columns_, rows);
+  }
+}
+
+template <class Stored, class T>
+void Panels::multiply_panels(RowList positions, const Plan<T>& plan, const Tall& out, Index begin,
+                             Index end) const {
+  const auto column = [&](Index panel, Index m) {
+    return values_.as<Stored>() + panel * panel_rows_ * columns_ + positions[m] * width(panel);
+  };
+  const Tall copied(kTileColumns, panel_rows_, out.precision());
+  const Tall sums(out.columns(), panel_rows_, out.precision());
+  const Index tiles = std::ssize(plan.tiles);
+  // While one pair of tiles is multiplied, the next pair is fetched, a half of both at a time.
+  const auto upcoming = [&](Index panel, Index t) {
+    constexpr Index kStreams = Upcoming::kStreams;
+    Upcoming next{.bytes = kTileColumns * width(panel) * Index{sizeof(Stored)}};
+    for (Index s = 0; s < kStreams; ++s) {
+      const Index later = t / kStreams * kStreams + kStreams + s;
+      const bool wraps = later >= tiles;
+      const Tile& tile = plan.tiles[wraps ? std::min(later - tiles, tiles - 1) : later];
+      next.streams[s] = column(std::min(wraps ? panel + 1 : panel, end - 1), tile.first) +
+                        t % kStreams * (kTileColumns / kStreams) * width(panel);
+    }
+    return next;
+  };
+  for (Index panel = begin; panel < end; ++panel) {
+    const Index w = width(panel);
+    for (Index t = 0; t < tiles; ++t) {
+      const auto [first, count, contiguous] = plan.tiles[t];
+      if constexpr (std::is_same_v<Stored, T>) {
+        if (contiguous) {
+          plan.multiply(t, column(panel, first), w, upcoming(panel, t), sums);
+          continue;
+        }
+      }
+      for (Index k = 0; k < count; ++k) {
+        const Index later = std::min(first + k + 8, std::ssize(positions) - 1);
+        prefetch_row(column(panel, later), w * sizeof(Stored));
+        std::copy_n(column(panel, first + k), w, copied.row<T>(0) + k * w);
+      }
+      plan.multiply(t, copied.row<T>(0), w, {}, sums);
+    }
+    const Index first_row = panel * panel_rows_;
+    for (Index i = 0; i < std::min(w, rows_ - first_row); ++i) {
+      for (Index j = 0; j < out.columns(); ++j) out.row<T>(first_row + i)[j] = sums.row<T>(j)[i];
+    }
+  }
+}
+
+void Panels::multiply(RowList positions, const Tall& D, Tall& out) const {
+  with_type(D.precision(), [&]<class T>(T) {
+    const Plan<T> plan(positions, D, panel_count());
+    in_parallel(panel_count(), panel_rows_ * D.rows() * D.stride(), [&](Index begin, Index end) {
+      if (precision_ == D.precision())
+        return multiply_panels<T, T>(positions, plan, out, begin, end);
+      multiply_panels<float, T>(positions, plan, out, begin, end);
+    });
+  });
+}
+
+void Panels::read_column(Index position, double* values) const {
+  with_type(precision_, [&]<class Stored>(Stored) {
+    for (Index panel = 0, first = 0; first < rows_; ++panel, first += panel_rows_) {
+      std::copy_n(values_.as<Stored>() + first * columns_ + position * width(panel),
+                  std::min(panel_rows_, rows_ - first), values + first);
+    }
+  });
+}
+
+}  // namespace symnmf

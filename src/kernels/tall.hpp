@@ -1,0 +1,83 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+
+#include "kernels/buffer.hpp"
+#include "symnmf/types.hpp"
+
+namespace symnmf {
+
+/// Row numbers, as the kernels take them.
+using RowList = std::span<const std::int32_t>;
+
+/// Calls `work` with a double or a float, so that a generic lambda can name the type.
+template <class Work>
+decltype(auto) with_type(Precision precision, Work&& work) {
+  return precision == Precision::Double ? work(double{}) : work(float{});
+}
+
+/// An array such as X, Y or D: row-major, in either precision, each row padded with zeros to whole
+/// SIMD vectors. Copies and slices share their memory.
+class Tall {
+ public:
+  /// Rows are padded to a multiple of this, on every CPU.
+  static constexpr Index kVectorBytes = 32;
+
+  Tall() = default;
+  /// All zeros.
+  Tall(Index rows, Index columns, Precision precision);
+  /// From a row-major array without padding, times `factor`.
+  static Tall from(const double* values, Index rows, Index columns, Precision precision,
+                   double factor = 1);
+  static Index row_bytes(Index columns, Precision precision);
+
+  Index rows() const { return rows_; }
+  Index columns() const { return columns_; }
+  Precision precision() const { return precision_; }
+  Index row_bytes() const { return row_bytes_; }
+  /// The distance between rows, in values.
+  Index stride() const { return precision_ == Precision::Double ? row_bytes_ / 8 : row_bytes_ / 4; }
+
+  std::byte* bytes(Index i = 0) const { return first_ + i * row_bytes_; }
+  template <class T>
+  T* row(Index i) const {
+    return reinterpret_cast<T*>(bytes(i));
+  }
+
+  Tall slice(Index first, Index count) const;
+  /// A copy with memory of its own.
+  Tall clone(Precision precision) const;
+  /// To a row-major array without padding, times `factor`.
+  void copy_to(double* values, double factor = 1) const;
+  /// Overwrites the first rows with all of `source`, which may be in the other precision.
+  void assign(const Tall& source);
+  /// Overwrites the first rows with the listed ones of `source`.
+  void gather(const Tall& source, RowList rows);
+  void set_zero();
+
+ private:
+  Index rows_ = 0;
+  Index columns_ = 0;
+  Index row_bytes_ = 0;
+  Precision precision_ = Precision::Double;
+  std::shared_ptr<Buffer> memory_;
+  std::byte* first_ = nullptr;
+};
+
+/// Copies a multiple of `Tall::kVectorBytes`; for short rows it is faster than a call to memcpy.
+inline void copy_row(const std::byte* from, Index bytes, std::byte* to) {
+  for (Index b = 0; b < bytes; b += Tall::kVectorBytes) {
+    __builtin_memcpy(to + b, from + b, Tall::kVectorBytes);
+  }
+}
+
+/// Starts to load a row that is needed soon.
+inline void prefetch_row(const void* row, Index bytes) {
+  const auto* first = static_cast<const std::byte*>(row);
+  for (Index b = 0; b < bytes; b += 64) __builtin_prefetch(first + b);
+  if (bytes % 64 != 0) __builtin_prefetch(first + bytes - 1);
+}
+
+}  // namespace symnmf

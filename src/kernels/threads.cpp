@@ -1,0 +1,48 @@
+#include "kernels/threads.hpp"
+
+#include <omp.h>
+
+#include <algorithm>
+#include <exception>
+
+namespace symnmf {
+namespace {
+
+/// About the multiply-adds that fit in the time that it takes to wake a thread.
+constexpr double kLeastWork = 4e5;
+
+int threads_worth(Index count, Index cost) {
+  if (omp_in_parallel() != 0) return 1;
+  const double items = static_cast<double>(count);
+  const double worth = std::min(items, items * static_cast<double>(cost) / kLeastWork);
+  return static_cast<int>(std::clamp<double>(worth, 1, omp_get_max_threads()));
+}
+
+}  // namespace
+
+ThreadLimit::ThreadLimit(int threads) : previous_(omp_get_max_threads()) {
+  omp_set_num_threads(threads);
+}
+
+ThreadLimit::~ThreadLimit() { omp_set_num_threads(previous_); }
+
+ThreadRuns::ThreadRuns(Index count, Index cost)
+    : count_(count), runs_(threads_worth(count, cost)) {}
+
+void ThreadRuns::for_each(const std::function<void(int, Index, Index)>& work) const {
+  if (runs_ == 1) return work(0, 0, count_);
+  std::exception_ptr failure;
+  // The whole team is asked for, since OpenMP ends and restarts threads when its size changes.
+#pragma omp parallel for schedule(static, 1)
+  for (int run = 0; run < runs_; ++run) {
+    try {
+      work(run, begin(run), begin(run + 1));
+    } catch (...) {
+#pragma omp critical(symnmf_thread_failure)
+      failure = std::current_exception();
+    }
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+}  // namespace symnmf
