@@ -1,0 +1,187 @@
+// M = AAᵀ, held as the own rows of A. A product is W = AᵀX, summed over the processes, and then AW.
+
+#include <cmath>
+#include <numeric>
+
+#include "kernels/sparse_products.hpp"
+#include "kernels/thin_products.hpp"
+#include "matrix/blocks.hpp"
+#include "matrix/scatter.hpp"
+
+namespace symnmf {
+namespace {
+
+class DenseFactor {
+ public:
+  DenseFactor(DenseRows rows, Precision precision, double factor)
+      : A_(rows.rows(), rows.columns(), precision) {
+    std::vector<double> row(rows.columns());
+    for (Index i = 0; i < rows.rows(); ++i) {
+      rows.read(i, 0, row);
+      with_type(precision, [&]<class T>(T) {
+        for (Index j = 0; j < A_.columns(); ++j) A_.row<T>(i)[j] = static_cast<T>(factor * row[j]);
+      });
+    }
+  }
+
+  /// W = AᵀX.
+  void project(const Tall& X, std::vector<double>& W) const {
+    std::fill(W.begin(), W.end(), 0.0);
+    for_each_part(X.precision(), [&](const Tall& part, Index first) {
+      add_cross_product(part, X.slice(first, part.rows()), W.data());
+    });
+  }
+
+  /// Computes W = A[rows − first_row, :]ᵀ·D.
+  class RowProjector {
+   public:
+    RowProjector(const DenseFactor& factor, Index /*rank*/)
+        : A_(factor.A_), part_(factor.part_rows(), A_.columns(), A_.precision()) {}
+
+    void operator()(RowList rows, Index first_row, const Tall& D, std::vector<double>& W) {
+      std::fill(W.begin(), W.end(), 0.0);
+      for (Index first = 0; first < D.rows(); first += part_.rows()) {
+        const Index count = std::min(part_.rows(), D.rows() - first);
+        for (Index m = 0; m < count; ++m) {
+          copy_row(A_.bytes(rows[first + m] - first_row), A_.row_bytes(), part_.bytes(m));
+        }
+        add_cross_product(part_.slice(0, count), D.slice(first, count), W.data());
+      }
+    }
+
+   private:
+    const Tall& A_;
+    Tall part_;
+  };
+
+  /// Y (+)= AW.
+  void expand(const Tall& W, Tall& Y, bool accumulate) const {
+    for_each_part(W.precision(), [&](const Tall& part, Index first) {
+      Tall rows = Y.slice(first, part.rows());
+      multiply_small(part, W, rows, accumulate);
+    });
+  }
+
+  void read_row(Index i, StoredRow& row) const {
+    row.values.resize(A_.columns());
+    A_.slice(i, 1).copy_to(row.values.data());
+  }
+
+ private:
+  /// Copies of A are made this many rows at a time.
+  Index part_rows() const {
+    return std::min(A_.rows(), std::max<Index>((Index{1} << 21) / A_.row_bytes(), 256));
+  }
+
+  template <class Work>
+  void for_each_part(Precision precision, const Work& work) const {
+    if (precision == A_.precision()) return work(A_, 0);
+    for (Index first = 0; first < A_.rows(); first += part_rows()) {
+      work(A_.slice(first, std::min(part_rows(), A_.rows() - first)).clone(precision), first);
+    }
+  }
+
+  Tall A_;
+};
+
+/// The same operations as DenseFactor.
+class SparseFactor {
+ public:
+  SparseFactor(SparseRows rows, Index columns, Precision precision, double factor)
+      : A_(std::move(rows.starts), rows.indices, rows.values, columns, precision, factor),
+        transposed_(A_.transposed()) {}
+
+  void project(const Tall& X, std::vector<double>& W) const {
+    Tall sums(A_.columns(), X.columns(), X.precision());
+    multiply_sparse(transposed_, X, sums);
+    sums.copy_to(W.data());
+  }
+
+  class RowProjector {
+   public:
+    RowProjector(const SparseFactor& factor, Index rank)
+        : scatter_(factor.A_, rank), sums_(factor.A_.columns(), rank, factor.A_.precision()) {}
+
+    void operator()(RowList rows, Index first_row, const Tall& D, std::vector<double>& W) {
+      sums_.set_zero();
+      scatter_.add(rows, first_row, 1, D, sums_);
+      sums_.copy_to(W.data());
+    }
+
+   private:
+    Scatter scatter_;
+    Tall sums_;
+  };
+
+  void expand(const Tall& W, Tall& Y, bool accumulate) const {
+    multiply_sparse(A_, W, Y, accumulate);
+  }
+
+  void read_row(Index i, StoredRow& row) const { A_.read_row(i, row.indices, row.values); }
+
+ private:
+  CompressedRows A_;
+  CompressedRows transposed_;
+};
+
+template <class Factor>
+class FactoredBlock final : public RowBlock {
+ public:
+  FactoredBlock(const Communicator& comm, MatrixFacts known, Factor A)
+      : RowBlock(comm, std::move(known)), A_(std::move(A)) {}
+
+  void multiply(const Tall& X, Tall& Y) const override {
+    std::vector<double> W(facts().stored_columns * X.columns());
+    A_.project(own_rows(X), W);
+    comm().sum(W);
+    A_.expand(Tall::from(W.data(), facts().stored_columns, X.columns(), X.precision()), Y, false);
+  }
+
+  std::unique_ptr<ProductUpdate> make_update(Index rank) const override {
+    return std::make_unique<Update>(*this, rank);
+  }
+
+  void read_row(Index i, StoredRow& row) const override { A_.read_row(i, row); }
+
+ private:
+  class Update final : public ProductUpdate {
+   public:
+    Update(const FactoredBlock& M, Index rank)
+        : M_(M), project_(M.A_, rank), W_(M.facts().stored_columns * rank) {}
+
+    double stage(const Moves& moves, Tall& /*Y*/) override {
+      project_(moves.own_rows(), M_.first_row(), moves.own_D(), W_);
+      M_.comm().sum(W_);
+      // ⟨D, MD⟩ = ‖AᵀD‖², which one process reports for all.
+      return M_.comm().is_root() ? std::transform_reduce(W_.begin(), W_.end(), W_.begin(), 0.0) : 0;
+    }
+
+    void commit(const Moves& /*moves*/, double step, Tall& Y) override {
+      const Index m = M_.facts().stored_columns;
+      M_.A_.expand(Tall::from(W_.data(), m, Y.columns(), Y.precision(), step), Y, true);
+    }
+
+   private:
+    const FactoredBlock& M_;
+    typename Factor::RowProjector project_;
+    std::vector<double> W_;
+  };
+
+  Factor A_;
+};
+
+}  // namespace
+
+std::shared_ptr<RowBlock> make_factored_block(const Communicator& comm, MatrixFacts facts,
+                                              Table A) {
+  const double factor = 1 / std::sqrt(facts.scale);
+  const Precision precision = facts.precision;
+  if (A.is_dense()) {
+    return std::make_shared<FactoredBlock<DenseFactor>>(
+        comm, std::move(facts), DenseFactor(std::move(A.dense()), precision, factor));
+  }
+  return std::make_shared<FactoredBlock<SparseFactor>>(
+      comm, std::move(facts), SparseFactor(std::move(A.sparse()), A.columns, precision, factor));
+}
+
+}  // namespace symnmf

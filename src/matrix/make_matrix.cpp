@@ -1,0 +1,147 @@
+#include "matrix/make_matrix.hpp"
+
+#include <array>
+#include <cmath>
+#include <sstream>
+
+#include "comm/resources.hpp"
+#include "matrix/blocks.hpp"
+#include "matrix/gram.hpp"
+#include "matrix/redistribute.hpp"
+
+namespace symnmf {
+namespace {
+
+/// Beyond this range the objective, a sum of squares, would overflow or vanish.
+constexpr double kLargestEntry = 1e140;
+
+struct RowSums {
+  double squares = 0;
+  double highest = 0;
+  double lowest = 0;
+  Index nonzeros = 0;
+};
+
+template <class T>
+RowSums sum_row(const T* values, Index count) {
+  double squares = 0;
+  double nonzeros = 0;
+  T highest = 0;
+  T lowest = 0;
+#pragma omp simd reduction(+ : squares, nonzeros) reduction(max : highest) reduction(min : lowest)
+  for (Index j = 0; j < count; ++j) {
+    const T value = values[j];
+    squares += double{value} * value;
+    nonzeros += value != 0 ? 1.0 : 0.0;
+    highest = value > highest ? value : highest;
+    lowest = value < lowest ? value : lowest;
+  }
+  return {squares, highest, lowest, static_cast<Index>(nonzeros)};
+}
+
+RowSums sum_row(const Table& table, Index i) {
+  if (table.is_dense()) {
+    return table.dense().visit(
+        [&](const auto* values) { return sum_row(values + i * table.columns, table.columns); });
+  }
+  const SparseRows& rows = table.sparse();
+  return sum_row(rows.values.data() + rows.starts[i], rows.starts[i + 1] - rows.starts[i]);
+}
+
+double entry(const Table& table, Index i, Index j) {
+  if (table.is_dense()) return table.dense().get(i, j);
+  const SparseRows& rows = table.sparse();
+  const auto last = rows.indices.begin() + rows.starts[i + 1];
+  const auto found = std::lower_bound(rows.indices.begin() + rows.starts[i], last, j);
+  return found != last && *found == j ? rows.values[found - rows.indices.begin()] : 0;
+}
+
+/// Rounds to the digits of a float but keeps the range, so that ‖M‖ is that of the stored values.
+void round_to_single(std::vector<double>& values) {
+  for (double& value : values) {
+    int exponent = 0;
+    const auto digits = static_cast<float>(std::frexp(value, &exponent));
+    value = std::ldexp(double{digits}, exponent);
+  }
+}
+
+void check_range(double magnitude, Index nonzeros) {
+  if (nonzeros == 0) throw InputError("M is all zeros, so there is nothing to factorize");
+  if (magnitude <= kLargestEntry && magnitude >= 1 / kLargestEntry) return;
+  std::ostringstream message;
+  message << "the largest entry of M has magnitude " << magnitude << ", outside the range "
+          << 1 / kLargestEntry << " to " << kLargestEntry << " in which the objective can be "
+          << "computed; rescale the input";
+  throw InputError(message.str());
+}
+
+MatrixFacts survey(const Communicator& comm, const Table& table, bool factored) {
+  MatrixFacts facts;
+  long double squares = 0;
+  std::array<double, 2> extremes{};  // The largest entry, and the largest magnitude.
+  for (Index i = 0; i < table.partition.count(comm.process()); ++i) {
+    const RowSums row = sum_row(table, i);
+    // The largest entry of AAᵀ is on its diagonal.
+    const double highest = factored ? row.squares : row.highest;
+    extremes = {std::max(extremes[0], highest),
+                std::max({extremes[1], highest, factored ? 0 : -row.lowest})};
+    squares += row.squares;
+    facts.nonzeros += row.nonzeros;
+    facts.diagonal.push_back(factored ? row.squares
+                                      : entry(table, i, table.partition.begin(comm.process()) + i));
+  }
+  comm.max(extremes);
+  facts.nonzeros = comm.sum(facts.nonzeros);
+  check_range(extremes[1], facts.nonzeros);
+
+  facts.scale = std::exp2(2 * std::round(std::log2(extremes[1]) / 2));
+  facts.largest_entry = extremes[0] / facts.scale;
+  facts.squared_norm =
+      (factored ? gram_squared_norm(comm, table) : comm.sum(static_cast<double>(squares))) /
+      (facts.scale * facts.scale);
+  for (double& value : facts.diagonal) value /= facts.scale;
+  facts.partition = table.partition;
+  facts.stored_columns = table.columns;
+  facts.storage = factored           ? Storage::Factored
+                  : table.is_dense() ? Storage::Dense
+                                     : Storage::Sparse;
+  return facts;
+}
+
+/// What a block allocates while it still has the table.
+double bytes_to_store(const Table& table, bool factored, Precision precision) {
+  const auto value = static_cast<double>(DenseRows::value_bytes(precision));
+  const auto columns = static_cast<double>(table.columns);
+  if (!table.is_dense()) {
+    return 2 * (4 + value) * static_cast<double>(table.sparse().values.size()) + 16 * columns;
+  }
+  return factored ? value * (columns + 8) * static_cast<double>(table.dense().rows())
+                  : 400 * columns;
+}
+
+}  // namespace
+
+Matrix make_matrix(const Communicator& comm, Table table, bool factored, Precision precision) {
+  if (table.is_dense()) {
+    table = to_dense(comm, std::move(table), precision);
+  } else if (precision == Precision::Single) {
+    round_to_single(table.sparse().values);
+  }
+  MatrixFacts facts = survey(comm, table, factored);
+  facts.precision = precision;
+  require_memory(comm, bytes_to_store(table, factored, precision), "arranging M for the solver",
+                 "use more nodes or --precision single");
+  std::shared_ptr<RowBlock> block;
+  comm.agree([&] {
+    if (factored) {
+      block = make_factored_block(comm, std::move(facts), std::move(table));
+    } else if (table.is_dense()) {
+      block = make_dense_block(comm, std::move(facts), std::move(table.dense()));
+    } else {
+      block = make_sparse_block(comm, std::move(facts), std::move(table.sparse()));
+    }
+  });
+  return Matrix(std::move(block));
+}
+
+}  // namespace symnmf

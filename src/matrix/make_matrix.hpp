@@ -1,0 +1,13 @@
+#pragma once
+
+#include "comm/communicator.hpp"
+#include "matrix/table.hpp"
+#include "symnmf/matrix.hpp"
+
+namespace symnmf {
+
+/// Hands a finite table to the solver, keeping its partition. The table is an exactly symmetric M,
+/// or A if `factored`. Throws InputError if M is zero. Collective.
+Matrix make_matrix(const Communicator& comm, Table table, bool factored, Precision precision);
+
+}  // namespace symnmf

@@ -1,0 +1,263 @@
+#include "matrix/redistribute.hpp"
+
+#include <cmath>
+#include <numeric>
+#include <string>
+#include <tuple>
+
+#include "comm/resources.hpp"
+#include "matrix/nonzeros.hpp"
+
+namespace symnmf {
+namespace {
+
+constexpr double kSparseValueBytes = sizeof(double) + sizeof(std::int32_t);
+constexpr const char* kUseMoreNodes = "run on more nodes, or ask for more memory";
+
+std::string shape(const Partition& partition, Index columns) {
+  return std::to_string(partition.rows()) + " x " + std::to_string(columns);
+}
+
+/// Orders `entries` stably by `key`, which is below `keys`. Returns where each key starts.
+template <class Key>
+std::vector<Index> counting_sort(std::vector<Entry>& entries, Index keys, Key key) {
+  std::vector<Index> starts(keys + 1, 0);
+  bool sorted = true;
+  Index previous = 0;
+  for (const Entry& entry : entries) {
+    const Index current = key(entry);
+    sorted = sorted && previous <= current;
+    previous = current;
+    ++starts[current + 1];
+  }
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  if (sorted) return starts;
+  std::vector<Entry> ordered(entries.size());
+  std::vector<Index> next = starts;
+  for (const Entry& entry : entries) ordered[next[key(entry)]++] = entry;
+  entries = std::move(ordered);
+  return starts;
+}
+
+void append_row(SparseRows& rows, std::span<Entry> row, Repeats repeats) {
+  const auto before = [](const Entry& a, const Entry& b) {
+    return std::tie(a.column, a.value) < std::tie(b.column, b.value);
+  };
+  if (!std::is_sorted(row.begin(), row.end(), before)) std::sort(row.begin(), row.end(), before);
+  for (auto entry = row.begin(); entry != row.end();) {
+    const std::int32_t column = entry->column;
+    double value = 0;
+    for (; entry != row.end() && entry->column == column; ++entry) {
+      value = repeats == Repeats::Add ? value + entry->value : entry->value;
+    }
+    if (!std::isfinite(value) && std::isfinite(entry[-1].value)) {
+      throw InputError("the repeated entries at row " + std::to_string(row.front().row + 1) +
+                       ", column " + std::to_string(column + 1) +
+                       " add up to infinity; scale the values down");
+    }
+    rows.append(column, value);
+  }
+  rows.end_row();
+}
+
+/// Calls `trade(to, from)` once for each process as the receiver, and once for each as the sender.
+template <class Trade>
+void for_each_shift(const Communicator& comm, Trade trade) {
+  const int processes = comm.processes();
+  for (int shift = 0; shift < processes; ++shift) {
+    trade((comm.process() + shift) % processes, (comm.process() + processes - shift) % processes);
+  }
+}
+
+/// Deals anew an array of `width` values a row: `source` is this process's part under `before`,
+/// and `target` becomes its part under `after`.
+template <class T>
+void deal(const Communicator& comm, const T* source, const Partition& before, T* target,
+          const Partition& after, Index width = 1) {
+  const int me = comm.process();
+  const auto overlap = [&](auto* data, const Partition& mine, const Partition& theirs, int other) {
+    const Index begin = std::clamp(theirs.begin(other), mine.begin(me), mine.end(me));
+    const Index end = std::clamp(theirs.end(other), mine.begin(me), mine.end(me));
+    return std::span(data + (begin - mine.begin(me)) * width, (end - begin) * width);
+  };
+  for_each_shift(comm, [&](int to, int from) {
+    comm.send_receive(overlap(source, before, after, to), to, overlap(target, after, before, from),
+                      from);
+  });
+}
+
+Table repartition_sparse(const Communicator& comm, const Table& table, const Partition& partition) {
+  const SparseRows& source = table.sparse();
+  std::vector<Index> lengths(source.starts.size());
+  std::adjacent_difference(source.starts.begin(), source.starts.end(), lengths.begin());
+  std::vector<Index> starts(partition.count(comm.process()) + 1, 0);
+  deal<Index>(comm, lengths.data() + 1, table.partition, starts.data() + 1, partition);
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+
+  const Partition before = comm.partition_of(source.starts.back());
+  const Partition after = comm.partition_of(starts.back());
+  Table result = allocate_sparse(comm, partition, table.columns, starts.back());
+  SparseRows& target = result.sparse();
+  target.indices.resize(starts.back());
+  target.values.resize(starts.back());
+  target.starts = std::move(starts);
+  deal(comm, source.indices.data(), before, target.indices.data(), after);
+  deal(comm, source.values.data(), before, target.values.data(), after);
+  return result;
+}
+
+/// Sends a slab of rows at a time, so that the buffers stay small.
+template <class T>
+void transpose_dense(const Communicator& comm, const T* source, const Partition& rows, T* target,
+                     const Partition& columns) {
+  const int me = comm.process();
+  const Index width = columns.count(me);
+  const Index widest = std::max<Index>(comm.max(width), 1);
+  const Index slab = std::max<Index>(16, (Index{1} << 15) / widest);
+  std::vector<T> outgoing;
+  std::vector<T> incoming;
+  comm.agree([&] {
+    outgoing.resize(std::min(slab, rows.count(me)) * widest);
+    incoming.resize(std::min(slab, rows.rows()) * width);
+  });
+  for_each_shift(comm, [&](int to, int from) {
+    for (Index first = 0; first < std::max(rows.count(me), rows.count(from)); first += slab) {
+      const Index sent = std::clamp<Index>(rows.count(me) - first, 0, slab);
+      const Index received = std::clamp<Index>(rows.count(from) - first, 0, slab);
+      for (Index i = 0; i < sent; ++i) {
+        std::copy_n(source + (first + i) * columns.rows() + columns.begin(to), columns.count(to),
+                    outgoing.data() + i * columns.count(to));
+      }
+      comm.send_receive(std::span<const T>(outgoing.data(), sent * columns.count(to)), to,
+                        std::span(incoming.data(), received * width), from);
+      for (Index j = 0; j < width; ++j) {
+        for (Index i = 0; i < received; ++i) {
+          target[j * rows.rows() + rows.begin(from) + first + i] = incoming[i * width + j];
+        }
+      }
+    }
+  });
+}
+
+Table transpose_sparse(const Communicator& comm, const Table& table, const Partition& partition) {
+  const Index first = table.partition.begin(comm.process());
+  std::vector<Entry> entries;
+  require_memory(comm, static_cast<double>(table.sparse().values.size() * sizeof(Entry)),
+                 "transposing a sparse matrix", kUseMoreNodes);
+  comm.agree([&] {
+    entries.reserve(table.sparse().values.size());
+    for (Index i = 0; i < local_rows(table); ++i) {
+      for_each_nonzero(table, i, [&](Index j, double value) {
+        entries.push_back(
+            {static_cast<std::int32_t>(j), static_cast<std::int32_t>(first + i), value});
+      });
+    }
+  });
+  return assemble(comm, partition, table.rows(), std::move(entries));
+}
+
+}  // namespace
+
+Table allocate_dense(const Communicator& comm, const Partition& partition, Index columns,
+                     Precision precision) {
+  const Index rows = partition.count(comm.process());
+  require_memory(
+      comm,
+      static_cast<double>(rows) * static_cast<double>(columns * DenseRows::value_bytes(precision)),
+      "a dense " + shape(partition, columns) + " matrix",
+      "run on more nodes, or use --precision single, another --storage or a knn-* "
+      "--similarity");
+  Table table{partition, columns, {}};
+  comm.agree([&] { table.local = DenseRows(rows, columns, precision); });
+  return table;
+}
+
+Table allocate_sparse(const Communicator& comm, const Partition& partition, Index columns,
+                      Index nonzeros) {
+  const Index rows = partition.count(comm.process());
+  require_memory(
+      comm,
+      kSparseValueBytes * static_cast<double>(nonzeros) + static_cast<double>(rows * sizeof(Index)),
+      "a sparse " + shape(partition, columns) + " matrix", kUseMoreNodes);
+  Table table{partition, columns, SparseRows{}};
+  comm.agree([&] {
+    table.sparse().starts.reserve(rows + 1);
+    table.sparse().indices.reserve(nonzeros);
+    table.sparse().values.reserve(nonzeros);
+  });
+  return table;
+}
+
+Table assemble(const Communicator& comm, const Partition& partition, Index columns,
+               std::vector<Entry> entries, Repeats repeats) {
+  const Index first = partition.begin(comm.process());
+  const Index rows = partition.count(comm.process());
+  require_memory(comm,
+                 static_cast<double>(entries.size() * sizeof(Entry) + 2 * rows * sizeof(Index)),
+                 "sorting a sparse " + shape(partition, columns) + " matrix", kUseMoreNodes);
+  std::vector<Index> starts;
+  if (comm.processes() > 1) {
+    comm.agree([&] {
+      starts = counting_sort(entries, comm.processes(),
+                             [&](const Entry& entry) { return partition.owner(entry.row); });
+    });
+    entries = comm.exchange(entries, Partition(starts));
+  }
+  comm.agree([&] {
+    starts = counting_sort(entries, rows, [&](const Entry& entry) { return entry.row - first; });
+  });
+  Table table = allocate_sparse(comm, partition, columns, std::ssize(entries));
+  comm.agree([&] {
+    for (Index i = 0; i < rows; ++i) {
+      append_row(table.sparse(), std::span(entries).subspan(starts[i], starts[i + 1] - starts[i]),
+                 repeats);
+    }
+  });
+  return table;
+}
+
+Table transpose(const Communicator& comm, const Table& table, const Partition& partition) {
+  if (!table.is_dense()) return transpose_sparse(comm, table, partition);
+  Table result = allocate_dense(comm, partition, table.rows(), table.dense().precision());
+  result.dense().visit([&]<class T>(T* target) {
+    transpose_dense(comm, table.dense().data<T>(), table.partition, target, partition);
+  });
+  return result;
+}
+
+Table repartition(const Communicator& comm, Table table, const Partition& partition) {
+  if (table.partition == partition) return table;
+  if (!table.is_dense()) return repartition_sparse(comm, table, partition);
+  Table result = allocate_dense(comm, partition, table.columns, table.dense().precision());
+  result.dense().visit([&]<class T>(T* target) {
+    deal<T>(comm, table.dense().data<T>(), table.partition, target, partition, table.columns);
+  });
+  return result;
+}
+
+Table to_dense(const Communicator& comm, Table table, Precision precision) {
+  if (table.is_dense() && table.dense().precision() == precision) return table;
+  Table result = allocate_dense(comm, table.partition, table.columns, precision);
+  result.dense().visit([&]<class T>(T* data) {
+    for (Index i = 0; i < local_rows(table); ++i) {
+      T* row = data + i * table.columns;
+      for_each_nonzero(table, i, [&](Index j, double value) { row[j] = static_cast<T>(value); });
+    }
+  });
+  return result;
+}
+
+Table to_sparse(const Communicator& comm, Table table) {
+  if (!table.is_dense()) return table;
+  Index nonzeros = 0;
+  for (Index i = 0; i < local_rows(table); ++i) nonzeros += count_nonzeros(table, i);
+  Table result = allocate_sparse(comm, table.partition, table.columns, nonzeros);
+  SparseRows& rows = result.sparse();
+  for (Index i = 0; i < local_rows(table); ++i) {
+    for_each_nonzero(table, i, [&](Index j, double value) { rows.append(j, value); });
+    rows.end_row();
+  }
+  return result;
+}
+
+}  // namespace symnmf

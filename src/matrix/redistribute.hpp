@@ -1,0 +1,42 @@
+#pragma once
+
+// Collective operations that move a table's values between processes.
+
+#include "comm/communicator.hpp"
+#include "matrix/table.hpp"
+
+namespace symnmf {
+
+/// One value at a global, zero-based position.
+struct Entry {
+  std::int32_t row;
+  std::int32_t column;
+  double value;
+};
+
+/// What repeats of one position become.
+enum class Repeats { Add, Max };
+
+/// Each checks first that the memory is there. The dense table is zero; the sparse one has no rows
+/// yet, but room for them and for this process's `nonzeros`.
+Table allocate_dense(const Communicator& comm, const Partition& partition, Index columns,
+                     Precision precision);
+Table allocate_sparse(const Communicator& comm, const Partition& partition, Index columns,
+                      Index nonzeros);
+
+/// Builds a sparse table from entries that any process may hold, in any order. Zeros are dropped.
+/// Repeats are added in ascending order, so their sum doesn't depend on who held them.
+Table assemble(const Communicator& comm, const Partition& partition, Index columns,
+               std::vector<Entry> entries, Repeats repeats = Repeats::Add);
+
+/// The transpose, dense or sparse as `table` is, with its rows dealt by `partition`.
+Table transpose(const Communicator& comm, const Table& table, const Partition& partition);
+
+/// The same matrix with its rows dealt by `partition`. Free if they already are.
+Table repartition(const Communicator& comm, Table table, const Partition& partition);
+
+/// Each returns its argument if it already has that form.
+Table to_dense(const Communicator& comm, Table table, Precision precision);
+Table to_sparse(const Communicator& comm, Table table);
+
+}  // namespace symnmf

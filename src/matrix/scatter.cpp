@@ -1,0 +1,33 @@
+#include "matrix/scatter.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "kernels/sparse_products.hpp"
+#include "kernels/threads.hpp"
+
+namespace symnmf {
+
+Scatter::Scatter(const CompressedRows& A, Index width) : A_(A) {
+  const ThreadRuns runs(A.nonzeros(), width);
+  if (runs.size() == 1) return;
+  std::vector<Index> before(A.columns() + 1, 0);  // The nonzeros before each column.
+  for (Index e = 0; e < A.nonzeros(); ++e) ++before[A.indices()[e] + 1];
+  std::partial_sum(before.begin(), before.end(), before.begin());
+  const auto column_at = [&](Index e) {
+    return std::ranges::lower_bound(before, e) - before.begin();
+  };
+  strips_.resize(runs.size());
+  runs.for_each([&](int run, Index begin, Index end) {
+    strips_[run] = A.strip(column_at(begin), column_at(end));
+  });
+}
+
+void Scatter::add(RowList rows, Index first_row, double step, const Tall& D, Tall& out) const {
+  if (strips_.empty()) return scatter_sparse(A_, rows, first_row, step, D, out);
+  in_parallel(std::ssize(strips_), A_.nonzeros() * D.stride(), [&](Index begin, Index end) {
+    for (Index s = begin; s < end; ++s) scatter_sparse(strips_[s], rows, first_row, step, D, out);
+  });
+}
+
+}  // namespace symnmf

@@ -1,0 +1,155 @@
+#include "matrix/symmetrize.hpp"
+
+#include <cmath>
+#include <tuple>
+
+#include "matrix/nonzeros.hpp"
+#include "matrix/redistribute.hpp"
+
+namespace symnmf {
+namespace {
+
+/// A tile fits the second-level cache, and one line of each of its rows the first. Not a power of
+/// two, which would send a column to a single cache set.
+constexpr Index kTile = 200;
+
+bool is_worse(const Asymmetry& a, const Asymmetry& b) {
+  return std::tie(b.largest_difference, a.row, a.column) <
+         std::tie(a.largest_difference, b.row, b.column);
+}
+
+/// Settles unequal pairs, and remembers the worst.
+class Referee {
+ public:
+  explicit Referee(Symmetrize rule) : rule_(rule) {}
+
+  double settle(Index i, Index j, double value, double mirrored) {
+    const double difference = std::abs(value - mirrored);
+    if (difference >= worst_.largest_difference && i < j) {
+      const Asymmetry pair{difference, i, j, value, mirrored};
+      if (is_worse(pair, worst_)) worst_ = pair;
+    }
+    return rule_ == Symmetrize::Mean ? value / 2 + mirrored / 2 : std::max(value, mirrored);
+  }
+  const Asymmetry& worst() const { return worst_; }
+
+ private:
+  Symmetrize rule_;
+  Asymmetry worst_;
+};
+
+/// A rectangle of M, in global indices.
+struct Tile {
+  Index row, rows, column, columns;
+
+  Tile mirror() const { return {column, columns, row, rows}; }
+};
+
+/// This process's rows of a dense M.
+template <class T>
+struct Block {
+  T* data;
+  Index first_row;
+  Index n;
+
+  T* at(Index i, Index j) const { return data + (i - first_row) * n + j; }
+
+  std::span<const T> copy(const Tile& tile, std::vector<T>& buffer) const {
+    for (Index i = 0; i < tile.rows; ++i) {
+      std::copy_n(at(tile.row + i, tile.column), tile.columns, &buffer[i * tile.columns]);
+    }
+    return std::span(buffer).first(tile.rows * tile.columns);
+  }
+
+  /// Settles a tile against a copy of its mirror. Returns whether they differed.
+  bool settle(const Tile& tile, std::span<const T> mirror, Referee& referee) const {
+    bool differed = false;
+    for (Index i = 0; i < tile.rows; ++i) {
+      T* row = at(tile.row + i, tile.column);
+      for (Index j = 0; j < tile.columns; ++j) {
+        const T other = mirror[j * tile.rows + i];
+        if (row[j] == other) continue;
+        row[j] = static_cast<T>(referee.settle(tile.row + i, tile.column + j, row[j], other));
+        differed = true;
+      }
+    }
+    return differed;
+  }
+};
+
+/// Visits the tiles on or above the diagonal in the rows of process `low` and the columns of
+/// `high`.
+template <class Visit>
+void for_each_tile(const Partition& partition, int low, int high, Visit visit) {
+  for (Index i = partition.begin(low); i < partition.end(low); i += kTile) {
+    for (Index j = std::max(i, partition.begin(high)); j < partition.end(high); j += kTile) {
+      visit(Tile{i, std::min(kTile, partition.end(low) - i), j,
+                 std::min(kTile, partition.end(high) - j)});
+    }
+  }
+}
+
+template <class T>
+void symmetrize_dense(const Communicator& comm, const Partition& partition, const Block<T>& block,
+                      Referee& referee) {
+  const int me = comm.process();
+  std::vector<T> mine(kTile * kTile);
+  std::vector<T> theirs(kTile * kTile);
+  for_each_tile(partition, me, me, [&](const Tile& tile) {
+    if (!block.settle(tile, block.copy(tile.mirror(), theirs), referee)) return;
+    const std::span<const T> settled = block.copy(tile, mine);
+    for (Index j = 0; j < tile.columns; ++j) {
+      T* row = block.at(tile.column + j, tile.row);
+      for (Index i = 0; i < tile.rows; ++i) row[i] = settled[i * tile.columns + j];
+    }
+  });
+  // Processes p and q meet in round p + q (mod P), so nobody has two partners at once.
+  for (int round = 0; round < comm.processes(); ++round) {
+    const int partner = (round + comm.processes() - me) % comm.processes();
+    if (partner == me) continue;
+    for_each_tile(partition, std::min(me, partner), std::max(me, partner), [&](const Tile& upper) {
+      const Tile tile = me < partner ? upper : upper.mirror();
+      const std::span<T> mirror = std::span(theirs).first(tile.rows * tile.columns);
+      comm.send_receive(block.copy(tile, mine), partner, mirror, partner);
+      block.settle(tile, mirror, referee);
+    });
+  }
+}
+
+void symmetrize_sparse(const Communicator& comm, Table& table, Absent absent, Referee& referee) {
+  const Table transposed = transpose(comm, table, table.partition);
+  const SparseRows& A = table.sparse();
+  const SparseRows& B = transposed.sparse();
+  if (!comm.any(A.starts != B.starts || A.indices != B.indices || A.values != B.values)) return;
+  Table merged =
+      allocate_sparse(comm, table.partition, table.columns, A.starts.back() + B.starts.back());
+  const Index first = table.partition.begin(comm.process());
+  for (Index i = 0; i < A.rows(); ++i) {
+    for_each_in_either(A, i, B, i, [&](Index j, double value, double mirrored) {
+      const double settled =
+          value == mirrored ? value : referee.settle(first + i, j, value, mirrored);
+      const bool copied = absent == Absent::SameAsMirror && (value == 0 || mirrored == 0);
+      merged.sparse().append(j, copied ? value + mirrored : settled);
+    });
+    merged.sparse().end_row();
+  }
+  table = std::move(merged);
+}
+
+}  // namespace
+
+Asymmetry symmetrize(const Communicator& comm, Table& table, Symmetrize rule, Absent absent) {
+  Referee referee(rule);
+  if (table.is_dense()) {
+    table.dense().visit([&]<class T>(T* data) {
+      const Block<T> block{data, table.partition.begin(comm.process()), table.columns};
+      symmetrize_dense(comm, table.partition, block, referee);
+    });
+  } else {
+    symmetrize_sparse(comm, table, absent, referee);
+  }
+  const std::vector<Asymmetry> found = comm.allgather(referee.worst());
+  return *std::min_element(found.begin(), found.end(), is_worse);
+}
+
+}  // namespace symnmf

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "comm/communicator.hpp"
+#include "matrix/table.hpp"
+
+namespace symnmf {
+
+/// What Mᵢⱼ and Mⱼᵢ become.
+enum class Symmetrize { Mean, Max };
+
+/// What a position that a sparse table doesn't store stands for. Under `Max`, an edge of negative
+/// weight that is listed one way only would lose against a zero.
+enum class Absent { Zero, SameAsMirror };
+
+/// The pair that differed most, the first such in row order, with zero-based row < column.
+struct Asymmetry {
+  double largest_difference = 0;
+  Index row = 0;
+  Index column = 0;
+  double value = 0;     ///< What M[row, column] was.
+  double mirrored = 0;  ///< What M[column, row] was.
+
+  bool was_symmetric() const { return largest_difference == 0; }
+};
+
+/// Makes a square table exactly symmetric; a dense one in place. Collective, with the same answer
+/// on every process.
+Asymmetry symmetrize(const Communicator& comm, Table& table, Symmetrize rule,
+                     Absent absent = Absent::Zero);
+
+}  // namespace symnmf
