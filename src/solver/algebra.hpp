@@ -1,0 +1,27 @@
+#pragma once
+
+// Between Eigen, which does the r×r work, and the kernels, which do all that grows with n.
+
+#include <functional>
+
+#include "comm/communicator.hpp"
+#include "kernels/thin_products.hpp"
+#include "symnmf/eigen.hpp"
+
+namespace symnmf {
+
+Tall to_tall(const RowMatrix& values, Precision precision, double factor = 1);
+RowMatrix to_matrix(const Tall& values, double factor = 1);
+
+/// A rows×columns array with `entry(i, j)` in each place.
+Tall tabulate(Index rows, Index columns, Precision precision,
+              const std::function<double(Index, Index)>& entry);
+
+/// AᵀB, where each process has some rows of both. Collective.
+RowMatrix cross_product(const Communicator& comm, const Tall& A, const Tall& B,
+                        Shape shape = Shape::General);
+
+/// A·small.
+Tall times(const Tall& A, const RowMatrix& small);
+
+}  // namespace symnmf

@@ -1,0 +1,37 @@
+#include "solver/measure.hpp"
+
+#include <array>
+
+#include "kernels/row_operations.hpp"
+#include "solver/algebra.hpp"
+
+namespace symnmf {
+
+Reading measure(const Problem& problem, const Iterate& iterate, double seconds, unsigned flags) {
+  // X − [X − ∇F]₊ = min(X, ∇F), which is √c·min(X, c∇F) in the block's units.
+  const double c = problem.scale;
+  const double gap_unit = std::max(1.0, 4 * c);
+  const GradientSums mine = gradient_sums(
+      iterate.own, iterate.Y, to_tall(regularised_gram(problem, iterate.G), iterate.X.precision()),
+      problem.l1 / 4, 1 / gap_unit, 4 * c / gap_unit);
+
+  enum { kXDotY, kXSum, kYSquared, kProjected, kGap, kSeconds, kFlags, kCount = kFlags + 8 };
+  std::array<double, kCount> all{mine.x_dot_y,           mine.x_sum, mine.y_squared,
+                                 mine.projected_squared, mine.gap,   seconds};
+  for (int bit = 0; bit < 8; ++bit) all[kFlags + bit] = flags >> bit & 1;
+  problem.comm.sum_and_max(all, kGap);
+
+  // ‖M − XXᵀ‖² = ‖M‖² − 2⟨X, MX⟩ + ‖XᵀX‖²
+  const double squared_norm = problem.M.facts().squared_norm;
+  const double residual = std::max(squared_norm - 2 * all[kXDotY] + iterate.G.squaredNorm(), 0.0);
+  Reading reading{.measures = {}, .y_norm = std::sqrt(all[kYSquared]), .seconds = all[kSeconds]};
+  reading.measures.objective =
+      c * c * (residual + problem.l1 * all[kXSum] + problem.l1_squared * iterate.G.sum());
+  reading.measures.relative_error = std::sqrt(residual / squared_norm);
+  reading.measures.optimality_gap = all[kGap] * gap_unit * problem.x_scale;
+  reading.measures.stationarity = std::sqrt(all[kProjected]) / std::max(reading.y_norm, 1e-150);
+  for (int bit = 0; bit < 8; ++bit) reading.flags |= (all[kFlags + bit] != 0 ? 1U : 0U) << bit;
+  return reading;
+}
+
+}  // namespace symnmf

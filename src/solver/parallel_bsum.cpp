@@ -1,0 +1,132 @@
+#include "solver/parallel_bsum.hpp"
+
+#include "kernels/row_operations.hpp"
+#include "solver/algebra.hpp"
+#include "solver/direction.hpp"
+#include "solver/exchange.hpp"
+#include "solver/measure.hpp"
+#include "solver/momentum.hpp"
+#include "solver/rounds.hpp"
+
+namespace symnmf {
+namespace {
+
+/// With momentum, the full step is taken if it gains this share of what the best step gains. Only a
+/// full step takes entries exactly to zero.
+constexpr double kFullStepShare = 0.05;
+/// An entry on its way to zero gets there once it is this many roundings of a typical entry.
+constexpr double kNegligible = 16;
+
+class ParallelBsum final : public Method {
+ public:
+  ParallelBsum(const Problem& problem, Random random)
+      : problem_(problem),
+        options_(problem.options),
+        random_(random),
+        round_count_(
+            static_cast<int>(std::min<Index>(options_.rounds.value_or(1), problem.M.size()))),
+        direction_(problem),
+        exchange_(problem),
+        update_(problem.M.make_update(problem.rank)),
+        momentum_(problem, round_count_) {}
+
+  void sweep(Iterate& iterate, Index sweep) override {
+    // Momentum needs each block to come round again at even intervals, in the same company.
+    const bool keep_rounds = options_.momentum.value_or(false);
+    if (!keep_rounds || rounds_.count() == 0) draw_rounds(random_.fork(keep_rounds ? 0 : sweep));
+    for (int round = 0; round < round_count_; ++round) {
+      propose(iterate, round);
+      const Moves moves = allgather(round);
+      const Line line = line_along(iterate, moves);
+      const double step = choose_step(line, sweep);
+      advance(iterate, moves, line, step);
+      momentum_.note_step(round, step);
+    }
+  }
+
+  bool descends() const override { return options_.step == Step::Search; }
+  void save(Snapshot& snapshot) const override { momentum_.save(snapshot); }
+  void restore(const Snapshot& snapshot) override { momentum_.restore(snapshot); }
+
+ private:
+  bool by_entries() const { return options_.algorithm == Algorithm::Sbsum; }
+
+  /// sBSUM deals entries: the columns fall into groups, and group g of a row comes g rounds after
+  /// the row's own. The other rules have one group.
+  void draw_rounds(Random random) {
+    rounds_ =
+        Rounds(problem_.M.facts().partition, problem_.comm.process(), round_count_, random.fork(0));
+    const Index r = problem_.rank;
+    const Index groups = by_entries() ? std::min<Index>(r, round_count_) : 1;
+    const std::vector<Index> order = random.fork(1).permutation(r);
+    column_groups_ = tabulate(groups, r, problem_.precision,
+                              [&](Index g, Index j) { return order[j] % groups == g ? 1 : 0; });
+  }
+
+  /// New values for this process's share of the round, all from the same X.
+  void propose(const Iterate& iterate, int round) {
+    ProposalInputs inputs{.rule = options_.algorithm,
+                          .passes = options_.inner_iterations.value_or(1),
+                          .X = iterate.own,
+                          .Y = iterate.Y,
+                          .diagonal = problem_.M.facts().diagonal,
+                          .G = to_tall(regularised_gram(problem_, iterate.G), problem_.precision),
+                          .shift = problem_.l1 / 4,
+                          .mask = {},
+                          .last_moves = momentum_.last_moves(),
+                          .momentum = momentum_.weight(round)};
+    direction_.clear();
+    for (int group = 0; group < column_groups_.rows(); ++group) {
+      inputs.mask = column_groups_.slice(group, 1);
+      direction_.propose(inputs, rounds_.own_rows((round + round_count_ - group) % round_count_));
+    }
+  }
+
+  Moves allgather(int round) {
+    return by_entries() ? exchange_.allgather_entries(direction_.moves())
+                        : exchange_.allgather_rows(direction_.moves(), rounds_.shares(round));
+  }
+
+  /// The round's only pass over M, and its only allreduce.
+  Line line_along(Iterate& iterate, const Moves& moves) {
+    DirectionSums sums = direction_.sums();
+    sums.curvature() = update_->stage(moves, iterate.Y);
+    problem_.comm.sum(std::span(sums.values.data(), sums.values.size()));
+    return {sums, regularised_gram(problem_, iterate.G)};
+  }
+
+  double choose_step(const Line& line, Index sweep) const {
+    if (options_.step == Step::Constant) return options_.step_size;
+    // Σγ diverges and Σγ² converges, as the convergence proof needs.
+    if (options_.step == Step::Diminishing) return std::pow(1 + (sweep - 1) / 10.0, -0.6);
+    const double best = line.best_step();
+    const bool may_round_up = options_.momentum.value_or(false);
+    return may_round_up && line.change(1) <= kFullStepShare * line.change(best) ? 1 : best;
+  }
+
+  void advance(Iterate& iterate, const Moves& moves, const Line& line, double step) {
+    advance_rows(iterate.X, moves.rows, step, moves.D,
+                 kNegligible * problem_.epsilon() * problem_.typical_entry());
+    update_->commit(moves, step, iterate.Y);
+    line.advance_gram(step, iterate.G);
+  }
+
+  const Problem& problem_;
+  const SolverOptions& options_;
+  Random random_;
+  int round_count_;
+  Rounds rounds_;
+  Tall column_groups_;
+  Direction direction_;
+  MoveExchange exchange_;
+  std::unique_ptr<ProductUpdate> update_;
+  Momentum momentum_;
+};
+
+}  // namespace
+
+std::unique_ptr<Method> make_parallel_bsum(const Problem& problem, Random random) {
+  return std::make_unique<ParallelBsum>(problem, random);
+}
+
+}  // namespace symnmf

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cmath>
+#include <limits>
+
+#include "kernels/tall.hpp"
+#include "matrix/row_block.hpp"
+#include "symnmf/eigen.hpp"
+#include "symnmf/options.hpp"
+
+namespace symnmf {
+
+/// A solve in the block's units: with c the scale of M, the solver works on M/c and X/√c.
+struct Problem {
+  /// The options must be resolved.
+  Problem(const RowBlock& block, const SolverOptions& resolved)
+      : M(block),
+        comm(block.comm()),
+        options(resolved),
+        rank(resolved.rank),
+        precision(block.precision()),
+        scale(block.facts().scale),
+        x_scale(std::sqrt(scale)),
+        l1(resolved.l1 / (scale * x_scale)),
+        l1_squared(resolved.l1_squared / scale) {}
+
+  /// The spacing of the kernels' numbers near 1.
+  double epsilon() const {
+    return with_type(precision,
+                     []<class T>(T) -> double { return std::numeric_limits<T>::epsilon(); });
+  }
+  /// A change of F that rounding alone could explain.
+  double objective_noise() const { return 16 * epsilon() * M.facts().squared_norm; }
+  /// The size of an entry of X, if XXᵀ were as large as M and all entries were alike.
+  double typical_entry() const {
+    return std::sqrt(std::sqrt(M.facts().squared_norm) / static_cast<double>(M.size() * rank));
+  }
+
+  const RowBlock& M;
+  const Communicator& comm;
+  const SolverOptions options;
+  const Index rank;
+  const Precision precision;
+  const double scale;
+  const double x_scale;
+  const double l1;          ///< ρ₁, in these units.
+  const double l1_squared;  ///< ρ₂, in these units.
+};
+
+}  // namespace symnmf

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <vector>
+
+#include "kernels/random.hpp"
+#include "solver/iterate.hpp"
+
+namespace symnmf {
+
+/// The columns of X that are zero, or too small to matter. No update rule can leave such a state.
+std::vector<Index> dead_columns(const Iterate& iterate);
+
+/// Gives dead columns new values where that lowers F, and says whether it did. Collective.
+bool reseed_dead_columns(const Problem& problem, Iterate& iterate, Random random);
+
+}  // namespace symnmf

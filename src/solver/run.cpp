@@ -1,0 +1,143 @@
+#include "solver/run.hpp"
+
+#include <bit>
+
+#include "solver/randomness.hpp"
+#include "solver/reseed.hpp"
+#include "solver/saved.hpp"
+
+namespace symnmf {
+namespace {
+
+/// Y and G are recomputed when they have gathered the rounding of this many sweeps,
+constexpr double kRefreshDrift = 40;
+/// and for the final figures of this many.
+constexpr double kFinalDrift = 12;
+/// Below this error, ‖M‖² − 2⟨X, MX⟩ + ‖G‖² cancels too many of a float's digits.
+constexpr double kLeastErrorInSingle = 0.05;
+
+}  // namespace
+
+Run::Run(const Problem& problem, const Meter& meter, std::function<unsigned()> poll, int restart)
+    : problem_(problem),
+      meter_(meter),
+      poll_(std::move(poll)),
+      restart_(restart),
+      begun_(restart == 0 ? 0 : problem.comm.max(meter.seconds())),
+      method_(make_method(problem, stream(problem, Purpose::Sweeps).fork(restart))),
+      rules_(problem.options) {}
+
+void Run::begin(Iterate start) {
+  iterate_ = std::move(start);
+  take_reading();
+  record();
+}
+
+void Run::sweep() {
+  const Index sweep = std::ssize(history_);
+  iterate_.drift += reading_.y_norm;
+  reading_.flags = 0;
+  method_->sweep(iterate_, sweep);
+  take_reading();
+  if (iterate_.drift > kRefreshDrift * reading_.y_norm) {
+    iterate_.refresh(problem_.M);
+    take_reading();
+  }
+  if (should_try_reseeding(sweep) &&
+      reseed_dead_columns(problem_, iterate_,
+                          stream(problem_, Purpose::Reseeding).fork(restart_).fork(sweep))) {
+    take_reading();
+  }
+  record();
+}
+
+/// A try costs several passes over M and may never succeed, so tries get rarer.
+bool Run::should_try_reseeding(Index sweep) const {
+  return is_bsum(problem_.options.algorithm) &&
+         (std::has_single_bit(static_cast<std::uint64_t>(sweep)) ||
+          rules_.is_converged(reading_.measures));
+}
+
+void Run::take_reading() {
+  reading_ = measure(problem_, iterate_, meter_.seconds(), reading_.flags | (poll_ ? poll_() : 0));
+  if (!std::isfinite(reading_.measures.objective + reading_.y_norm)) {
+    throw InputError(
+        "the objective overflowed; make the start, --l1 and --l1-squared match the scale of M, or "
+        "use double precision");
+  }
+}
+
+void Run::record() {
+  const Index sweep = std::ssize(history_);
+  history_.push_back(without_false_rise(reading_.measures, sweep));
+  history_.back().sweep = sweep;
+  history_.back().seconds = reading_.seconds - begun_;
+  rules_.note(history_.back());
+  exact_.reset();
+}
+
+/// Near a minimum, F falls by less than the rounding of the formula that measures it.
+Measures Run::without_false_rise(Measures measures, Index sweep) const {
+  if (sweep == 0 || !method_->descends()) return measures;
+  const Measures& before = history_[sweep - 1];
+  const double rise = measures.objective - before.objective;
+  if (rise > 0 && rise < problem_.objective_noise() * problem_.scale * problem_.scale) {
+    measures.objective = before.objective;
+    measures.relative_error = std::min(measures.relative_error, before.relative_error);
+  }
+  return measures;
+}
+
+const Measures& Run::exact_measures() {
+  if (exact_) return *exact_;
+  exact_ = measures();
+  const bool widen =
+      problem_.precision == Precision::Single && exact_->relative_error < kLeastErrorInSingle;
+  if (!widen && iterate_.drift <= kFinalDrift * reading_.y_norm) return *exact_;
+
+  Iterate fresh = iterate_;
+  if (widen) fresh.X = iterate_.X.clone(Precision::Double);
+  fresh.own = problem_.M.own_rows(fresh.X);
+  fresh.Y = Tall(fresh.own.rows(), problem_.rank, fresh.X.precision());
+  fresh.refresh(problem_.M);
+  Measures exact = measure(problem_, fresh).measures;
+  if (!widen) exact = without_false_rise(exact, exact_->sweep);
+  exact.sweep = exact_->sweep;
+  exact.seconds = exact_->seconds;
+  return exact_.emplace(exact);
+}
+
+std::optional<StopReason> Run::stop_reason() {
+  if (!rules_.check(measures(), reading_.seconds)) return std::nullopt;
+  const std::optional<StopReason> reason = rules_.check(exact_measures(), reading_.seconds);
+  // A start with a zero column may be stationary, but the first sweep will try to reseed it.
+  if (reason == StopReason::Converged && measures().sweep == 0 &&
+      is_bsum(problem_.options.algorithm) && !dead_columns(iterate_).empty()) {
+    return problem_.options.max_sweeps == 0 ? std::optional(StopReason::MaxSweeps) : std::nullopt;
+  }
+  return reason;
+}
+
+Outcome Run::finish(StopReason reason) {
+  history_.back() = exact_measures();
+  return {iterate_.X, std::move(history_), reason};
+}
+
+void Run::save(Snapshot& snapshot) const {
+  iterate_.save(problem_, snapshot);
+  method_->save(snapshot);
+  snapshot.shared["history"] = flatten(history_);
+  snapshot.shared["begun"] = {begun_};
+}
+
+void Run::resume(const Snapshot& snapshot) {
+  iterate_ = Iterate(problem_.M, problem_.rank, problem_.precision);
+  iterate_.restore(problem_, snapshot);
+  method_->restore(snapshot);
+  begun_ = saved_values(snapshot, "begun", 1)[0];
+  take_reading();
+  history_ = saved_history(snapshot, "history");
+  for (const Measures& past : history_) rules_.note(past);
+}
+
+}  // namespace symnmf

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <functional>
+
+#include "solver/measure.hpp"
+#include "solver/meter.hpp"
+#include "solver/method.hpp"
+#include "solver/stop_rules.hpp"
+
+namespace symnmf {
+
+/// What one start came to.
+struct Outcome {
+  Tall X;  ///< All n rows.
+  std::vector<Measures> history;
+  StopReason reason = StopReason::MaxSweeps;
+};
+
+/// One start on its way. Its iterates don't depend on the stop rules, so a snapshot continues to
+/// the same bits under any limits. All calls that change it, and `stop_reason`, are collective.
+class Run {
+ public:
+  /// `poll` gives this process's flags, and may be empty.
+  Run(const Problem& problem, const Meter& meter, std::function<unsigned()> poll, int restart);
+
+  void begin(Iterate start);
+  void resume(const Snapshot& snapshot);
+  void sweep();
+  /// The stop rule that holds, if it still does on exact figures.
+  std::optional<StopReason> stop_reason();
+  Outcome finish(StopReason reason);
+
+  const Measures& measures() const { return history_.back(); }
+  const Reading& reading() const { return reading_; }
+  bool is_out_of_time() const { return rules_.is_out_of_time(reading_.seconds); }
+  void save(Snapshot& snapshot) const;
+
+ private:
+  void take_reading();
+  void record();
+  bool should_try_reseeding(Index sweep) const;
+  Measures without_false_rise(Measures measures, Index sweep) const;
+  const Measures& exact_measures();
+
+  const Problem& problem_;
+  const Meter& meter_;
+  std::function<unsigned()> poll_;
+  int restart_;
+  double begun_;
+  std::unique_ptr<Method> method_;
+  Iterate iterate_;
+  StopRules rules_;
+  Reading reading_;
+  std::vector<Measures> history_;
+  std::optional<Measures> exact_;
+};
+
+}  // namespace symnmf

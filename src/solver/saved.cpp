@@ -1,0 +1,49 @@
+#include "solver/saved.hpp"
+
+namespace symnmf {
+
+void refuse_snapshot(const std::string& name) {
+  throw InputError("can't resume: the saved '" + name +
+                   "' is missing or damaged, or belongs to another problem");
+}
+
+Tall saved_rows(const Problem& problem, const Snapshot& snapshot, const std::string& name,
+                double factor) {
+  const auto found = snapshot.rows.find(name);
+  const Index rows = problem.M.local_rows();
+  const bool fits = found != snapshot.rows.end() && found->second.rows() == rows &&
+                    (rows == 0 || found->second.cols() == problem.rank) &&
+                    found->second.allFinite();
+  if (problem.comm.any(!fits)) refuse_snapshot(name);
+  return Tall::from(found->second.data(), rows, problem.rank, problem.precision, factor);
+}
+
+const std::vector<double>& saved_values(const Snapshot& snapshot, const std::string& name,
+                                        Index size) {
+  const auto found = snapshot.shared.find(name);
+  if (found == snapshot.shared.end() || (size >= 0 && std::ssize(found->second) != size)) {
+    refuse_snapshot(name);
+  }
+  return found->second;
+}
+
+std::vector<double> flatten(const std::vector<Measures>& history) {
+  std::vector<double> values;
+  for (const Measures& m : history) {
+    values.insert(values.end(), {static_cast<double>(m.sweep), m.seconds, m.objective,
+                                 m.relative_error, m.optimality_gap, m.stationarity});
+  }
+  return values;
+}
+
+std::vector<Measures> saved_history(const Snapshot& snapshot, const std::string& name) {
+  const std::vector<double>& values = saved_values(snapshot, name);
+  if (values.empty() || values.size() % 6 != 0) refuse_snapshot(name);
+  std::vector<Measures> history;
+  for (auto v = values.begin(); v != values.end(); v += 6) {
+    history.push_back({std::ssize(history), v[1], v[2], v[3], v[4], v[5]});
+  }
+  return history;
+}
+
+}  // namespace symnmf
