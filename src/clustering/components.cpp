@@ -1,0 +1,87 @@
+#include "clustering/components.hpp"
+
+#include <numeric>
+
+#include "matrix/nonzeros.hpp"
+
+namespace symnmf {
+namespace {
+
+/// Disjoint sets, each named by its lowest member.
+class Forest {
+ public:
+  explicit Forest(Index nodes = 0) : parents_(nodes), trees_(nodes) {
+    std::iota(parents_.begin(), parents_.end(), 0);
+  }
+
+  std::uint32_t root(Index node) {
+    while (parents_[node] != node) node = parents_[node] = parents_[parents_[node]];
+    return static_cast<std::uint32_t>(node);
+  }
+  void join(Index a, Index b) {
+    const std::uint32_t first = root(a);
+    const std::uint32_t second = root(b);
+    if (first == second) return;
+    parents_[std::max(first, second)] = std::min(first, second);
+    --trees_;
+  }
+  Index trees() const { return trees_; }
+  std::span<const std::uint32_t> parents() const { return parents_; }
+
+ private:
+  std::vector<std::uint32_t> parents_;
+  Index trees_;
+};
+
+/// Merges all processes' forests into the root's, along a binary tree.
+void merge_forests(const Communicator& comm, Forest& forest) {
+  std::vector<std::uint32_t> theirs;
+  if (comm.processes() > 1) comm.agree([&] { theirs.resize(forest.parents().size()); });
+  for (int step = 1; step < comm.processes(); step *= 2) {
+    const int partner = comm.process() ^ step;
+    if (partner < comm.process()) {
+      comm.send_receive(forest.parents(), partner, {}, partner);
+      return;
+    }
+    if (partner >= comm.processes()) continue;
+    comm.send_receive({}, partner, std::span(theirs), partner);
+    for (Index node = 0; node < std::ssize(theirs); ++node) forest.join(node, theirs[node]);
+  }
+}
+
+Components count_components(Forest& forest, Index n) {
+  std::vector<std::int32_t> sizes(n, 0);
+  for (Index node = 0; node < n; ++node) ++sizes[forest.root(node)];
+  Components result;
+  for (const Index size : sizes) {
+    result.count += size > 0 ? 1 : 0;
+    result.isolated += size == 1 ? 1 : 0;
+    result.largest = std::max(result.largest, size);
+  }
+  return result;
+}
+
+}  // namespace
+
+Components connected_components(const Communicator& comm, const Table& table, bool factored) {
+  // The columns of A are further nodes, after the rows.
+  const Index first_column = factored ? table.rows() : 0;
+  const Index first_row = table.partition.begin(comm.process());
+  Forest forest;
+  comm.agree([&] {
+    forest = Forest(first_column + table.columns);
+    for (Index i = 0; i < local_rows(table) && forest.trees() > 1; ++i) {
+      for_each_nonzero(table, i,
+                       [&](Index j, double) { forest.join(first_row + i, first_column + j); });
+    }
+  });
+  merge_forests(comm, forest);
+  Components result;
+  comm.agree([&] {
+    if (comm.is_root()) result = count_components(forest, table.rows());
+  });
+  comm.broadcast(std::span(&result, 1));
+  return result;
+}
+
+}  // namespace symnmf

@@ -1,0 +1,221 @@
+#include "similarity/build.hpp"
+
+#include <bit>
+#include <cmath>
+#include <limits>
+#include <sstream>
+
+#include "matrix/nonzeros.hpp"
+#include "matrix/redistribute.hpp"
+#include "similarity/distances.hpp"
+#include "similarity/expand.hpp"
+#include "similarity/graphs.hpp"
+#include "similarity/layout.hpp"
+#include "similarity/normalize.hpp"
+
+namespace symnmf {
+namespace {
+
+bool is_gram(Similarity kind) { return kind == Similarity::Gram || kind == Similarity::Cosine; }
+bool is_knn(Similarity kind) {
+  return kind == Similarity::KnnGaussian || kind == Similarity::KnnCosine;
+}
+bool is_graph(Similarity kind) { return kind == Similarity::Gaussian || is_knn(kind); }
+
+void check_shape(const Table& input, Similarity similarity) {
+  const std::string shape = std::to_string(input.rows()) + " x " + std::to_string(input.columns);
+  if (input.rows() == 0 || input.columns == 0) {
+    throw InputError("the matrix is " + shape + ", which is empty");
+  }
+  if (similarity == Similarity::None && input.rows() != input.columns) {
+    throw InputError(
+        "the matrix is " + shape +
+        ", not square; if its rows are samples, add --similarity (gram, cosine, "
+        "gaussian, knn-gaussian or knn-cosine), and --transpose too if its columns are");
+  }
+  if (is_graph(similarity) && input.rows() == 1) {
+    throw InputError("this --similarity needs two samples or more, but the table is " + shape +
+                     "; if the samples are its columns, add --transpose");
+  }
+}
+
+Index resolve_neighbors(std::optional<Index> chosen, Index n) {
+  const auto log2_plus_1 = static_cast<Index>(std::bit_width(static_cast<std::uint64_t>(n)));
+  const Index neighbors = chosen.value_or(std::min(log2_plus_1, n - 1));
+  if (neighbors < 1 || neighbors >= n) {
+    throw InputError("--neighbors is " + std::to_string(neighbors) + ", but must be from 1 to " +
+                     std::to_string(n - 1) + ", the number of other samples");
+  }
+  return neighbors;
+}
+
+/// Fills in the defaults, except the storage, which depends on M.
+BuildOptions resolve(BuildOptions options, const Table& input) {
+  check_shape(input, options.similarity);
+  if (is_knn(options.similarity)) {
+    options.neighbors = resolve_neighbors(options.neighbors, input.rows());
+  } else if (options.neighbors) {
+    throw InputError("--neighbors applies only to --similarity knn-gaussian and knn-cosine");
+  }
+  if (options.similarity == Similarity::None || options.is_edge_list) {
+    options.symmetrize =
+        options.symmetrize.value_or(options.is_edge_list ? Symmetrize::Max : Symmetrize::Mean);
+  } else if (options.symmetrize) {
+    throw InputError(
+        "--symmetrize doesn't apply to samples, whose --similarity is symmetric already");
+  }
+  if (options.storage == Storage::Factored && !is_gram(options.similarity)) {
+    throw InputError("--storage factored needs --similarity gram or cosine");
+  }
+  options.normalize =
+      options.normalize.value_or(is_graph(options.similarity) ? Normalize::Ncut : Normalize::None);
+  return options;
+}
+
+/// The steps from a file's table to M. Each changes `built_.table`.
+class Builder {
+ public:
+  Builder(const Communicator& comm, BuiltMatrix& built)
+      : comm_(comm),
+        built_(built),
+        table_(built.table),
+        options_(built.options),
+        even_(Partition::by_shares(table_.rows(), comm.processes(), options_.shares)) {}
+
+  void make_symmetric(Symmetrize rule, bool warn) {
+    const bool union_of_edges = options_.is_edge_list && rule == Symmetrize::Max;
+    const Asymmetry pair =
+        symmetrize(comm_, table_, rule, union_of_edges ? Absent::SameAsMirror : Absent::Zero);
+    built_.was_symmetric = pair.was_symmetric();
+    if (!warn || is_rounding(pair)) return;
+    std::ostringstream text;
+    text.precision(8);
+    text << "the matrix is not symmetric: entry (" << pair.row + 1 << ", " << pair.column + 1
+         << ") is " << pair.value << " but (" << pair.column + 1 << ", " << pair.row + 1 << ") is "
+         << pair.mirrored << ", counting from 1; using the mean of it and its transpose "
+         << "(--symmetrize max keeps the larger value)";
+    built_.warnings.push_back(text.str());
+  }
+
+  /// Their values choose the samples' form, so that M doesn't depend on the file's format.
+  void prepare_samples() {
+    // Repeated entries of a sparse file are added up, and may overflow.
+    if (!table_.is_dense()) check_range(largest_magnitude(comm_, table_), Precision::Double);
+    const Precision precision = table_.is_dense() ? table_.dense().precision() : Precision::Double;
+    convert(suits_sparse(comm_, table_) ? Storage::Sparse : Storage::Dense, precision);
+    table_ = repartition(comm_, std::move(table_), even_);
+    if (options_.similarity == Similarity::Cosine || options_.similarity == Similarity::KnnCosine) {
+      warn(normalize_rows(comm_, table_), "all zero, and so similar to nothing");
+    }
+  }
+
+  void make_gram() {
+    check_range(comm_.max(largest_squared_length()), options_.precision);
+    if (options_.normalize == Normalize::Ncut) normalize_ncut(comm_, table_, true);
+    if (!options_.storage) options_.storage = cheapest_gram_storage(comm_, table_);
+    if (options_.storage != Storage::Factored) {
+      table_ = expand_gram(comm_, table_, options_.storage, options_.precision, options_.threads,
+                           pass("forming M").on_progress);
+    } else if (table_.is_dense()) {
+      convert(Storage::Dense, options_.precision);
+    }
+  }
+
+  void make_graph() {
+    const Index neighbors = options_.neighbors.value_or(0);
+    if (options_.similarity == Similarity::KnnCosine) {
+      table_ = knn_cosine_graph(comm_, table_, neighbors, pass("finding neighbours"));
+      return;
+    }
+    GaussianGraph graph =
+        options_.similarity == Similarity::Gaussian
+            ? gaussian_graph(comm_, std::move(table_), options_.precision, pass("forming M"))
+            : knn_gaussian_graph(comm_, std::move(table_), neighbors, pass("finding neighbours"));
+    table_ = std::move(graph.table);
+    warn(graph.repeated_samples,
+         "repeated so often that the Gaussian's width would be 0; the distance to the nearest "
+         "different sample is used");
+  }
+
+  /// Normalises and stores an M that is held entry by entry.
+  void finish_explicit() {
+    if (options_.normalize == Normalize::Ncut) normalize_ncut(comm_, table_, false);
+    if (!table_.is_dense()) check_range(largest_magnitude(comm_, table_), options_.precision);
+    const Storage storage = options_.storage ? *options_.storage : cheapest_storage(comm_, table_);
+    options_.storage = storage;
+    if (storage == Storage::Dense) table_ = repartition(comm_, std::move(table_), even_);
+    convert(storage, options_.precision);
+  }
+
+ private:
+  /// Whether the pair differs as it would after arithmetic in single precision, or by next to
+  /// nothing beside the largest entry.
+  bool is_rounding(const Asymmetry& pair) const {
+    return pair.largest_difference <=
+               1e-6 * std::max(std::abs(pair.value), std::abs(pair.mirrored)) ||
+           pair.largest_difference <= 1e-14 * largest_magnitude(comm_, table_);
+  }
+
+  double largest_squared_length() const {
+    const std::vector<double> lengths = squared_lengths(table_);
+    return lengths.empty() ? 0 : std::ranges::max(lengths);
+  }
+
+  static void check_range(double largest_entry, Precision precision) {
+    if (!std::isfinite(largest_entry)) {
+      throw InputError("M has entries beyond 1.8e308, the range of a double; scale the input down");
+    }
+    if (precision == Precision::Single && largest_entry > std::numeric_limits<float>::max()) {
+      throw InputError(
+          "M has entries beyond 3.4e38, the range of --precision single; scale the input down, or "
+          "use --precision double");
+    }
+  }
+
+  void convert(Storage storage, Precision precision) {
+    table_ = storage == Storage::Dense ? to_dense(comm_, std::move(table_), precision)
+                                       : to_sparse(comm_, std::move(table_));
+  }
+
+  Pass pass(const char* step) const {
+    if (!options_.on_progress) return {options_.threads};
+    return {options_.threads, [this, step](double done) { options_.on_progress(step, done); }};
+  }
+
+  void warn(Index samples, const std::string& state) {
+    if (samples == 0) return;
+    built_.warnings.push_back(std::to_string(samples) +
+                              (samples == 1 ? " sample is " : " samples are ") + state);
+  }
+
+  const Communicator& comm_;
+  BuiltMatrix& built_;
+  Table& table_;
+  BuildOptions& options_;
+  Partition even_;  ///< Rows in proportion to the shares.
+};
+
+}  // namespace
+
+Precision input_precision(const BuildOptions& options) {
+  return is_graph(options.similarity) ? Precision::Double : options.precision;
+}
+
+BuiltMatrix build_matrix(const Communicator& comm, Table input, BuildOptions options) {
+  const bool warn_of_asymmetry = !options.symmetrize && !options.is_edge_list;
+  options = resolve(std::move(options), input);
+  BuiltMatrix built{std::move(input), options, true, {}};
+  Builder builder(comm, built);
+  if (options.symmetrize) builder.make_symmetric(*options.symmetrize, warn_of_asymmetry);
+  if (options.similarity != Similarity::None) builder.prepare_samples();
+  if (is_graph(options.similarity)) builder.make_graph();
+  if (is_gram(options.similarity)) {
+    builder.make_gram();
+  } else {
+    builder.finish_explicit();
+  }
+  built.table = balance(comm, std::move(built.table), options.shares);
+  return built;
+}
+
+}  // namespace symnmf

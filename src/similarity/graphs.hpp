@@ -1,0 +1,31 @@
+#pragma once
+
+// Similarity graphs of two or more samples: exactly symmetric, with a zero diagonal and the
+// samples' partition. All are collective.
+
+#include "comm/communicator.hpp"
+#include "matrix/row_pairs.hpp"
+#include "matrix/table.hpp"
+
+namespace symnmf {
+
+/// The weights exp(−‖aᵢ − aⱼ‖²/(σᵢσⱼ)), where σᵢ is the distance to the 7th nearest other sample,
+/// or to the farthest if there are fewer.
+struct GaussianGraph {
+  Table table;
+  /// Samples with so many copies that σᵢ would be 0. They use the nearest sample that differs.
+  Index repeated_samples = 0;
+};
+
+/// Dense, with every pair.
+GaussianGraph gaussian_graph(const Communicator& comm, Table A, Precision precision,
+                             const Pass& pass);
+
+/// Sparse, with the pairs of which either is among the other's `neighbors` nearest.
+GaussianGraph knn_gaussian_graph(const Communicator& comm, Table A, Index neighbors,
+                                 const Pass& pass);
+
+/// The same with the weights aᵢ·aⱼ, for rows of unit length or zero.
+Table knn_cosine_graph(const Communicator& comm, const Table& A, Index neighbors, const Pass& pass);
+
+}  // namespace symnmf

@@ -1,0 +1,152 @@
+#include "similarity/neighbors.hpp"
+
+#include <cmath>
+#include <limits>
+#include <memory>
+
+#include "comm/resources.hpp"
+#include "matrix/nonzeros.hpp"
+#include "similarity/distances.hpp"
+#include "similarity/screen.hpp"
+
+namespace symnmf {
+namespace {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+/// The rows of a chunk, other than `self`, whose bound is within `limit`.
+template <class T>
+std::vector<Neighbor> candidates_within(const Bounds<T>& bounds, double limit, Index self) {
+  constexpr Index kRun = 32;
+  constexpr double kLargest = std::numeric_limits<T>::max();
+  // Rounding to nearest can't carry the cut past a value of T that reaches it.
+  const auto cut =
+      static_cast<T>(std::clamp((bounds.offset - limit) / bounds.slope, -kLargest, kLargest));
+  const Index count = std::ssize(bounds.closeness);
+  std::vector<Neighbor> candidates;
+  for (Index begin = 0; begin < count; begin += kRun) {
+    // Most runs hold no candidate, which a loop without branches finds out in vectors.
+    const Index end = std::min(begin + kRun, count);
+    int passed = 0;
+    for (Index j = begin; j < end; ++j) passed += bounds.closeness[j] >= cut ? 1 : 0;
+    for (Index j = begin; passed > 0 && j < end; ++j) {
+      if (bounds.closeness[j] < cut || j == self) continue;
+      candidates.push_back({bounds.offset - bounds.slope * bounds.closeness[j], j});
+    }
+  }
+  return candidates;
+}
+
+/// The best neighbours so far, as one heap for each local row with the worst on top.
+class Search {
+ public:
+  Search(const Table& A, Index first_row, Metric metric, Index count)
+      : A_(A),
+        first_row_(first_row),
+        metric_(metric),
+        found_{count, std::vector<Neighbor>(local_rows(A) * count, {kInfinity, 0}),
+               std::vector<double>(local_rows(A), kInfinity)} {}
+
+  /// Measures the candidates exactly, from the lowest bound up, until the rest can't get in.
+  template <class T>
+  void refine(const Chunk& chunk, const Bounds<T>& bounds) {
+    const Index i = bounds.row;
+    std::vector<Neighbor> candidates =
+        candidates_within(bounds, limit(i), first_row_ + i - chunk.first);
+    const auto farther = [](const Neighbor& a, const Neighbor& b) {
+      return a.distance > b.distance;
+    };
+    std::ranges::make_heap(candidates, farther);
+    while (!candidates.empty() && candidates.front().distance <= limit(i)) {
+      const Index j = candidates.front().index;
+      offer(i, {metric_ == Metric::Cosine ? -dot(A_, i, chunk.table, j)
+                                          : squared_distance(A_, i, chunk.table, j),
+                chunk.first + j});
+      std::ranges::pop_heap(candidates, farther);
+      candidates.pop_back();
+    }
+  }
+
+  /// Takes cosines that are exact already.
+  void take(const Chunk& chunk, const Dots& cosines) {
+    const Neighbor& worst = heap(cosines.row).front();
+    for (Index j = 0; j < chunk.rows(); ++j) {
+      if (-cosines.values[j] > worst.distance || chunk.first + j == first_row_ + cosines.row)
+        continue;
+      offer(cosines.row, {-cosines.values[j], chunk.first + j});
+    }
+  }
+
+  Neighbors finish() && {
+    for (Index i = 0; i < local_rows(A_); ++i) std::ranges::sort_heap(heap(i));
+    return std::move(found_);
+  }
+
+ private:
+  std::span<Neighbor> heap(Index i) {
+    return std::span(found_.lists).subspan(i * found_.count, found_.count);
+  }
+
+  /// No sample beyond this squared distance matters to row i.
+  double limit(Index i) {
+    const double worst = heap(i).front().distance;
+    if (metric_ == Metric::Euclidean) return std::max(worst, found_.nearest_distinct[i]);
+    // ‖a − b‖² = ‖a‖² + ‖b‖² − 2a·b, and a unit row held in single precision is longer by 1e-7 at
+    // most.
+    return 2 + 2 * worst + 1e-6;
+  }
+
+  void offer(Index i, const Neighbor& neighbor) {
+    if (neighbor.distance > 0) {
+      found_.nearest_distinct[i] = std::min(found_.nearest_distinct[i], neighbor.distance);
+    }
+    const std::span<Neighbor> best = heap(i);
+    if (neighbor >= best.front()) return;
+    std::ranges::pop_heap(best);
+    best.back() = neighbor;
+    std::ranges::push_heap(best);
+  }
+
+  const Table& A_;
+  Index first_row_;
+  Metric metric_;
+  Neighbors found_;
+};
+
+}  // namespace
+
+Neighbors nearest_neighbors(const Communicator& comm, const Table& A, Metric metric, Index count,
+                            const Pass& pass) {
+  // The graph that is made of the lists takes three times as much again, while it is sorted.
+  require_memory(comm, 4.0 * sizeof(Neighbor) * static_cast<double>(local_rows(A) * count),
+                 "a graph of " + std::to_string(count) + " neighbours for each sample",
+                 "lower --neighbors, or run on more nodes");
+  std::unique_ptr<Search> search;
+  comm.agree([&] {
+    search = std::make_unique<Search>(A, A.partition.begin(comm.process()), metric, count);
+  });
+  const auto scan = [&](const std::function<void(const Chunk&)>& work) {
+    for_each_chunk(comm, A, pass, ChunkOrder::Scattered, work);
+  };
+  if (A.is_dense()) {
+    const DenseScreen screen(comm, A);
+    scan([&](const Chunk& chunk) {
+      screen.for_each(chunk, pass.threads,
+                      [&](const auto& bounds) { search->refine(chunk, bounds); });
+    });
+  } else if (metric == Metric::Euclidean) {
+    const std::vector<double> lengths = squared_lengths(A);
+    scan([&](const Chunk& chunk) {
+      screen_sparse(A, lengths, chunk, pass.threads,
+                    [&](const auto& bounds) { search->refine(chunk, bounds); });
+    });
+  } else {
+    scan([&](const Chunk& chunk) {
+      for_each_dots(A, chunk, Partners::All, pass.threads,
+                    [&](const Dots& cosines) { search->take(chunk, cosines); });
+    });
+  }
+  return std::move(*search).finish();
+}
+
+}  // namespace symnmf

@@ -1,0 +1,23 @@
+#pragma once
+
+// Rescalings of samples and of M, in place, and the measures that they need. All are collective.
+
+#include "comm/communicator.hpp"
+#include "matrix/table.hpp"
+
+namespace symnmf {
+
+/// Aᵀ1.
+std::vector<double> column_sums(const Communicator& comm, const Table& A);
+
+/// The largest |value| of the whole table.
+double largest_magnitude(const Communicator& comm, const Table& table);
+
+/// Gives each row unit length. Returns the number of zero rows, which stay so.
+Index normalize_rows(const Communicator& comm, Table& A);
+
+/// M becomes D^-½ M D^-½, with D its row sums; if `factored`, A becomes D^-½ A. An empty row stays
+/// empty. Throws InputError if any other row sum isn't positive.
+void normalize_ncut(const Communicator& comm, Table& table, bool factored);
+
+}  // namespace symnmf
