@@ -1,0 +1,44 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "io/file.hpp"
+
+namespace symnmf::io {
+
+/// A file that is written under a temporary name beside `path`, and takes that name on `commit`.
+/// Until then an earlier file stays whole, and destruction leaves nothing behind. A device or a
+/// pipe is written in place. Nothing here communicates.
+class AtomicFile {
+ public:
+  /// Throws InputError if `path` can't be written. Later failures, such as a full disk, are Errors.
+  explicit AtomicFile(const std::string& path);
+  AtomicFile(const AtomicFile&) = delete;
+  AtomicFile& operator=(const AtomicFile&) = delete;
+  ~AtomicFile();
+
+  /// Buffered, so small pieces are cheap.
+  void append(std::string_view text);
+  /// Flushes the file to the disk and renames it.
+  void commit();
+
+  /// Where the bytes go until `commit`.
+  const std::string& working_path() const { return working_path_; }
+  /// For writing at offsets, in place of `append`.
+  const File& file() const { return file_; }
+
+ private:
+  std::string target_;
+  std::string working_path_;
+  File file_;
+  std::string pending_;
+};
+
+/// Throws InputError, with the cause, unless an AtomicFile can be made at `path`. Changes nothing.
+void check_writable(const std::string& path);
+
+/// Writes a whole file atomically.
+void write_file(const std::string& path, std::string_view content);
+
+}  // namespace symnmf::io

@@ -1,0 +1,290 @@
+#include "io/binary/stored_matrix.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <limits>
+
+#include "comm/resources.hpp"
+#include "io/binary/container.hpp"
+#include "io/file.hpp"
+#include "matrix/redistribute.hpp"
+
+namespace symnmf::io {
+namespace {
+
+/// 4 MB: within the last-level cache, and tall enough to be transposed in whole cache lines.
+constexpr Index kTileValues = Index{1} << 19;
+
+[[noreturn]] void fail_damaged(const std::string& cause) {
+  throw InputError("the sparse matrix is damaged: " + cause);
+}
+
+/// The index of the first value that is NaN or beyond ±`limit`, or `count` if there is none.
+Index first_beyond(const double* values, Index count, double limit) {
+  // Magnitudes are ordered as their bits are, and this loop over integers vectorises.
+  Index signs = 0;
+  for (Index i = 0; i < count; ++i) {
+    signs |= std::bit_cast<Index>(limit) - std::bit_cast<Index>(std::abs(values[i]));
+  }
+  if (signs >= 0) return count;
+  return std::find_if(values, values + count, [&](double v) { return !(std::abs(v) <= limit); }) -
+         values;
+}
+
+/// Copies a tile to `target`, whose rows are `stride` apart.
+template <class T>
+void place(const double* values, const Block& tile, bool transposed, T* target, Index stride) {
+  if (transposed) {
+    for (Index j = 0; j < tile.columns; ++j) {
+      for (Index i = 0; i < tile.rows; ++i) target[j * stride + i] = values[i * tile.columns + j];
+    }
+  } else {
+    for (Index i = 0; i < tile.rows; ++i) {
+      std::copy_n(values + i * tile.columns, tile.columns, target + i * stride);
+    }
+  }
+}
+
+/// Sorts a row by column, adds up its repeats, and appends what isn't zero.
+void append_row(std::vector<std::pair<std::int32_t, double>>& row, SparseRows& rows, Index& end) {
+  const auto by_column = [](const auto& a, const auto& b) { return a.first < b.first; };
+  if (!std::is_sorted(row.begin(), row.end(), by_column)) {
+    std::stable_sort(row.begin(), row.end(), by_column);
+  }
+  for (auto entry = row.begin(); entry != row.end();) {
+    const std::int32_t column = entry->first;
+    double sum = 0;
+    for (; entry != row.end() && entry->first == column; ++entry) sum += entry->second;
+    if (!std::isfinite(sum)) fail_damaged("repeated entries add up to infinity");
+    if (sum == 0) continue;
+    rows.indices[end] = column;
+    rows.values[end++] = sum;
+  }
+}
+
+/// Rows and columns here are those of the stored arrays, unless they are called the table's.
+class Loader {
+ public:
+  Loader(const Communicator& comm, const std::string& path, StoredMatrix& matrix,
+         const ReadOptions& options)
+      : comm_(comm), path_(path), matrix_(matrix), options_(options) {}
+
+  Table load() {
+    if (matrix_.layout == StoredMatrix::Layout::Dense) return load_dense();
+    // Both the rows and, for a transpose, the columns get offsets.
+    reserve(24.0 * static_cast<double>(stored_.rows + stored_.columns) / comm_.processes());
+    if (matrix_.layout == StoredMatrix::Layout::Coordinates) return load_coordinates();
+    if (!transposed_) return load_compressed(partition_);
+    return transpose(comm_, load_compressed(even_parts(stored_.rows)), partition_);
+  }
+
+ private:
+  Table load_dense() {
+    const Index first = partition_.begin(comm_.process());
+    const Index count = partition_.count(comm_.process());
+    const Index width = table_shape_.columns;
+    const bool is_double = options_.precision == Precision::Double;
+    const auto value_bytes = static_cast<double>(DenseRows::value_bytes(options_.precision));
+    reserve(static_cast<double>(count) * static_cast<double>(width) * value_bytes,
+            is_double ? "use more nodes, or --precision single" : "use more nodes");
+    DenseRows rows;
+    locally([&] {
+      rows = DenseRows(count, width, options_.precision);
+      const Block mine =
+          transposed_ ? Block{0, first, width, count} : Block{first, 0, count, width};
+      matrix_.values->for_each_tile(mine, tile_values_, [&](const Block& tile) {
+        const Index offset = transposed_ ? (tile.column - first) * width + tile.row
+                                         : (tile.row - first) * width + tile.column;
+        rows.visit([&](auto* data) { read_tile(tile, data + offset); });
+      });
+    });
+    return {partition_, width, std::move(rows)};
+  }
+
+  template <class T>
+  void read_tile(const Block& tile, T* target) {
+    double* values = nullptr;
+    if constexpr (std::is_same_v<T, double>) {
+      if (!transposed_ && tile.columns == stored_.columns) values = target;
+    }
+    const bool in_place = values != nullptr;
+    if (!in_place) {
+      buffer_.resize(tile.size());
+      values = buffer_.data();
+    }
+    matrix_.values->read(tile, values);
+    const Index bad = first_beyond(values, tile.size(), std::numeric_limits<T>::max());
+    if (bad < tile.size()) {
+      fail_at(tile.row + bad / tile.columns, tile.column + bad % tile.columns, values[bad]);
+    }
+    if (!in_place) place(values, tile, transposed_, target, table_shape_.columns);
+  }
+
+  Table load_compressed(const Partition& parts) {
+    const Index first_row = parts.begin(comm_.process());
+    SparseRows rows;
+    locally([&] { rows.starts = read_starts(first_row, parts.count(comm_.process())); });
+    const Index first = rows.starts.front();
+    const Index count = rows.starts.back() - first;
+    reserve(static_cast<double>(count) * (transposed_ ? 56 : 12));
+    locally([&] {
+      rows.indices.resize(count);
+      rows.values.resize(count);
+      scan(*matrix_.columns, first, count,
+           [&](Index k, double j) { rows.indices[k] = to_index(j, stored_.columns); });
+      scan(*matrix_.values, first, count, [&](Index k, double value) { rows.values[k] = value; });
+      for (Index& start : rows.starts) start -= first;
+      tidy(rows, first_row);
+    });
+    return {parts, stored_.columns, std::move(rows)};
+  }
+
+  std::vector<Index> read_starts(Index first_row, Index rows) {
+    if (matrix_.rows->shape().rows != stored_.rows + 1) {
+      fail_damaged("it has " + std::to_string(matrix_.rows->shape().rows) + " offsets, not the " +
+                   std::to_string(stored_.rows + 1) + " that its shape needs");
+    }
+    const Index entries = std::min(matrix_.columns->shape().rows, matrix_.values->shape().rows);
+    std::vector<Index> starts(rows + 1);
+    scan(*matrix_.rows, first_row, rows + 1, [&](Index i, double start) {
+      if (!(start >= 0 && start <= std::min(static_cast<double>(entries), 0x1p53))) {
+        fail_damaged("an offset lies beyond its " + std::to_string(entries) + " stored entries");
+      }
+      starts[i] = static_cast<Index>(start);
+    });
+    if ((first_row == 0 && starts[0] != 0) || !std::is_sorted(starts.begin(), starts.end())) {
+      fail_damaged("its offsets don't ascend from 0");
+    }
+    return starts;
+  }
+
+  /// Checks the values, and brings the rows into the form that `SparseRows` promises.
+  void tidy(SparseRows& rows, Index first_row) const {
+    std::vector<std::pair<std::int32_t, double>> row;
+    Index end = 0;
+    for (Index i = 0, k = 0; i < rows.rows(); ++i) {
+      for (row.clear(); k < rows.starts[i + 1]; ++k) {
+        if (!std::isfinite(rows.values[k])) fail_at(first_row + i, rows.indices[k], rows.values[k]);
+        row.emplace_back(rows.indices[k], rows.values[k]);
+      }
+      append_row(row, rows, end);
+      rows.starts[i + 1] = end;
+    }
+    rows.indices.resize(end);
+    rows.values.resize(end);
+  }
+
+  Table load_coordinates() {
+    const Index total = matrix_.values->shape().rows;
+    const Partition parts = even_parts(total);
+    const Index first = parts.begin(comm_.process());
+    const Index count = parts.count(comm_.process());
+    reserve(3.0 * sizeof(Entry) * static_cast<double>(count));
+    std::vector<Entry> entries;
+    locally([&] {
+      if (matrix_.rows->shape().rows != total || matrix_.columns->shape().rows != total) {
+        fail_damaged("its rows, columns and values differ in number");
+      }
+      entries.resize(count);
+      scan(*matrix_.rows, first, count,
+           [&](Index k, double i) { entries[k].row = to_index(i, stored_.rows); });
+      scan(*matrix_.columns, first, count,
+           [&](Index k, double j) { entries[k].column = to_index(j, stored_.columns); });
+      scan(*matrix_.values, first, count, [&](Index k, double value) {
+        if (!std::isfinite(value)) fail_at(entries[k].row, entries[k].column, value);
+        if (transposed_) std::swap(entries[k].row, entries[k].column);
+        entries[k].value = value;
+      });
+    });
+    return assemble(comm_, partition_, table_shape_.columns, std::move(entries));
+  }
+
+  /// Calls `use(k, vector[first + k])` for each k below `count`.
+  template <class Use>
+  void scan(Array& vector, Index first, Index count, const Use& use) {
+    if (vector.shape().columns != 1) fail_damaged("one of its arrays is no vector");
+    vector.for_each_tile({first, 0, count, 1}, tile_values_, [&](const Block& tile) {
+      buffer_.resize(tile.rows);
+      vector.read(tile, buffer_.data());
+      for (Index k = 0; k < tile.rows; ++k) use(tile.row - first + k, buffer_[k]);
+    });
+  }
+
+  std::int32_t to_index(double index, Index size) const {
+    if (!(index >= 0 && index < static_cast<double>(size)) ||
+        index != static_cast<std::int32_t>(index)) {
+      fail_damaged("an index lies outside its shape, " + to_string(matrix_.shape) +
+                   "; indices count from 0");
+    }
+    return static_cast<std::int32_t>(index);
+  }
+
+  [[noreturn]] void fail_at(Index row, Index column, double value) const {
+    if (matrix_.column_major) std::swap(row, column);
+    const std::string entry = "the entry at row " + std::to_string(row + 1) + ", column " +
+                              std::to_string(column + 1) + " (counting from 1) is ";
+    if (std::isfinite(value)) {
+      throw InputError(entry + "too large for single precision; use --precision double");
+    }
+    throw InputError(entry + (std::isnan(value) ? "NaN" : "infinite") +
+                     "; every entry must be finite, so replace or remove it");
+  }
+
+  Partition even_parts(Index count) const { return Partition::by_shares(count, comm_.processes()); }
+
+  void locally(const std::function<void()>& work) const {
+    comm_.agree([&] { naming_file(path_, work); });
+  }
+
+  void reserve(double bytes, const std::string& advice = "use more nodes") const {
+    require_memory(comm_, bytes, "the " + to_string(matrix_.shape) + " matrix in " + path_, advice);
+  }
+
+  const Communicator& comm_;
+  const std::string& path_;
+  StoredMatrix& matrix_;
+  const ReadOptions& options_;
+  const Shape stored_ = matrix_.column_major ? matrix_.shape.transposed() : matrix_.shape;
+  /// Whether the table's rows are the stored columns.
+  const bool transposed_ = matrix_.column_major != options_.transpose;
+  const Shape table_shape_ = transposed_ ? stored_.transposed() : stored_;
+  const Partition partition_ =
+      Partition::by_shares(table_shape_.rows, comm_.processes(), options_.shares);
+  const Index tile_values_ = std::clamp<Index>(comm_.chunk_bytes() / 8, 1, kTileValues);
+  std::vector<double> buffer_;
+};
+
+void check_shape(Shape shape) {
+  if (std::min(shape.rows, shape.columns) < 1) {
+    throw InputError("the matrix is empty: its shape is " + to_string(shape));
+  }
+  if (std::max(shape.rows, shape.columns) > kMaxDimension) {
+    throw InputError("the header claims a size of " + to_string(shape) + ", but the limit is " +
+                     std::to_string(kMaxDimension) + " rows and columns; the file may be damaged");
+  }
+}
+
+}  // namespace
+
+FileTable load_matrix(const Communicator& comm, const std::string& path, const MatrixOpener& open,
+                      const ReadOptions& options) {
+  StoredMatrix matrix;
+  comm.agree([&] {
+    naming_file(path, [&] {
+      matrix = open();
+      check_shape(matrix.shape);
+    });
+  });
+  FileTable file;
+  file.table = Loader(comm, path, matrix, options).load();
+  file.description = matrix.description + ", " + to_string(matrix.shape) +
+                     (file.table.is_dense() ? ", dense" : ", sparse");
+  comm.agree([&] {
+    if (!comm.is_root() || !matrix.names) return;
+    naming_file(path, [&] { file.ids = matrix.names(options.transpose); });
+  });
+  return file;
+}
+
+}  // namespace symnmf::io

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "symnmf/types.hpp"
+
+namespace symnmf::io {
+
+/// An open file descriptor. Every failure throws, with the file's name and the system's reason:
+/// an InputError from opening and reading, and an Error from writing.
+class File {
+ public:
+  File() = default;
+  /// `flags` are those of open(2). Messages call the file `name`.
+  File(const std::string& path, int flags, std::string name);
+  File(File&& other) noexcept { *this = std::move(other); }
+  File& operator=(File&& other) noexcept;
+  ~File();
+
+  static File for_reading(const std::string& path);
+
+  Index size() const;
+  /// Returns the number of bytes read, which falls short only at the end of the file.
+  Index read_at(Index offset, void* data, Index bytes) const;
+  void write(std::string_view bytes) const;
+  void write_at(Index offset, std::string_view bytes) const;
+  /// Waits until the disk has everything. Network file systems report a full disk only here.
+  void sync() const;
+  void sync_and_close();
+
+ private:
+  [[noreturn]] void fail_to_write() const;
+
+  int descriptor_ = -1;
+  std::string name_;
+};
+
+/// The bytes of a vector or a span, for writing.
+template <class Values>
+std::string_view bytes_of(const Values& values) {
+  return {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(*values.data())};
+}
+
+/// Runs `work`, and puts `path` before the message of an InputError that it throws.
+template <class Work>
+decltype(auto) naming_file(const std::string& path, const Work& work) {
+  try {
+    return work();
+  } catch (const InputError& error) {
+    throw InputError(path + ": " + error.what());
+  }
+}
+
+/// With its dot, in lower case; empty if there is none.
+std::string extension_of(const std::string& path);
+
+}  // namespace symnmf::io

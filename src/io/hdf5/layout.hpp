@@ -1,0 +1,53 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "io/file.hpp"
+#include "io/summary.hpp"
+
+namespace symnmf::io::hdf5 {
+
+enum class Type { Float32, Float64, Int32, Int64 };
+
+/// A large array, whose row-major values the caller writes.
+struct Reservation {
+  std::string path;
+  Type type = Type::Float64;
+  std::vector<Index> dimensions;
+};
+
+/// An HDF5 file that lacks only the values of its reserved arrays.
+struct Skeleton {
+  std::string head;            ///< The first bytes of the file.
+  std::vector<Index> offsets;  ///< Of each reserved array.
+  Index size = 0;
+
+  /// Must precede the arrays, since the head's padding may run into them.
+  void write_to(const File& file) const;
+};
+
+/// Lays out an HDF5 file in memory. HDF5 never touches the disk, since it can't recover from a full
+/// one, and any process can then write its rows with plain calls. Groups are made as needed.
+class Layout {
+ public:
+  Layout();
+  ~Layout();
+
+  void add_attribute(const std::string& group, const std::string& name, const SummaryValue& value);
+  void add_attribute(const std::string& group, const std::string& name,
+                     std::span<const Index> values);
+  void add_vector(const std::string& path, std::span<const double> values);
+  void add_vector(const std::string& path, std::span<const Index> values);
+  void add_vector(const std::string& path, std::span<const std::string> values);
+
+  Skeleton finish(const std::vector<Reservation>& reservations) &&;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace symnmf::io::hdf5

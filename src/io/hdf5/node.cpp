@@ -1,0 +1,259 @@
+#include "io/hdf5/node.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+#include <functional>
+
+#include "io/binary/container.hpp"
+#include "io/hdf5/lzf.hpp"
+
+namespace symnmf::io::hdf5 {
+namespace {
+
+using Sizes = std::array<hsize_t, 2>;
+
+std::vector<Index> to_indices(std::span<const hsize_t> sizes) {
+  std::vector<Index> indices;
+  for (const hsize_t size : sizes) {
+    indices.push_back(static_cast<Index>(std::min<hsize_t>(size, hsize_t{1} << 62)));
+  }
+  return indices;
+}
+
+bool is_numeric(hid_t type) {
+  const H5T_class_t kind = H5Tget_class(type);
+  return kind == H5T_INTEGER || kind == H5T_FLOAT || kind == H5T_ENUM;
+}
+
+/// The strings that `read` gives in their own `type`; another character set would fail.
+std::vector<std::string> read_strings(hid_t type, Index count,
+                                      const std::function<void(void*)>& read) {
+  std::vector<std::string> strings;
+  if (H5Tis_variable_str(type) > 0) {
+    std::vector<char*> pointers(count);
+    read(pointers.data());
+    for (char* pointer : pointers) {
+      strings.emplace_back(pointer != nullptr ? pointer : "");
+      H5free_memory(pointer);
+    }
+    return strings;
+  }
+  const std::size_t width = H5Tget_size(type);
+  const bool is_space_padded = H5Tget_strpad(type) == H5T_STR_SPACEPAD;
+  std::vector<char> bytes(width * count);
+  read(bytes.data());
+  for (Index i = 0; i < count; ++i) {
+    std::string& text = strings.emplace_back(&bytes[i * width], strnlen(&bytes[i * width], width));
+    if (is_space_padded) text.erase(text.find_last_not_of(' ') + 1);
+  }
+  return strings;
+}
+
+void read_block(hid_t dataset, hid_t type, const Block& block, void* values) {
+  if (block.size() == 0) return;
+  const Sizes start{static_cast<hsize_t>(block.row), static_cast<hsize_t>(block.column)};
+  const Sizes count{static_cast<hsize_t>(block.rows), static_cast<hsize_t>(block.columns)};
+  const Handle stored(H5Dget_space(dataset));
+  const int rank = H5Sget_simple_extent_ndims(stored);
+  if (rank != 1 && rank != 2) throw InputError("a dataset is neither a vector nor a matrix");
+  const Handle memory(H5Screate_simple(rank, count.data(), nullptr));
+  check(H5Sselect_hyperslab(stored, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr));
+  check(H5Dread(dataset, type, memory, stored, H5P_DEFAULT, values));
+}
+
+/// The shape of a compressed dataset's chunks. Refuses a compression that can't be undone here.
+Shape grain_of(hid_t dataset) {
+  const Handle properties(H5Dget_create_plist(dataset));
+  const int filters = H5Pget_nfilters(properties);
+  for (int i = 0; i < filters; ++i) {
+    const H5Z_filter_t filter =
+        H5Pget_filter2(properties, i, nullptr, nullptr, nullptr, 0, nullptr, nullptr);
+    if (filter == kLzfFilter) register_lzf();
+    if (H5Zfilter_avail(filter) > 0) continue;
+    throw InputError("it is compressed with HDF5 filter " + std::to_string(filter) +
+                     ", whose plugin is missing; set HDF5_PLUGIN_PATH, or save the file with gzip");
+  }
+  Sizes chunk{1, 1};
+  if (filters > 0) check(H5Pget_chunk(properties, 2, chunk.data()));
+  return shape_of(
+      to_indices(Sizes{std::max<hsize_t>(chunk[0], 1), std::max<hsize_t>(chunk[1], 1)}));
+}
+
+class DatasetArray : public Array {
+ public:
+  DatasetArray(const Handle& dataset, Shape shape)
+      : Array(shape, grain_of(dataset)), dataset_(dataset) {}
+
+  void read(const Block& block, double* values) override {
+    read_block(dataset_, H5T_NATIVE_DOUBLE, block, values);
+  }
+
+ private:
+  Handle dataset_;
+};
+
+struct Attribute {
+  Attribute(hid_t owner, const std::string& name)
+      : handle(H5Aopen(owner, name.c_str(), H5P_DEFAULT)) {}
+
+  Handle handle;
+  Handle type{H5Aget_type(handle)};
+  Index count = H5Sget_simple_extent_npoints(Handle(H5Aget_space(handle)));
+};
+
+template <class Info>
+herr_t collect_name(hid_t /*owner*/, const char* name, const Info* /*info*/, void* names) {
+  static_cast<std::vector<std::string>*>(names)->emplace_back(name);
+  return 0;
+}
+
+}  // namespace
+
+void check(Index status) {
+  if (status >= 0) return;
+  std::string reason;
+  const auto keep_innermost = [](unsigned depth, const H5E_error2_t* error, void* text) {
+    if (depth == 0 && error->desc != nullptr) *static_cast<std::string*>(text) = error->desc;
+    return herr_t{0};
+  };
+  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep_innermost, &reason);
+  if (reason.starts_with("truncated file")) {
+    throw InputError("the HDF5 file is cut short; copy or write it again");
+  }
+  throw InputError("it is damaged, or is no HDF5 file (" + printable(reason) + ")");
+}
+
+Handle quiet_file_access() {
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  Handle access(H5Pcreate(H5P_FILE_ACCESS));
+  // Some cluster file systems refuse locks, and files that appear by renaming need none.
+  check(H5Pset_file_locking(access, false, true));
+  return access;
+}
+
+Node Node::open_file(const std::string& path) {
+  const Handle access = quiet_file_access();
+  const Handle file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access));
+  return Node(H5Oopen(file, "/", H5P_DEFAULT));
+}
+
+std::optional<Node> Node::find(const std::string& path) const {
+  const hid_t id = H5Oopen(handle_, path.c_str(), H5P_DEFAULT);
+  return id < 0 ? std::nullopt : std::optional(Node(id));
+}
+
+Node Node::at(const std::string& path) const {
+  if (std::optional<Node> node = find(path)) return *node;
+  throw InputError("it is damaged: '" + printable(path) + "' is missing");
+}
+
+std::vector<std::string> Node::descendants() const {
+  std::vector<std::string> paths;
+  check(H5Lvisit(handle_, H5_INDEX_NAME, H5_ITER_INC, collect_name<H5L_info_t>, &paths));
+  return paths;
+}
+
+bool Node::has_attribute(const std::string& name) const {
+  return H5Aexists(handle_, name.c_str()) > 0;
+}
+
+std::string Node::text_attribute(const std::string& name) const {
+  if (!has_attribute(name)) return "";
+  const Attribute attribute(handle_, name);
+  if (H5Tget_class(attribute.type) != H5T_STRING || attribute.count != 1) return "";
+  return read_strings(attribute.type, 1, [&](void* text) {
+    check(H5Aread(attribute.handle, attribute.type, text));
+  })[0];
+}
+
+std::vector<double> Node::numbers_attribute(const std::string& name) const {
+  if (!has_attribute(name)) return {};
+  const Attribute attribute(handle_, name);
+  if (!is_numeric(attribute.type) || attribute.count < 1) return {};
+  std::vector<double> values(attribute.count);
+  check(H5Aread(attribute.handle, H5T_NATIVE_DOUBLE, values.data()));
+  return values;
+}
+
+Summary Node::attributes() const {
+  std::vector<std::string> names;
+  for (const H5_index_t order : {H5_INDEX_CRT_ORDER, H5_INDEX_NAME}) {
+    if (!names.empty()) break;
+    H5Aiterate2(handle_, order, H5_ITER_INC, nullptr, collect_name<H5A_info_t>, &names);
+  }
+  Summary summary;
+  for (const std::string& name : names) {
+    const Attribute attribute(handle_, name);
+    if (attribute.count != 1) continue;
+    const H5T_class_t kind = H5Tget_class(attribute.type);
+    if (kind == H5T_STRING) summary.emplace_back(name, text_attribute(name));
+    if (kind == H5T_FLOAT) summary.emplace_back(name, numbers_attribute(name)[0]);
+    if (kind == H5T_INTEGER) {
+      Index value = 0;
+      check(H5Aread(attribute.handle, H5T_NATIVE_INT64, &value));
+      summary.emplace_back(name, value);
+    }
+  }
+  return summary;
+}
+
+bool Node::is_dataset() const { return H5Iget_type(handle_) == H5I_DATASET; }
+
+std::vector<Index> Node::dimensions() const {
+  const Handle space(H5Dget_space(handle_));
+  std::array<hsize_t, H5S_MAX_RANK> sizes{};
+  const int rank = H5Sget_simple_extent_dims(space, sizes.data(), nullptr);
+  check(rank);
+  return to_indices(std::span(sizes).first(rank));
+}
+
+std::string Node::defect() const {
+  const Handle type(H5Dget_type(handle_));
+  if (is_numeric(type)) return "";
+  if (H5Tget_class(type) == H5T_STRING) return "text";
+  if (H5Tget_class(type) != H5T_COMPOUND) return "not numeric";
+  const bool is_complex =
+      H5Tget_member_index(type, "imag") > 0 || H5Tget_member_index(type, "i") > 0;
+  return is_complex ? "complex" : "structured (a record array)";
+}
+
+std::unique_ptr<Array> Node::array() const {
+  return std::make_unique<DatasetArray>(handle_, shape_of(dimensions()));
+}
+
+std::vector<double> Node::numbers() const {
+  const Shape shape = shape_of(dimensions());
+  if (static_cast<double>(shape.rows) * static_cast<double>(shape.columns) > 0x1p40) {
+    throw InputError("it is damaged: a dataset claims a size of " + to_string(shape));
+  }
+  std::vector<double> values(shape.rows * shape.columns);
+  array()->read({0, 0, shape.rows, shape.columns}, values.data());
+  return values;
+}
+
+std::vector<std::string> Node::strings(Index first, Index count) const {
+  grain_of(handle_);
+  const Handle stored(H5Dget_type(handle_));
+  const bool is_record = H5Tget_class(stored) == H5T_COMPOUND;
+  const Handle type = is_record ? Handle(H5Tget_member_type(stored, 0)) : stored;
+  const auto read_as = [&](hid_t memory_type, void* values) {
+    if (!is_record) return read_block(handle_, memory_type, {first, 0, count, 1}, values);
+    const std::unique_ptr<char, decltype(&H5free_memory)> field(H5Tget_member_name(stored, 0),
+                                                                H5free_memory);
+    const Handle record(H5Tcreate(H5T_COMPOUND, H5Tget_size(memory_type)));
+    check(H5Tinsert(record, field.get(), 0, memory_type));
+    read_block(handle_, record, {first, 0, count, 1}, values);
+  };
+  if (H5Tget_class(type) == H5T_STRING) {
+    return read_strings(type, count, [&](void* text) { read_as(type, text); });
+  }
+  if (H5Tget_class(type) != H5T_INTEGER) return {};
+  std::vector<Index> numbers(count);
+  read_as(H5T_NATIVE_INT64, numbers.data());
+  std::vector<std::string> names(count);
+  for (Index i = 0; i < count; ++i) names[i] = std::to_string(numbers[i]);
+  return names;
+}
+
+}  // namespace symnmf::io::hdf5

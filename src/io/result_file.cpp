@@ -1,0 +1,148 @@
+#include "io/result_file.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "io/atomic_file.hpp"
+#include "io/binary/container.hpp"
+#include "io/hdf5/own_file.hpp"
+
+namespace symnmf::io {
+namespace {
+
+using hdf5::Node;
+
+constexpr hdf5::OwnFormat kFormat{"result file", "history/sweep", 1};
+
+constexpr std::array<std::pair<const char*, double Measures::*>, 5> kHistory{
+    {{"history/seconds", &Measures::seconds},
+     {"history/objective", &Measures::objective},
+     {"history/relative_error", &Measures::relative_error},
+     {"history/optimality_gap", &Measures::optimality_gap},
+     {"history/stationarity", &Measures::stationarity}}};
+
+template <class T>
+std::vector<T> column_of(const std::vector<Measures>& history, T Measures::*field) {
+  std::vector<T> values(history.size());
+  std::transform(history.begin(), history.end(), values.begin(), std::mem_fn(field));
+  return values;
+}
+
+std::vector<Measures> read_history(const Node& root) {
+  const std::vector<Index> sweeps = to_sizes(root.at("history/sweep").numbers());
+  std::vector<Measures> history(sweeps.size());
+  if (history.empty()) throw InputError("it is damaged: its history is empty");
+  for (std::size_t k = 0; k < sweeps.size(); ++k) history[k].sweep = sweeps[k];
+  for (const auto& [name, field] : kHistory) {
+    const std::vector<double> values = root.at(name).numbers();
+    if (values.size() != sweeps.size()) throw InputError("it is damaged: its history is ragged");
+    for (std::size_t k = 0; k < values.size(); ++k) history[k].*field = values[k];
+  }
+  return history;
+}
+
+template <class Read>
+auto with_result(const std::string& path, const Read& read) {
+  File::for_reading(path);  // Its message for a missing file is clearer than HDF5's.
+  return naming_file(path, [&] { return read(hdf5::open_own_file(path, kFormat)); });
+}
+
+template <class T>
+std::optional<T> find_value(const Summary& summary, const std::string& key) {
+  for (const auto& [name, value] : summary) {
+    if (name == key && std::holds_alternative<T>(value)) return std::get<T>(value);
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+void write_result(const std::string& path, const Result& result, std::span<const Index> labels,
+                  std::span<const std::string> ids, const std::string& config,
+                  const Summary& summary) {
+  hdf5::Layout layout;
+  hdf5::stamp(layout, kFormat);
+  layout.add_attribute("/", "config", config);
+  for (const auto& [key, value] : summary) layout.add_attribute("/", key, value);
+  layout.add_vector("history/sweep", column_of(result.history, &Measures::sweep));
+  for (const auto& [name, field] : kHistory) {
+    layout.add_vector(name, column_of(result.history, field));
+  }
+  layout.add_vector("restart_objectives", result.restart_objectives);
+  layout.add_vector("labels", labels);
+  if (!ids.empty()) layout.add_vector("ids", ids);
+  const hdf5::Skeleton skeleton =
+      std::move(layout).finish({{"X", hdf5::Type::Float64, {result.X.rows(), result.X.cols()}}});
+
+  AtomicFile output(path);
+  skeleton.write_to(output.file());
+  output.file().write_at(skeleton.offsets[0], bytes_of(result.X));
+  output.commit();
+}
+
+std::optional<double> StoredResult::number(const std::string& key) const {
+  if (const std::optional<Index> integer = find_value<Index>(summary, key)) return *integer;
+  return find_value<double>(summary, key);
+}
+
+std::optional<std::string> StoredResult::text(const std::string& key) const {
+  return find_value<std::string>(summary, key);
+}
+
+StoredResult read_result(const std::string& path) {
+  return with_result(path, [&](const Node& root) {
+    const Shape shape = shape_of(root.at("X").dimensions());
+    const std::optional<Node> restarts = root.find("restart_objectives");
+    Summary summary = root.attributes();
+    std::erase_if(summary, [](const auto& item) {
+      return item.first == "format_version" || item.first == "version" || item.first == "config";
+    });
+    return StoredResult{path,
+                        shape.rows,
+                        shape.columns,
+                        root.text_attribute("version"),
+                        root.text_attribute("config"),
+                        std::move(summary),
+                        read_history(root),
+                        restarts ? restarts->numbers() : std::vector<double>()};
+  });
+}
+
+std::vector<Index> read_result_labels(const std::string& path) {
+  return with_result(path, [](const Node& root) {
+    const Shape shape = shape_of(root.at("X").dimensions());
+    const std::vector<double> values = root.at("labels").numbers();
+    const auto is_label = [&](double x) {
+      return x >= -1 && x < static_cast<double>(shape.columns);
+    };
+    if (std::ssize(values) != shape.rows || !std::all_of(values.begin(), values.end(), is_label)) {
+      throw InputError("it is damaged: its labels don't fit its X");
+    }
+    return std::vector<Index>(values.begin(), values.end());
+  });
+}
+
+RowMatrix read_result_rows(const std::string& path, std::span<const Index> rows) {
+  return with_result(path, [&](const Node& root) {
+    const std::unique_ptr<Array> X = root.at("X").array();
+    RowMatrix sample(std::ssize(rows), X->shape().columns);
+    for (Index k = 0; k < sample.rows(); ++k) {
+      X->read({rows[k], 0, 1, sample.cols()}, sample.row(k).data());
+    }
+    return sample;
+  });
+}
+
+std::vector<std::string> read_result_ids(const std::string& path, std::span<const Index> rows) {
+  return with_result(path, [&](const Node& root) {
+    std::vector<std::string> names;
+    const std::optional<Node> ids = root.find("ids");
+    if (!ids) return names;
+    for (const Index row : rows) {
+      for (std::string& name : ids->strings(row, 1)) names.push_back(std::move(name));
+    }
+    return names;
+  });
+}
+
+}  // namespace symnmf::io

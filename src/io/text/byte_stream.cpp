@@ -1,0 +1,114 @@
+#include "io/text/byte_stream.hpp"
+
+#include <iconv.h>
+#include <zlib.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstdint>
+#include <cstring>
+#include <filesystem>
+#include <string_view>
+
+#include "symnmf/types.hpp"
+
+namespace symnmf::io::text {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::size_t kHeadBytes = 512;
+constexpr std::size_t kBlockBytes = std::size_t{1} << 16;
+
+/// The encoding of a text that starts with `head`, or null if its characters can be single bytes.
+const char* wide_encoding(std::string_view head) {
+  if (head.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
+  if (head.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
+  if (head.starts_with("\xFF\xFE")) return "UTF-16LE";
+  if (head.starts_with("\xFE\xFF")) return "UTF-16BE";
+  // Without a byte-order mark, every other byte of ASCII text is zero.
+  std::string zeros;
+  for (const char byte : head.substr(0, 6)) zeros += byte == 0 ? '0' : 'x';
+  if (zeros == "x0x0x0") return "UTF-16LE";
+  if (zeros == "0x0x0x") return "UTF-16BE";
+  return nullptr;
+}
+
+/// What a file that starts with `head` is packed with, or null.
+const char* other_packing(std::string_view head) {
+  if (head.starts_with("BZh") && head.find("1AY&SY") == 4) return "bzip2";
+  if (head.starts_with("\xFD\x37zXZ")) return "xz";
+  if (head.starts_with("\x28\xB5\x2F\xFD")) return "zstd";
+  if (head.size() > 262 && head.substr(256, 6) == "\0ustar"sv) return "tar";
+  return nullptr;
+}
+
+}  // namespace
+
+ByteStream::ByteStream(std::string path)
+    : path_(std::move(path)), file_(nullptr, gzclose), converter_(nullptr, iconv_close) {
+  std::error_code ignored;
+  const auto status = std::filesystem::status(path_, ignored);
+  if (exists(status) && !is_regular_file(status)) {
+    throw InputError(path_ + (is_directory(status) ? " is a folder: name a file"
+                                                   : " is a pipe or a device, which can be read "
+                                                     "only once: save it as a file"));
+  }
+  file_.reset(gzopen(path_.c_str(), "rb"));
+  if (!file_) throw InputError("cannot open " + path_ + ": " + std::strerror(errno));
+  gzbuffer(file_.get(), kBlockBytes);
+
+  pending_.resize(kHeadBytes);
+  pending_.resize(inflate(pending_));
+  const std::string_view head(pending_.data(), pending_.size());
+  if (const char* packing = other_packing(head)) {
+    throw InputError(path_ + " is packed with " + packing + ": unpack it first (gzip can stay)");
+  }
+  if (const char* encoding = wide_encoding(head)) {
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if (reinterpret_cast<std::intptr_t>(converter) == -1) {
+      throw InputError(path_ + " is in " + encoding +
+                       ", which this system cannot convert: save it as UTF-8");
+    }
+    converter_.reset(converter);
+  }
+}
+
+std::size_t ByteStream::read(std::span<char> out) {
+  if (converter_) return convert(out);
+  if (pending_.empty()) return inflate(out);
+  const std::size_t count = std::min(out.size(), pending_.size());
+  std::copy_n(pending_.begin(), count, out.begin());
+  pending_.erase(pending_.begin(), pending_.begin() + count);
+  return count;
+}
+
+std::size_t ByteStream::inflate(std::span<char> out) {
+  const int count = gzread(file_.get(), out.data(), out.size());
+  int status = Z_OK;
+  gzerror(file_.get(), &status);
+  if (status == Z_OK) return count;
+  if (status == Z_ERRNO) throw InputError("cannot read " + path_ + ": " + std::strerror(errno));
+  throw InputError(path_ + ": the gzip data is " +
+                   (status == Z_BUF_ERROR ? "cut short" : "damaged") + "; copy the file again");
+}
+
+std::size_t ByteStream::convert(std::span<char> out) {
+  const std::size_t kept = pending_.size();
+  pending_.resize(kBlockBytes);
+  pending_.resize(kept + inflate(std::span(pending_).subspan(kept)));
+  if (pending_.empty()) return 0;
+
+  char* from = pending_.data();
+  char* to = out.data();
+  std::size_t left = pending_.size();
+  std::size_t room = out.size();
+  iconv(converter_.get(), &from, &left, &to, &room);
+  if (to == out.data()) {
+    throw InputError(path_ + ": the Unicode text is cut short or damaged; save it again as UTF-8");
+  }
+  pending_.erase(pending_.begin(), pending_.end() - left);
+  return to - out.data();
+}
+
+}  // namespace symnmf::io::text

@@ -1,0 +1,33 @@
+#pragma once
+
+// Files of known classes and of cluster labels. Neither function communicates: call them on the
+// root process, which has the ids, within `Communicator::agree`.
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "symnmf/types.hpp"
+
+namespace symnmf::io {
+
+struct Truth {
+  std::vector<Index> classes;            ///< For each row, an index into `class_names`, or −1.
+  std::vector<std::string> class_names;  ///< In order of first appearance.
+  std::string description;               ///< How the file was read, for the user.
+  std::vector<std::string> warnings;     ///< Rows with no class, and ids that name no row.
+};
+
+/// Reads one label a line, or id and label pairs, for n rows. Pairs are matched against `ids` or,
+/// if that is empty, against row numbers. Throws InputError.
+Truth read_truth(const std::string& path, Index n, const std::vector<std::string>& ids);
+
+/// Writes `id,label,membership_0,…` for each row of the row-major n×r array X, atomically. The
+/// memberships are the row over its sum. Without `ids`, rows are numbered from 0.
+void write_labels(const std::string& path, const std::vector<std::string>& ids,
+                  std::span<const Index> labels, std::span<const double> X);
+
+/// A CSV cell that a spreadsheet shows as this text, and never runs as a formula.
+std::string csv_text(const std::string& text);
+
+}  // namespace symnmf::io

@@ -1,0 +1,101 @@
+#include "io/text/line_stream.hpp"
+
+#include <algorithm>
+
+#include "io/text/strings.hpp"
+
+namespace symnmf::io::text {
+namespace {
+
+/// Reads start small, since several passes look only at the first lines.
+constexpr Index kFirstLines = 256;
+constexpr std::size_t kFirstReadBytes = std::size_t{1} << 11;
+constexpr std::size_t kReadBytes = std::size_t{1} << 17;
+
+bool is_ascii_without_nul(std::string_view text) {
+  unsigned char bits = 0;
+  for (const unsigned char byte : text) bits |= byte | (byte - 1);
+  return bits < 0x80;
+}
+
+/// Text from a web page is padded with no-break spaces. Those within a name or a number stay.
+void replace_no_break_padding(std::string& line) {
+  constexpr std::string_view kSpace = "\u00A0";
+  const auto is_edge = [&](std::size_t at) {
+    return at >= line.size() ||
+           std::string_view(" \t,;|=\"").find(line[at]) != std::string_view::npos;
+  };
+  for (std::size_t at = line.find(kSpace); at != line.npos; at = line.find(kSpace, at + 1)) {
+    if (is_edge(at - 1) || is_edge(at + kSpace.size())) line.replace(at, kSpace.size(), "  ");
+  }
+}
+
+}  // namespace
+
+void fail_at(const std::string& path, Index line, const std::string& problem) {
+  throw InputError(path + ", line " + std::to_string(line) + ": " + problem);
+}
+
+LineStream::LineStream(std::string path) : bytes_(std::move(path)), buffer_(kFirstReadBytes) {}
+
+void LineStream::warn_of_encoding(std::vector<std::string>& warnings) const {
+  if (first_guessed_line_ == 0) return;
+  warnings.push_back(path() + ", line " + std::to_string(first_guessed_line_) +
+                     ": the encoding is not UTF-8, so names were read as Windows-1252; if they "
+                     "look wrong, save the file as UTF-8");
+}
+
+bool LineStream::refill() {
+  std::memmove(buffer_.data(), buffer_.data() + begin_, end_ - begin_);
+  end_ -= begin_;
+  begin_ = 0;
+  if (end_ > kMaxLineBytes) {
+    fail_at(path(), number_ + 1,
+            "the line is longer than the limit of " + std::to_string(kMaxLineBytes >> 20) +
+                " MiB; save the matrix as .npy or HDF5");
+  }
+  // Reads grow with a long line, so that it is searched only a few times.
+  const std::size_t usual = number_ < kFirstLines ? kFirstReadBytes : kReadBytes;
+  const std::size_t wanted = std::max(usual, std::min(end_, kMaxLineBytes - end_));
+  buffer_.resize(std::max(buffer_.size(), end_ + wanted));
+  const std::span<char> room(buffer_.data() + end_, wanted);
+  const std::size_t count = bytes_.read(room);
+  if (count > 0) {
+    end_ += unify_line_ends(room.first(count));
+  } else if (end_ > 0) {
+    buffer_[end_++] = '\n';
+  } else {
+    return false;
+  }
+  is_ascii_ = is_ascii_without_nul({buffer_.data(), end_});
+  return true;
+}
+
+std::size_t LineStream::unify_line_ends(std::span<char> block) {
+  if (!after_return_ && std::memchr(block.data(), '\r', block.size()) == nullptr) {
+    return block.size();
+  }
+  std::size_t kept = 0;
+  bool after_return = after_return_;
+  for (const char c : block) {
+    block[kept] = c == '\r' ? '\n' : c;
+    kept += c == '\n' && after_return ? 0 : 1;
+    after_return = c == '\r';
+  }
+  after_return_ = after_return;
+  return kept;
+}
+
+std::string_view LineStream::decode(std::string_view line) {
+  if (is_ascii_without_nul(line)) return line;
+  if (line.find('\0') != std::string_view::npos) {
+    fail("a NUL byte: the file is damaged, or it is neither text nor a known binary format");
+  }
+  // Files that were joined have a mark at the start of each part.
+  while (line.starts_with("\xEF\xBB\xBF")) line.remove_prefix(3);
+  if (repair_utf8(line, decoded_) && first_guessed_line_ == 0) first_guessed_line_ = number_;
+  replace_no_break_padding(decoded_);
+  return decoded_;
+}
+
+}  // namespace symnmf::io::text

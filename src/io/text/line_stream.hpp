@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstring>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/text/byte_stream.hpp"
+#include "symnmf/types.hpp"
+
+namespace symnmf::io::text {
+
+inline constexpr std::size_t kMaxLineBytes = std::size_t{64} << 20;
+
+/// Throws an InputError that names a line of a file.
+[[noreturn]] void fail_at(const std::string& path, Index line, const std::string& problem);
+
+/// A text file's lines as valid UTF-8, without their ends (LF, CRLF or CR) or byte-order marks.
+class LineStream {
+ public:
+  explicit LineStream(std::string path);
+
+  /// Sets `line`, which lasts until the next call. Returns false at the end of the file.
+  bool next(std::string_view& line) {
+    const void* found = nullptr;
+    while ((found = std::memchr(buffer_.data() + begin_, '\n', end_ - begin_)) == nullptr) {
+      if (!refill()) return false;
+    }
+    line = std::string_view(buffer_.data() + begin_, static_cast<const char*>(found));
+    begin_ += line.size() + 1;
+    ++number_;
+    if (!is_ascii_) line = decode(line);
+    return true;
+  }
+
+  const std::string& path() const { return bytes_.path(); }
+  /// Of the last line, counted from 1.
+  Index number() const { return number_; }
+  [[noreturn]] void fail(const std::string& problem) const { fail_at(path(), number_, problem); }
+  /// Adds a warning if the lines so far needed a guess at their code page.
+  void warn_of_encoding(std::vector<std::string>& warnings) const;
+
+ private:
+  bool refill();
+  std::size_t unify_line_ends(std::span<char> block);
+  std::string_view decode(std::string_view line);
+
+  ByteStream bytes_;
+  std::vector<char> buffer_;
+  std::size_t begin_ = 0;
+  std::size_t end_ = 0;
+  Index number_ = 0;
+  bool is_ascii_ = true;  ///< Of the whole buffer, which then has no NUL either.
+  bool after_return_ = false;
+  std::string decoded_;
+  Index first_guessed_line_ = 0;
+};
+
+}  // namespace symnmf::io::text

@@ -1,0 +1,281 @@
+#include "io/text/matrix_market.hpp"
+
+#include <algorithm>
+#include <optional>
+
+#include "comm/resources.hpp"
+#include "io/text/line_stream.hpp"
+#include "io/text/number.hpp"
+#include "io/text/strings.hpp"
+#include "matrix/redistribute.hpp"
+
+namespace symnmf::io::text {
+namespace {
+
+struct Header {
+  bool is_array = false;
+  bool is_pattern = false;
+  bool is_symmetric = false;
+  Index rows = 0;
+  Index columns = 0;
+  Index entries = 0;  ///< The lines of values that follow.
+};
+
+bool is_comment(std::string_view line) { return line.empty() || line[0] == '%' || line[0] == '#'; }
+
+/// Reads up to the banner, and returns its words after "MatrixMarket" in lower case.
+std::optional<std::string> find_banner(LineStream& lines) {
+  for (std::string_view line; lines.next(line);) {
+    line = trim(line);
+    const std::string words =
+        lower_case(line.substr(std::min(line.find_first_not_of("% "), line.size())));
+    for (const std::string_view mark : {"matrixmarket", "matrix market matrix"}) {
+      if (words.starts_with(mark)) return words.substr(mark.size());
+    }
+    if (!is_comment(line)) break;
+  }
+  return std::nullopt;
+}
+
+bool next_content(LineStream& lines, std::string_view& line) {
+  while (lines.next(line)) {
+    line = trim(line);
+    if (!is_comment(line)) return true;
+  }
+  return false;
+}
+
+Header read_banner(LineStream& lines) {
+  const std::optional<std::string> banner = find_banner(lines);
+  if (!banner) {
+    throw InputError(lines.path() + (lines.number() == 0
+                                         ? " is empty"
+                                         : " has no %%MatrixMarket banner; if it is an edge list "
+                                           "or a table, pass --format edges or --format table"));
+  }
+  Header header;
+  bool has_layout = false;
+  for (std::string_view rest = trim(*banner); !rest.empty();) {
+    const std::string_view word = take_word(rest);
+    if (word == "complex") lines.fail("the matrix is complex; save its real part or its modulus");
+    if (word == "vector") lines.fail("the file holds a vector, not a matrix");
+    if (word.starts_with("skew")) {
+      lines.fail("the matrix is skew-symmetric, so its symmetric part is zero");
+    }
+    if (is_one_of(word, "coordinate sparse array dense")) {
+      header.is_array = is_one_of(word, "array dense");
+      has_layout = true;
+    } else if (word == "pattern") {
+      header.is_pattern = true;
+    } else if (is_one_of(word, "symmetric hermitian")) {
+      header.is_symmetric = true;
+    } else if (!is_one_of(word,
+                          "matrix graph real double float integer unsigned-integer general "
+                          "unsymmetric asymmetric")) {
+      lines.fail("the Matrix Market banner has the unknown word " + excerpt(word));
+    }
+  }
+  if (!has_layout) lines.fail("the Matrix Market banner says neither coordinate nor array");
+  if (header.is_array && header.is_pattern) lines.fail("an array cannot be a pattern");
+  return header;
+}
+
+/// A size or an index, which some programs write as 3.0. Returns −1 for any other text.
+Index parse_count(std::string_view word) {
+  const Index count = parse_digits(word);
+  return count >= 0 ? count : parse_digits(plain_spelling(word));
+}
+
+Header read_header(LineStream& lines) {
+  Header header = read_banner(lines);
+  std::string_view line;
+  if (!next_content(lines, line)) lines.fail("the file is cut short: it ends before the size line");
+  std::string_view rest = line;
+  header.rows = parse_count(take_word(rest));
+  header.columns = parse_count(take_word(rest));
+  if (!header.is_array) header.entries = parse_count(take_word(rest));
+  if (std::min({header.rows, header.columns, header.entries}) < 0 || !is_comment(trim(rest))) {
+    lines.fail(std::string("expected the size as ") +
+               (header.is_array ? "ROWS COLUMNS" : "ROWS COLUMNS ENTRIES") +
+               ", each below 10^18, but found " + excerpt(line));
+  }
+  const std::string shape = std::to_string(header.rows) + " x " + std::to_string(header.columns);
+  if (header.rows == 0 || header.columns == 0) lines.fail("the matrix is empty (" + shape + ")");
+  if (std::max(header.rows, header.columns) > kMaxDimension) {
+    lines.fail("the size " + shape + " is too large for memory, and past the limit of " +
+               std::to_string(kMaxDimension) + " rows or columns; check the size line");
+  }
+  if (header.is_symmetric && header.rows != header.columns) {
+    lines.fail("the banner says symmetric, but the matrix is not square (" + shape + ")");
+  }
+  if (header.is_array) {
+    header.entries =
+        header.is_symmetric ? header.rows * (header.rows + 1) / 2 : header.rows * header.columns;
+  }
+  return header;
+}
+
+/// Calls `use(k, line)` for each entry, and checks that there are as many as the header says.
+template <class Use>
+void for_each_entry(LineStream& lines, const Header& header, Use use) {
+  const std::string promised = std::to_string(header.entries);
+  std::string_view line;
+  for (Index k = 0; k < header.entries; ++k) {
+    if (!next_content(lines, line)) {
+      lines.fail("the file is cut short: it ends after " + std::to_string(k) + " of its " +
+                 promised + " entries");
+    }
+    use(k, line);
+  }
+  if (next_content(lines, line)) {
+    lines.fail("the file has more entries than the " + promised + " that its header calls for");
+  }
+}
+
+/// The value that is all of `text`, but for a comment. Row and column are zero-based.
+double read_value(const LineStream& lines, std::string_view text, Index row, Index column,
+                  Precision precision) {
+  text = trim(text);
+  std::optional<double> value = parse_number(text);
+  if (!value) {
+    std::string_view rest = text;
+    const std::string_view word = take_word(rest);
+    if (is_comment(trim(rest))) value = parse_number(word);
+  }
+  if (value && is_storable(*value, precision)) return *value;
+  const bool has_several = text.find_first_of(" \t") != text.npos;
+  lines.fail("row " + std::to_string(row + 1) + ", column " + std::to_string(column + 1) + ": " +
+             (text.empty()  ? "the value is missing; is the file cut short?"
+              : has_several ? "expected one value, but found " + excerpt(text)
+                            : value_problem(text)));
+}
+
+Table read_array(const Communicator& comm, LineStream& lines, const Header& header,
+                 const ReadOptions& options) {
+  const auto partition = Partition::by_shares(header.rows, comm.processes(), options.shares);
+  Table table = allocate_dense(comm, partition, header.columns, options.precision);
+  const Index begin = partition.begin(comm.process());
+  const Index end = partition.end(comm.process());
+  DenseRows& block = table.dense();
+  comm.agree([&] {
+    Index i = 0;
+    Index j = 0;
+    for_each_entry(lines, header, [&](Index /*k*/, std::string_view line) {
+      const bool owns_row = i >= begin && i < end;
+      const bool owns_mirror = header.is_symmetric && j >= begin && j < end;
+      if (owns_row || owns_mirror) {
+        const double value = read_value(lines, line, i, j, options.precision);
+        if (owns_row) block.set(i - begin, j, value);
+        if (owns_mirror) block.set(j - begin, i, value);
+      }
+      if (++i < header.rows) return;
+      ++j;
+      i = header.is_symmetric ? j : 0;
+    });
+  });
+  return table;
+}
+
+std::int32_t read_index(const LineStream& lines, std::string_view word, Index size,
+                        const char* axis) {
+  const Index index = parse_count(word);
+  if (index >= 1 && index <= size) return static_cast<std::int32_t>(index - 1);
+  if (word.empty()) lines.fail("the column index is missing; is the file cut short?");
+  lines.fail(std::string("the ") + axis + " index " + excerpt(word) +
+             " is out of range: " + "Matrix Market counts from 1, here to " + std::to_string(size));
+}
+
+Entry read_entry(const LineStream& lines, std::string_view line, const Header& header) {
+  const std::int32_t row = read_index(lines, take_word(line), header.rows, "row");
+  const std::int32_t column = read_index(lines, take_word(line), header.columns, "column");
+  if (header.is_pattern && is_comment(trim(line))) return {row, column, 1};
+  const double value = read_value(lines, line, row, column, Precision::Double);
+  if (header.is_pattern && value != 1) {
+    lines.fail("the banner says pattern, but this entry has a value; change it to real");
+  }
+  return {row, column, value};
+}
+
+/// A symmetric file may list each pair in either triangle, but mirroring would double one that is
+/// listed in both.
+void refuse_mirrored_pairs(const Communicator& comm, const std::string& path,
+                           const Partition& partition, std::vector<Entry>& entries) {
+  const auto is_upper = [](const Entry& entry) { return entry.row < entry.column; };
+  const auto is_lower = [](const Entry& entry) { return entry.row > entry.column; };
+  if (!comm.any(std::any_of(entries.begin(), entries.end(), is_upper))) return;
+  if (!comm.any(std::any_of(entries.begin(), entries.end(), is_lower))) return;
+  const auto positions = [&] {
+    const Table table = assemble(comm, partition, partition.rows(), entries, Repeats::Max);
+    return comm.sum(std::ssize(table.sparse().values));
+  };
+  const Index as_listed = positions();
+  for (Entry& entry : entries) {
+    if (is_upper(entry)) std::swap(entry.row, entry.column);
+  }
+  if (positions() < as_listed) {
+    throw InputError(path +
+                     ": the banner says symmetric, but some entries are listed in both triangles; "
+                     "if the file lists the whole matrix, change the banner to general");
+  }
+}
+
+void add_mirror_images(std::vector<Entry>& entries) {
+  for (std::size_t k = entries.size(); k-- > 0;) {
+    const Entry entry = entries[k];
+    if (entry.row != entry.column) entries.push_back({entry.column, entry.row, entry.value});
+  }
+}
+
+Table read_coordinates(const Communicator& comm, LineStream& lines, const Header& header,
+                       const ReadOptions& options) {
+  const int me = comm.process();
+  const auto partition = Partition::by_shares(header.rows, comm.processes(), options.shares);
+  const auto parts = Partition::by_shares(header.entries, comm.processes(), options.shares);
+  const Index capacity = parts.count(me) * (header.is_symmetric ? 2 : 1);
+  // Assembly holds an entry twice, and two offsets for a row.
+  require_memory(comm, 2.0 * capacity * sizeof(Entry) + 2.0 * partition.count(me) * sizeof(Index),
+                 "the " + std::to_string(header.rows) + " rows and " +
+                     std::to_string(header.entries) + " entries of " + lines.path(),
+                 "Check the file's size line, or run on more nodes.");
+
+  std::vector<Entry> entries;
+  comm.agree([&] {
+    entries.reserve(capacity);
+    for_each_entry(lines, header, [&](Index k, std::string_view line) {
+      if (k >= parts.begin(me) && k < parts.end(me)) {
+        entries.push_back(read_entry(lines, line, header));
+      }
+    });
+  });
+  if (header.is_symmetric) {
+    refuse_mirrored_pairs(comm, lines.path(), partition, entries);
+    add_mirror_images(entries);
+  }
+  return assemble(comm, partition, header.columns, std::move(entries));
+}
+
+}  // namespace
+
+bool has_matrix_market_banner(const std::string& path) {
+  LineStream lines(path);
+  return find_banner(lines).has_value();
+}
+
+FileTable read_matrix_market(const Communicator& comm, const std::string& path,
+                             const ReadOptions& options) {
+  std::unique_ptr<LineStream> lines;
+  Header header;
+  comm.agree([&] {
+    lines = std::make_unique<LineStream>(path);
+    header = read_header(*lines);
+  });
+  FileTable file;
+  file.table = header.is_array ? read_array(comm, *lines, header, options)
+                               : read_coordinates(comm, *lines, header, options);
+  file.description = std::string("Matrix Market, ") + (header.is_array ? "array" : "coordinate") +
+                     (header.is_pattern ? " pattern" : "") +
+                     (header.is_symmetric ? ", symmetric" : ", general");
+  return file;
+}
+
+}  // namespace symnmf::io::text

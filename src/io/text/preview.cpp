@@ -1,0 +1,166 @@
+#include "io/text/preview.hpp"
+
+#include <algorithm>
+#include <map>
+#include <span>
+
+#include "io/text/strings.hpp"
+
+namespace symnmf::io::text {
+namespace {
+
+constexpr std::size_t kRecords = 200;
+constexpr std::size_t kBytes = std::size_t{1} << 17;
+
+/// Ends a preview after enough lines, or after a few very long ones.
+class Budget {
+ public:
+  void spend(std::size_t bytes) {
+    ++lines_;
+    bytes_ += bytes;
+    if (bytes_ > kBytes) ++lines_past_limit_;
+  }
+  bool is_spent() const { return lines_ == kRecords || lines_past_limit_ == 6; }
+
+ private:
+  std::size_t lines_ = 0;
+  std::size_t bytes_ = 0;
+  std::size_t lines_past_limit_ = 0;
+};
+
+/// The later half of the first lines, where titles and headers don't mislead.
+std::vector<std::string> typical_lines(const std::string& path) {
+  LineStream stream(path);
+  std::vector<std::string> lines;
+  Budget budget;
+  for (std::string_view line; !budget.is_spent() && stream.next(line);) {
+    if (line_kind(line) != LineKind::Content || line.find_first_not_of(",;\t ") == line.npos) {
+      continue;
+    }
+    lines.emplace_back(line.substr(0, kBytes));
+    budget.spend(line.size());
+  }
+  lines.erase(lines.begin(), lines.begin() + std::ssize(lines) / 2);
+  return lines;
+}
+
+/// How well a separator cuts some lines.
+struct Fit {
+  bool cuts_most = false;
+  std::size_t number_bytes = 0;
+  bool all_numbers = true;
+  bool has_space = false;
+  bool has_comma = false;
+  bool commas_are_weights = true;  ///< They stand only in numbers, from the third cell on.
+};
+
+Fit fit_of(std::span<const std::string> lines, char separator) {
+  Fit fit;
+  Splitter splitter;
+  Index line_votes = 0;
+  Index byte_votes = 0;
+  for (const std::string& line : lines) {
+    splitter.split(line, separator);
+    const std::vector<Cell>& cells = splitter.cells();
+    const Index vote = cells.size() > 1 || line.ends_with(separator) ? 1 : -1;
+    line_votes += vote;
+    byte_votes += vote * std::ssize(line);
+    for (std::size_t j = 0; j < cells.size(); ++j) {
+      const std::string_view text = cells[j].text;
+      const bool is_number = parse_number(text) ||
+                             (parse_number(text, ',') && is_digit(text.back()) && text[0] != ',');
+      const bool has_comma = text.find(',') != text.npos;
+      if (cell_kind(text) == CellKind::Number) fit.number_bytes += text.size();
+      fit.all_numbers &= is_number;
+      fit.has_space |= text.find(' ') != text.npos;
+      fit.has_comma |= has_comma;
+      fit.commas_are_weights &= !has_comma || (is_number && j >= 2);
+    }
+  }
+  fit.cuts_most = line_votes >= 0 || byte_votes >= 0;
+  return fit;
+}
+
+/// Of the separators that most lines have, the one that leaves the most digits in numbers.
+char find_separator(std::span<const std::string> lines, std::string_view format) {
+  // NetworkX puts commas between an edge's attributes.
+  const std::size_t brace = lines.back().find(" {");
+  if (lines.back().ends_with('}') && brace < lines.back().find_first_of(",;\t")) return ' ';
+
+  char best = ' ';
+  Fit best_fit;
+  for (const char separator : {'\t', ';', ',', '|'}) {
+    const Fit fit = fit_of(lines, separator);
+    if (fit.cuts_most && (best == ' ' || fit.number_bytes > best_fit.number_bytes)) {
+      best = separator;
+      best_fit = fit;
+    }
+  }
+  const Fit spaces = fit_of(lines, ' ');
+  if (best == ' ' || !spaces.cuts_most) return best;
+  // Spaces also stand in names and after commas, so they win only on clear evidence: "1,5 2,5",
+  // "a b 0,5", or numbers between a mixture of spaces and tabs.
+  const bool reads_better = spaces.all_numbers && best_fit.has_space;
+  if (best == ',' && (reads_better || (spaces.commas_are_weights && format != "csv"))) return ' ';
+  if (best == '\t' && !spaces.has_comma && reads_better) return ' ';
+  return best;
+}
+
+std::size_t usual_width(std::span<const Record> records) {
+  std::map<std::size_t, std::size_t> votes;
+  for (const Record& record : records.subspan(records.size() / 2)) {
+    votes[record.size()] += 1 + record.count(CellKind::Number);
+  }
+  const auto fewer = [](const auto& a, const auto& b) { return a.second < b.second; };
+  return votes.empty() ? 0 : std::max_element(votes.rbegin(), votes.rend(), fewer)->first;
+}
+
+Preview read_preview(const std::string& path, Dialect dialect) {
+  Preview preview{path, dialect, {}};
+  RecordStream stream(path, dialect);
+  for (Budget budget; !budget.is_spent();) {
+    preview.is_whole_file = !stream.next();
+    if (preview.is_whole_file) break;
+    Record& record = preview.records.emplace_back();
+    record.line = stream.lines().number();
+    for (const Cell& cell : stream.cells()) {
+      record.cells.emplace_back(cell.text);
+      record.kinds.push_back(cell_kind(cell.text));
+      record.is_quoted.push_back(cell.is_quoted);
+    }
+    budget.spend(record.size());
+  }
+  preview.width = usual_width(preview.records);
+  return preview;
+}
+
+}  // namespace
+
+std::size_t Record::count(CellKind kind) const {
+  return std::count(kinds.begin(), kinds.end(), kind);
+}
+
+std::string Preview::separator_name() const {
+  const std::map<char, std::string> names{
+      {'\t', "tab"}, {';', "semicolon"}, {',', "comma"}, {'|', "bar"}, {' ', "space"}};
+  return names.at(dialect.separator) + "-separated";
+}
+
+Preview preview_file(const std::string& path, std::string_view format) {
+  const std::vector<std::string> lines = typical_lines(path);
+  if (lines.empty()) throw InputError(path + " is empty, or holds only comments (# or %)");
+  Preview preview = read_preview(path, {find_separator(lines, format)});
+  if (preview.records.empty()) throw InputError(path + " is empty: its cells hold nothing");
+  // Among names, "#tag" is one more name.
+  if (preview.records.back().kind(0) != CellKind::Text) return preview;
+  return read_preview(path, {preview.dialect.separator, preview.width});
+}
+
+Index count_records(const Preview& preview) {
+  if (preview.is_whole_file) return std::ssize(preview.records);
+  Index count = 0;
+  for (RecordStream stream(preview.path, preview.dialect); stream.next();) ++count;
+  return count;
+}
+
+}  // namespace symnmf::io::text

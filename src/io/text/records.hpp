@@ -1,0 +1,74 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/text/line_stream.hpp"
+
+namespace symnmf::io::text {
+
+struct Dialect {
+  /// A space stands for any run of spaces and tabs, and a newline for no separator at all.
+  char separator = ' ';
+  /// A line like "#tag,1,2" is a record and no comment if it has this many cells.
+  std::size_t tagged_width = 0;
+};
+
+struct Cell {
+  std::string_view text;
+  bool is_quoted = false;
+};
+
+/// Cuts a line into cells, without quotes or padding, and drops the empty ones at its end.
+class Splitter {
+ public:
+  /// Returns false if the line ends within quotes. The cells last as long as `line` does, and
+  /// until the next call.
+  bool split(std::string_view line, char separator);
+  const std::vector<Cell>& cells() const { return cells_; }
+
+ private:
+  enum class Quote { None, Closed, Open };
+  Quote take_quoted(std::string_view& rest, char separator);
+
+  std::vector<Cell> cells_;
+  std::string unescaped_;
+};
+
+/// `Tagged` is a word straight after # or %, which may be a comment or a name.
+enum class LineKind { Comment, Tagged, Content };
+LineKind line_kind(std::string_view line);
+
+/// The rows of a delimited file, without comments and empty rows.
+class RecordStream {
+ public:
+  RecordStream(std::string path, Dialect dialect) : lines_(std::move(path)), dialect_(dialect) {}
+
+  /// Moves to the next record. Returns false at the end of the file.
+  bool next();
+  /// Skips `count` records.
+  void skip(std::size_t count);
+  /// At least one. They are cut on demand, so a record that is passed over costs little.
+  const std::vector<Cell>& cells();
+  /// The text of a cell, or nothing if the record is too short.
+  std::string_view cell(std::size_t column);
+
+  const LineStream& lines() const { return lines_; }
+  [[noreturn]] void fail(const std::string& problem) const { lines_.fail(problem); }
+  /// Fails if the record has more than `width` cells, or fewer where that would shift them.
+  void require_width(std::size_t width);
+
+ private:
+  bool is_record();
+  void complete_quotes();
+
+  LineStream lines_;
+  Dialect dialect_;
+  Splitter splitter_;
+  std::string_view text_;
+  std::string joined_;
+  bool is_split_ = false;
+};
+
+}  // namespace symnmf::io::text

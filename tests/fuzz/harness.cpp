@@ -1,0 +1,118 @@
+#include "harness.hpp"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cmath>
+#include <stdexcept>
+
+#include "cli/options/config_file.hpp"
+#include "comm/host_limits.hpp"
+#include "io/binary/matlab5.hpp"
+#include "io/binary/npy.hpp"
+#include "io/text/labels.hpp"
+#include "io/text/read_text.hpp"
+#include "matrix/nonzeros.hpp"
+
+namespace symnmf {
+
+/// Stands in for the host's limits. libFuzzer then reports any large allocation that isn't checked.
+std::vector<Pool> memory_pools(const std::filesystem::path& /*root*/) {
+  return {{"to a fuzzer", "", 20e6}};
+}
+
+namespace fuzz {
+namespace {
+
+const Communicator& self() {
+  static const Communicator comm = [] {
+    MPI_Init(nullptr, nullptr);
+    return Communicator(MPI_COMM_SELF);
+  }();
+  return comm;
+}
+
+void require(bool promise, const char* otherwise) {
+  if (!promise) throw std::logic_error(otherwise);
+}
+
+std::string as_file(const std::string& input) {
+  static const int file = memfd_create("input", 0);
+  require(
+      ftruncate(file, 0) == 0 && pwrite(file, input.data(), input.size(), 0) == std::ssize(input),
+      "cannot write the input");
+  return "/proc/self/fd/" + std::to_string(file);
+}
+
+/// The input's length picks the options, so that any ordinary file is a seed.
+io::ReadOptions options_for(const std::string& input) {
+  const std::size_t bits = input.size();
+  io::ReadOptions options;
+  options.samples = (bits & 1) != 0;
+  options.precision = bits % 5 == 0 ? Precision::Single : Precision::Double;
+  if (bits % 7 < 2) options.header = bits % 7 == 0;
+  if (bits % 11 < 2) options.row_names = bits % 11 == 0;
+  return options;
+}
+
+void check(const io::FileTable& file) {
+  const Table& table = file.table;
+  require(table.rows() > 0 && table.columns > 0, "an empty table");
+  require(file.ids.empty() || std::ssize(file.ids) == table.rows(), "ids don't match the rows");
+  for (Index i = 0; i < table.rows(); ++i) {
+    for_each_nonzero(table, i, [&](Index j, double value) {
+      require(j >= 0 && j < table.columns, "a column out of range");
+      require(std::isfinite(value), "a value that is not finite");
+    });
+  }
+}
+
+void read_text_as(const std::string& format, const std::string& input) {
+  io::ReadOptions options = options_for(input);
+  options.format = format;
+  check(io::read_text(self(), as_file(input), options));
+}
+
+void read_binary(const std::string& input, const io::MatrixOpener& open) {
+  io::ReadOptions options = options_for(input);
+  options.transpose = input.size() % 3 == 0;
+  check(io::load_matrix(self(), "input", open, options));
+}
+
+}  // namespace
+
+void matrix_market(const std::string& input) { read_text_as("mtx", input); }
+void table(const std::string& input) { read_text_as("", input); }
+void edge_list(const std::string& input) { read_text_as("edges", input); }
+
+void truth(const std::string& input) {
+  std::vector<std::string> ids;
+  if (input.size() % 2 == 0) ids = {"1", "2", "a", "b"};
+  const io::Truth truth = io::read_truth(as_file(input), 4, ids);
+  require(truth.classes.size() == 4, "classes don't match the rows");
+  for (const Index k : truth.classes) {
+    require(k >= -1 && k < std::ssize(truth.class_names), "a class out of range");
+  }
+}
+
+void npy(const std::string& input) {
+  read_binary(input, [&] { return io::open_npy(io::memory_bytes(input)); });
+}
+
+void matlab5(const std::string& input) {
+  read_binary(input, [&] { return io::open_matlab5(io::memory_bytes(input), ""); });
+}
+
+void config(const std::string& input) { cli::parse_config(input); }
+
+int run(void (*parser)(const std::string&), const std::string& input) {
+  try {
+    parser(input);
+  } catch (const InputError& error) {
+    require(*error.what() != '\0', "a refusal without a message");
+  }
+  return 0;
+}
+
+}  // namespace fuzz
+}  // namespace symnmf
