@@ -1,0 +1,103 @@
+#include <cmath>
+
+#include "cli/commands/commands.hpp"
+#include "cli/output/layout.hpp"
+#include "cli/output/wording.hpp"
+#include "cli/run/input.hpp"
+#include "clustering/components.hpp"
+#include "comm/resources.hpp"
+#include "similarity/statistics.hpp"
+#include "solver/memory.hpp"
+
+namespace symnmf::cli {
+namespace {
+
+/// Over all processes, as the solver holds it.
+double matrix_bytes(const Communicator& comm, const BuiltMatrix& built) {
+  const Table& table = built.table;
+  const auto value = static_cast<double>(DenseRows::value_bytes(built.options.precision));
+  const auto rows = static_cast<double>(table.rows());
+  if (table.is_dense()) return rows * static_cast<double>(table.columns) * value;
+  const auto nonzeros = static_cast<double>(comm.sum(table.sparse().starts.back()));
+  return nonzeros * (value + sizeof(std::int32_t)) + rows * sizeof(Index);
+}
+
+/// Over all processes, with the default solver options.
+double bytes_to_solve(const Communicator& comm, const BuiltMatrix& built, Index rank) {
+  SolverOptions options;
+  options.rank = rank;
+  return comm.sum(solver_bytes(built.table.rows(), built.table.partition.count(comm.process()),
+                               built.options.precision, resolve(options, comm.processes())));
+}
+
+std::string symmetry(const BuiltMatrix& built) {
+  if (built.was_symmetric) return "yes";
+  return "not as given; M takes the " + name_of(kSymmetrizations, built.options.symmetrize) +
+         " of each pair";
+}
+
+Outcome run(const Context& context) {
+  const Communicator& comm = context.comm;
+  context.arguments.require({"input"});
+  const InputOptions input = input_options(context);
+  const std::optional<Index> rank = context.arguments.whole<Index>("rank");
+
+  io::FileTable file = read_input(context, input);
+  const BuiltMatrix built = build_input(context, file, input);
+  const Index n = built.table.rows();
+  check_rank(context.arguments, built);
+  const Statistics facts = statistics(comm, built.table, is_factored(built), input.build.threads);
+  const Components components = connected_components(comm, built.table, is_factored(built));
+  const double of_matrix = matrix_bytes(comm, built);
+  const double needed = of_matrix + (rank ? bytes_to_solve(comm, built, *rank) : 0);
+  const double density = static_cast<double>(facts.nonzeros) / std::pow(n, 2);
+  const std::string storage = name_of(kStorages, built.options.storage);
+
+  Outcome outcome{.is_answer = true};
+  outcome.text =
+      fact("Size", std::to_string(n) + " x " + std::to_string(n)) +
+      fact("Nonzeros", std::to_string(facts.nonzeros) +
+                           (facts.exact ? " (" + rounded(100 * density, 3) + "%)" : " in A")) +
+      fact("Symmetric", symmetry(built)) +
+      fact("Range", (facts.exact ? "" : "no less than ") + rounded(facts.minimum) + " to " +
+                        rounded(facts.maximum)) +
+      fact("Norm", rounded(std::sqrt(facts.squared_norm), 10)) +
+      fact("Empty rows", std::to_string(facts.empty_rows)) +
+      fact("Components", std::to_string(components.count) + ", the largest of " +
+                             counted(components.largest, "row")) +
+      fact("Storage", storage + ", " + name_of(kPrecisions, input.build.precision) + " precision") +
+      fact("Memory needed", format_bytes(of_matrix) + " for M, shared among the processes") +
+      fact("", rank ? "about " + format_bytes(needed) + " in all, for r = " + exact(rank) + " on " +
+                          counted_processes(comm.processes())
+                    : "add -r R to count the solver's too");
+  outcome.facts = {{"n", n},
+                   {"nonzeros", facts.nonzeros},
+                   {"minimum", facts.minimum},
+                   {"maximum", facts.maximum},
+                   {"squared_norm", facts.squared_norm},
+                   {"empty_rows", facts.empty_rows},
+                   {"components", components.count},
+                   {"storage", storage},
+                   {"memory_bytes", Index{std::llround(needed)}},
+                   {"read_as", file.description}};
+  outcome.details = {{"symmetric", built.was_symmetric}, {"exact", facts.exact}};
+  return outcome;
+}
+
+}  // namespace
+
+Command info_command() {
+  return {.name = "info",
+          .purpose = "Describe a matrix, and the memory that it needs",
+          .usage = "INPUT",
+          .description =
+              "Says how INPUT is read, and gives the size, nonzeros, symmetry, range, empty rows, "
+              "connected components and memory of the M that solve would see.",
+          .operands = {"input"},
+          .examples = {{"Look at a graph", "symnmf info edges.txt"},
+                       {"Size up a solve before running it",
+                        "symnmf info samples.csv --similarity gaussian -r 4"}},
+          .run = run};
+}
+
+}  // namespace symnmf::cli

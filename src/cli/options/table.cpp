@@ -1,0 +1,196 @@
+#include "cli/options/definitions.hpp"
+#include "cli/options/names.hpp"
+#include "cli/output/wording.hpp"
+
+namespace symnmf::cli {
+namespace {
+
+const SolverOptions kDefaults;
+
+std::string by_default(const std::string& value) { return " Default: " + value + "."; }
+
+std::vector<Option> input_options() {
+  return {
+      {"format", "FORMAT",
+       "Override the detected format: mtx, npy, npz, mat, h5, h5ad, edges, csv, tsv or table."},
+      {"dataset", "NAME", "The HDF5 path, MATLAB variable or npz member to read."},
+      {"transpose", "", "The samples are the file's columns."},
+      {"header", "yes|no", "Whether a text table begins with a header." + by_default("detected")},
+      {"row-names", "yes|no", "Whether its first column holds names." + by_default("detected")},
+      {"similarity", alternatives(kSimilarities),
+       "With none, INPUT is M. Otherwise its rows are samples A: gram is A A', and cosine the "
+       "same on unit rows; gaussian is the self-tuning kernel; knn-* keeps a pair if either is "
+       "among the other's K nearest." +
+           by_default("none")},
+      {"neighbors", "K", "For knn-*." + by_default("floor(log2 n) + 1")},
+      {"normalize", alternatives(kNormalizations),
+       "ncut is D^-1/2 M D^-1/2." + by_default("ncut for gaussian and knn-*, otherwise none")},
+      {"symmetrize", alternatives(kSymmetrizations),
+       "What unequal M(i,j) and M(j,i) become." +
+           by_default("mean for a matrix, max for an edge list")},
+      {"storage", "auto|" + alternatives(kStorages),
+       "How M is held; factored holds A, and needs gram or cosine." + by_default("auto")},
+      {"shares", "S1,S2,...", "Relative block sizes, for processes of unequal speed."},
+  };
+}
+
+std::vector<Option> machine_options() {
+  return {
+      {"precision", alternatives(kPrecisions),
+       "Of M and the kernels; reported sums are always in double." + by_default("double")},
+      {"threads", "N", "In each process." + by_default("the CPUs that it has to itself")},
+  };
+}
+
+SolverOptions defaults_of(Algorithm algorithm) {
+  SolverOptions options;
+  options.rank = 1;
+  options.algorithm = algorithm;
+  return resolve(options, 1);
+}
+
+std::vector<Option> solver_options() {
+  const auto passes = [](Algorithm algorithm) {
+    return exact(defaults_of(algorithm).inner_iterations) + " for " +
+           name_of(kAlgorithms, algorithm);
+  };
+  return {
+      {"schedule", alternatives(kSchedules),
+       "The order of BSUM updates; cyclic and permuted need one process." + by_default("parallel")},
+      {"rounds", "K",
+       "Rounds in a parallel sweep." + by_default(exact(defaults_of(Algorithm::Vbsum).rounds))},
+      {"step", alternatives(kSteps) + "|NUMBER",
+       "The step of a parallel round; a NUMBER lies in (0, 1]." + by_default("search")},
+      {"momentum", alternatives(kOnOff),
+       "Safeguarded momentum." + by_default("on for parallel, else off")},
+      {"inner-iterations", "I",
+       "Updates of a row in one visit, for vbsum and vsbsum." +
+           by_default(passes(Algorithm::Vbsum) + ", " + passes(Algorithm::Vsbsum))},
+      {"penalty", "ALPHA", "The weight that ties the factors of anls." + by_default("max(M)^2")},
+      {"l1", "RHO", "Add RHO times the sum of X's entries to the objective."},
+      {"l1-squared", "RHO", "Add RHO times the sum of X's squared row sums to the objective."},
+      {"init", alternatives(kInits) + "|FILE",
+       "The start; random is the paper's. A FILE, any matrix format or an earlier result, is used "
+       "as it is." +
+           by_default(name_of(kInits, kDefaults.init))},
+      {"seed", "S", "Of all random choices." + by_default(std::to_string(kDefaults.seed))},
+      {"restarts", "N", "Keep the best of N starts." + by_default("1")},
+  };
+}
+
+std::vector<Option> stop_options() {
+  return {
+      {"max-sweeps", "N",
+       "Sweeps for each start; 0 returns the start." +
+           by_default(std::to_string(kDefaults.max_sweeps))},
+      {"tolerance", "T",
+       "Stop when stationarity is at most T; 0 for never." +
+           by_default(exact(kDefaults.tolerance))},
+      {"target-error", "E", "Stop when the relative error, a fraction, is at most E."},
+      {"time-limit", "SECONDS", "Stop after this much solving, over all starts and resumptions."},
+  };
+}
+
+std::vector<Option> checkpoint_options() {
+  return {
+      {"checkpoint", "FILE", "Save the solve periodically, on USR1, TERM or INT, and at its end."},
+      {"checkpoint-every", "SECONDS",
+       "The period; 0 for every sweep." + by_default(exact(kDefaultCheckpointSeconds))},
+      {"resume", "", "Continue from the checkpoint, or start afresh if it doesn't exist yet."},
+  };
+}
+
+std::vector<Option> generator_options() {
+  return {
+      {"width", "M", "ck, sgk: the columns of the data." + by_default("R"), 'm'},
+      {"sparsity", "S",
+       "ck, sgk: the share of zeros in the data." + by_default("0.5 for ck, 0 for sgk"), 's'},
+      {"noise", "SIGMA",
+       "ck: add (SIGMA/2)(N + N'), where N is Gaussian with deviation SIGMA." + by_default("0.1")},
+      {"neighbors", "K", "sgk: the neighbours of a sample." + by_default("floor(log2 N) + 1")},
+      {"degree", "D", "planted: the mean degree." + by_default("20")},
+      {"mixing", "F", "planted: the share of edges between clusters." + by_default("0.1")},
+      {"labels-out", "FILE", "planted: write each node's cluster, as CSV for solve --truth."},
+      {"seed", "S", "Of the matrix." + by_default(std::to_string(GenerateOptions().seed))},
+  };
+}
+
+std::vector<Option> plot_options() {
+  return {
+      {"title", "TEXT", "The heading."},
+      {"labels", "A,B,...", "A name for each result." + by_default("what sets it apart")},
+      {"average", "", "Draw one mean curve for the results that share a name."},
+      {"x", alternatives(kPlotXs), "The horizontal axis of a single plot." + by_default("sweeps")},
+      {"y", alternatives(kPlotYs), "The vertical axis of a single plot." + by_default("error")},
+  };
+}
+
+std::vector<Option> general_options() {
+  return {
+      {"config", "FILE",
+       "Read options from an INI file of their long names. The command line wins, and so does a "
+       "later file.",
+       0, true},
+      {"quiet", "", "Print no progress and no closing summary. Warnings remain.", 'q'},
+      {"json", "", "Make standard output one JSON object."},
+      {"help", "", "Describe the command.", 'h'},
+  };
+}
+
+std::vector<OptionGroup> make_table() {
+  const std::string main = "Main options";
+  const std::vector<std::string> readers{"solve", "info", "convert", "compare"};
+  const std::vector<std::string> solvers{"solve", "compare"};
+  const Option rank{"rank", "R", "The number of columns of X, and so of clusters.", 'r'};
+  const auto output = [](const std::string& help, const std::string& value = "FILE") {
+    return Option{"output", value, help, 'o'};
+  };
+  return {
+      {main, readers, {{"input", "FILE", "A matrix, an edge list or a table of samples."}}},
+      {main, {"generate"}, {{"problem", alternatives(kProblems), "The kind of matrix."}}},
+      {main, {"generate"}, {{"size", "N", "The number of rows of M.", 'n'}}},
+      {main, {"solve", "compare", "generate"}, {rank}},
+      {main, {"info"}, {{"rank", "R", "Count the solver's memory at this rank too.", 'r'}}},
+      {main, {"report", "scaling"}, {{"results", "FILE", "Result files of solve.", 0, true}}},
+      {main,
+       {"compare"},
+       {{"algorithms", "A,B,...",
+         "Of " + listed(split(alternatives(kAlgorithms), "|"), "and") +
+             ". An item may name its schedule, as in vbsum:cyclic."},
+        output("Write a result file for each algorithm, and compare.csv, here.", "FOLDER")}},
+      {main,
+       {"solve"},
+       {output("Write X, the labels, the history and the summary, as HDF5."),
+        {"labels-out", "FILE", "Write each row's id, label and memberships, as CSV."}}},
+      {main,
+       solvers,
+       {{"truth", "FILE",
+         "Score against known classes: a label on each line, id and label pairs, or the /labels of "
+         "a .h5 file."}}},
+      {main, {"convert", "generate"}, {output("The .h5, .mtx or .npy file to write.")}},
+      {main, {"report"}, {output("The page to write or, as FILE.svg, a single plot.")}},
+      {main, {"scaling"}, {output("Write the table as CSV too.")}},
+      {"The plots", {"report"}, plot_options()},
+      {"The matrix", {"generate"}, generator_options()},
+      {"Input options", readers, input_options()},
+      {"Solver options",
+       {"solve"},
+       {{"algorithm", alternatives(kAlgorithms),
+         "A BSUM update rule, or one of the paper's rivals: anls, newton and revd." +
+             by_default(name_of(kAlgorithms, kDefaults.algorithm))}}},
+      {"Solver options", solvers, solver_options()},
+      {"Stopping, at the first that holds", solvers, stop_options()},
+      {"Checkpoints", {"solve"}, checkpoint_options()},
+      {"Hardware", {"solve", "info", "convert", "compare", "generate"}, machine_options()},
+      {"General options", {}, general_options()},
+  };
+}
+
+}  // namespace
+
+const std::vector<OptionGroup>& option_table() {
+  static const std::vector<OptionGroup> table = make_table();
+  return table;
+}
+
+}  // namespace symnmf::cli

@@ -1,0 +1,82 @@
+#include "cli/report/axis.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "cli/output/wording.hpp"
+
+namespace symnmf::cli::report {
+namespace {
+
+constexpr double kMostSteps = 7;
+/// Keeps a value that is a tick but for rounding from widening the axis by a step.
+constexpr double kSlack = 1e-9;
+
+/// The least of 1, 2 and 5 times a power of ten that is at least `least`.
+double round_step(double least) {
+  const double power = std::pow(10.0, std::floor(std::log10(least)));
+  for (const double factor : {1, 2, 5}) {
+    if (factor * power >= least) return factor * power;
+  }
+  return 10 * power;
+}
+
+Axis stepped_axis(std::string title, double low, double high, double step) {
+  const double first = std::floor(low / step + kSlack);
+  const int steps = std::max(1, static_cast<int>(std::ceil(high / step - kSlack) - first));
+  Axis axis{std::move(title), first * step, (first + steps) * step, false, {}};
+  for (int k = 0; k <= steps; ++k) {
+    const double value = (first + k) * step;
+    axis.ticks.push_back({value, rounded(value, 9)});
+  }
+  return axis;
+}
+
+std::string power_of_ten(int exponent) {
+  if (exponent >= -2 && exponent <= 3) return rounded(std::pow(10.0, exponent));
+  constexpr std::array kRaised{"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
+  std::string label = "10";
+  for (const char c : std::to_string(exponent)) label += c == '-' ? "⁻" : kRaised.at(c - '0');
+  return label;
+}
+
+Axis log_axis(std::string title, double low, double high, double base) {
+  const int first = static_cast<int>(std::floor(std::log(low) / std::log(base) + kSlack));
+  const int last =
+      std::max(first + 1, static_cast<int>(std::ceil(std::log(high) / std::log(base) - kSlack)));
+  Axis axis{std::move(title), std::pow(base, first), std::pow(base, last), true, {}};
+  for (int exponent = last; exponent >= first; exponent -= 1 + (last - first) / 10) {
+    const double value = std::pow(base, exponent);
+    axis.ticks.push_back({value, base == 10 ? power_of_ten(exponent) : rounded(value, 9)});
+  }
+  return axis;
+}
+
+}  // namespace
+
+double Axis::share(double value) const {
+  value = std::clamp(value, low, high);
+  return is_log ? (std::log(value) - std::log(low)) / (std::log(high) - std::log(low))
+                : (value - low) / (high - low);
+}
+
+Axis linear_axis(std::string title, double low, double high) {
+  // Ticks of a narrower range would need more digits than there is room for.
+  const double span = std::max(high - low, 1e-4 * std::max(std::abs(low), std::abs(high)));
+  return stepped_axis(std::move(title), low, high, span > 0 ? round_step(span / kMostSteps) : 1);
+}
+
+Axis counting_axis(std::string title, double high) {
+  return stepped_axis(std::move(title), 0, high, round_step(std::max(high / kMostSteps, 1.0)));
+}
+
+Axis decade_axis(std::string title, double low, double high) {
+  return log_axis(std::move(title), low, high, 10);
+}
+
+Axis doubling_axis(std::string title, double low, double high) {
+  return log_axis(std::move(title), low, high, 2);
+}
+
+}  // namespace symnmf::cli::report

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace symnmf::cli::report {
+
+struct Tick {
+  double value = 0;
+  std::string label;
+};
+
+/// A range of values, widened to round numbers, with its ticks.
+struct Axis {
+  std::string title;
+  double low = 0;
+  double high = 1;
+  bool is_log = false;
+  std::vector<Tick> ticks;
+
+  /// Where a value lies, from 0 at `low` to 1 at `high`. Values outside lie at the nearer end.
+  double share(double value) const;
+};
+
+Axis linear_axis(std::string title, double low, double high);
+/// A linear axis from 0 whose ticks are whole numbers.
+Axis counting_axis(std::string title, double high);
+/// Both need 0 < low ≤ high. The ticks are powers of ten, and of two.
+Axis decade_axis(std::string title, double low, double high);
+Axis doubling_axis(std::string title, double low, double high);
+
+}  // namespace symnmf::cli::report

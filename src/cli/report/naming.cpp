@@ -1,0 +1,70 @@
+#include "cli/report/naming.hpp"
+
+#include <filesystem>
+#include <map>
+#include <set>
+
+#include "cli/options/config_file.hpp"
+#include "cli/output/wording.hpp"
+
+namespace symnmf::cli::report {
+namespace {
+
+using Names = std::vector<std::string>;
+
+/// Adds each result's detail to its name, among results of one name whose details differ.
+void tell_apart(Names& names, const Names& details) {
+  std::map<std::string, std::set<std::string>> variety;
+  for (std::size_t k = 0; k < names.size(); ++k) variety[names[k]].insert(details[k]);
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    if (variety[names[k]].size() > 1 && !details[k].empty()) {
+      names[k].append(", ").append(details[k]);
+    }
+  }
+}
+
+std::string setting_of(const io::StoredResult& result, const std::string& key) {
+  if (const auto text = result.text(key)) return *text;
+  if (const auto number = result.number(key)) {
+    const auto count = static_cast<Index>(*number);
+    if (key == "processes") return counted_processes(count);
+    if (key == "threads") return counted(count, "thread");
+    return (key == "rank" ? "r" : key) + " = " + std::to_string(count);
+  }
+  const std::string value = parse_config(result.config)[key];
+  // Each instance of a problem has a start file of its own.
+  if (key == "init" && !io::text::is_one_of(value, "spectral random")) return "given start";
+  return value.empty() ? "" : key + ' ' + value;
+}
+
+}  // namespace
+
+Names name_results(const std::vector<io::StoredResult>& results, const ReportOptions& options) {
+  if (options.labels.size() == results.size()) return options.labels;
+  if (!options.labels.empty()) {
+    throw InputError("--labels has " + counted(std::ssize(options.labels), "name") + " for " +
+                     counted(std::ssize(results), "result") + "; give one for each");
+  }
+  const auto each = [&](const auto& detail_of) {
+    Names details;
+    for (const io::StoredResult& result : results) details.push_back(detail_of(result));
+    return details;
+  };
+  Names names =
+      each([](const auto& result) { return result.text("algorithm").value_or("result"); });
+  for (const char* key : {"schedule", "processes", "threads", "n", "rank", "precision", "storage",
+                          "init", "step", "momentum", "rounds", "inner-iterations", "l1",
+                          "l1-squared", "similarity", "neighbors", "normalize"}) {
+    tell_apart(names, each([&](const auto& result) { return setting_of(result, key); }));
+  }
+  if (options.average) return names;
+  tell_apart(names, each([](const auto& result) {
+               return std::filesystem::path(result.path).stem().string();
+             }));
+  tell_apart(names, each([](const auto& result) {
+               return std::filesystem::path(result.path).parent_path().string();
+             }));
+  return names;
+}
+
+}  // namespace symnmf::cli::report

@@ -1,0 +1,76 @@
+#include "cli/run/solver_options.hpp"
+
+#include "cli/output/wording.hpp"
+#include "io/text/number.hpp"
+
+namespace symnmf::cli {
+namespace {
+
+void read_step(const Arguments& arguments, SolverOptions& options) {
+  if (const std::optional<double> size = io::text::parse_number(arguments.text("step"))) {
+    options.step = Step::Constant;
+    options.step_size = *size;
+  } else {
+    options.step = arguments.choice("step", kSteps);
+  }
+}
+
+}  // namespace
+
+SolverOptions solver_options(const Arguments& arguments) {
+  SolverOptions options;
+  const auto set = [](auto& field, const auto& given) { field = given.value_or(field); };
+  set(options.rank, arguments.whole<Index>("rank"));
+  set(options.algorithm, arguments.choice("algorithm", kAlgorithms));
+  options.schedule = arguments.choice("schedule", kSchedules);
+  options.rounds = arguments.whole<int>("rounds");
+  read_step(arguments, options);
+  options.momentum = arguments.on_or_off("momentum");
+  options.inner_iterations = arguments.whole<int>("inner-iterations");
+  options.penalty = arguments.number("penalty");
+  set(options.l1, arguments.number("l1"));
+  set(options.l1_squared, arguments.number("l1-squared"));
+  if (start_file(arguments).empty()) set(options.init, arguments.choice("init", kInits));
+  set(options.seed, arguments.whole<std::uint64_t>("seed"));
+  set(options.restarts, arguments.whole<int>("restarts"));
+  set(options.max_sweeps, arguments.whole<Index>("max-sweeps"));
+  set(options.tolerance, arguments.number("tolerance"));
+  set(options.target_error, arguments.number("target-error"));
+  set(options.time_limit, arguments.number("time-limit"));
+  // To the library 0 means no limit; to a script that counts down, no time left.
+  if (arguments.number("time-limit") == 0) options.time_limit = 1e-9;
+  return options;
+}
+
+std::string start_file(const Arguments& arguments) {
+  std::string init = arguments.text("init");
+  if (value_named(kInits, io::text::lower_case(init))) init.clear();
+  return init;
+}
+
+Settings method_settings(const SolverOptions& resolved, const std::string& start_file) {
+  const bool is_constant = resolved.step == Step::Constant;
+  return {{"rank", std::to_string(resolved.rank)},
+          {"algorithm", name_of(kAlgorithms, resolved.algorithm)},
+          {"schedule", name_of(kSchedules, resolved.schedule)},
+          {"rounds", exact(resolved.rounds)},
+          {"step", is_constant ? exact(resolved.step_size) : name_of(kSteps, resolved.step)},
+          {"momentum", name_of(kOnOff, resolved.momentum)},
+          {"inner-iterations", exact(resolved.inner_iterations)},
+          {"penalty", exact(resolved.penalty)},
+          {"l1", exact(resolved.l1)},
+          {"l1-squared", exact(resolved.l1_squared)},
+          {"init", start_file.empty() ? name_of(kInits, resolved.init) : start_file},
+          {"seed", std::to_string(resolved.seed)},
+          {"restarts", std::to_string(resolved.restarts)}};
+}
+
+Settings limit_settings(const SolverOptions& resolved) {
+  const auto if_set = [](double limit) { return limit > 0 ? exact(limit) : ""; };
+  return {{"max-sweeps", std::to_string(resolved.max_sweeps)},
+          {"tolerance", exact(resolved.tolerance)},
+          {"target-error", if_set(resolved.target_error)},
+          {"time-limit", if_set(resolved.time_limit)}};
+}
+
+}  // namespace symnmf::cli

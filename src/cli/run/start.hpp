@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+
+#include "cli/context.hpp"
+#include "io/read_table.hpp"
+
+namespace symnmf::cli {
+
+/// Reads the FILE of --init as a dense table. Throws InputError unless it is nonnegative, with
+/// `rank` columns and a row for each of the input's. Collective.
+Table read_start(const Context& context, const std::string& path, const io::FileTable& input,
+                 Index rank);
+
+}  // namespace symnmf::cli

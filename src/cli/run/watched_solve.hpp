@@ -1,0 +1,17 @@
+#pragma once
+
+#include "cli/run/checkpoints.hpp"
+#include "cli/run/job.hpp"
+#include "symnmf/result.hpp"
+
+namespace symnmf::cli {
+
+/// Solves, showing progress. It stops early on a signal to any process, or when a checkpoint can't
+/// be written. Collective.
+Result watched_solve(const Context& context, const Job& job, const SolverOptions& resolved,
+                     Checkpoints* checkpoints = nullptr);
+
+/// "vbsum", or "vbsum:cyclic" for a serial schedule.
+std::string method_name(const SolverOptions& resolved);
+
+}  // namespace symnmf::cli
