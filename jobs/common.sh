@@ -1,0 +1,64 @@
+# shellcheck shell=bash
+# What the job scripts share: the site settings, the program, and a way to start it.
+
+jobs=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
+# shellcheck source=jobs/site.sh
+source "$jobs/site.sh"
+set -euo pipefail # Only now, as `module` may not bear it.
+
+fail() {
+  echo "$*" >&2
+  exit 2
+}
+
+# Prints the comment at the top of the running script.
+usage() { sed -n '2,/^[^#]/s/^# \{0,1\}//p' "$0"; }
+
+if [[ -z $SYMNMF ]]; then
+  SYMNMF=${SYMNMF_BUILD:-$jobs/../build}/symnmf
+  [[ -x $SYMNMF ]] || SYMNMF=symnmf
+fi
+command -v "$SYMNMF" >/dev/null ||
+  fail "Can't find the program '$SYMNMF'. Build it with jobs/build.sh, or set SYMNMF in $jobs/site.sh."
+
+# The job's tasks under SLURM; otherwise the physical cores that we may use.
+available_processes() {
+  local cpus threads_per_core
+  cpus=$(env -u OMP_NUM_THREADS nproc)
+  threads_per_core=$(LC_ALL=C lscpu | sed -n 's/^ *Thread(s) per core: *//p')
+  echo "${SLURM_NTASKS:-$(((cpus - 1) / ${threads_per_core:-1} + 1))}"
+}
+
+launch_in_slurm() {
+  local processes=$1 nodes=${SLURM_JOB_NUM_NODES:-1} srun
+  local per_node=$((($(available_processes) - 1) / nodes + 1))
+  read -ra srun <<<"$SYMNMF_SRUN"
+  # Fewer processes fill fewer nodes. srun doesn't inherit --cpus-per-task. --wait ends the
+  # survivors of a crash, and unlike --kill-on-bad-exit can't turn exit code 75 into another.
+  "${srun[@]}" --ntasks="$processes" --nodes=$(((processes - 1) / per_node + 1)) \
+    --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}" --kill-on-bad-exit=0 --wait=10 "${@:2}"
+}
+
+launch_with_mpirun() {
+  local processes=$1 mpirun
+  read -ra mpirun <<<"$SYMNMF_MPIRUN"
+  "${mpirun[@]}" -np "$processes" "${@:2}"
+}
+
+# Open MPI then needs no ssh, and accepts root, any number of processes and their threads.
+launch_on_this_machine() {
+  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_plm=isolated \
+    OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_rmaps_base_oversubscribe=1 \
+    OMPI_MCA_hwloc_base_binding_policy=none mpirun -np "$@"
+}
+
+# launch PROCESSES ARGUMENTS... runs symnmf on that many processes.
+launch() {
+  local launcher=launch_on_this_machine
+  if [[ -n $SYMNMF_MPIRUN ]]; then
+    launcher=launch_with_mpirun
+  elif [[ -n ${SLURM_JOB_ID:-} ]]; then
+    launcher=launch_in_slurm
+  fi
+  "$launcher" "$1" "$SYMNMF" "${@:2}"
+}

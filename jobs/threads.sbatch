@@ -1,0 +1,20 @@
+#!/usr/bin/env bash
+# One solve, with a process on each socket and a thread on each core, so that a node holds few
+# copies of X. Arguments go to `symnmf solve`.
+#
+#   sbatch --nodes=4 --ntasks-per-node=2 --cpus-per-task=8 jobs/threads.sbatch M.h5 -r 20 -o result.h5
+#
+#SBATCH --job-name=symnmf
+#SBATCH --nodes=1
+#SBATCH --ntasks-per-node=2
+#SBATCH --cpus-per-task=8
+#SBATCH --time=01:00:00
+#SBATCH --signal=USR1@120
+
+# sbatch runs a copy of this file, so ask SLURM where the original is.
+jobs=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's|^ *Command=\(.*\)/[^/]*\.sbatch.*|\1|p')
+# shellcheck source=jobs/common.sh
+source "${SYMNMF_JOBS:-$jobs}/common.sh" || exit
+
+export OMP_NUM_THREADS=$SLURM_CPUS_PER_TASK
+launch "$SLURM_NTASKS" solve "$@"
