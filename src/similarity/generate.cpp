@@ -38,8 +38,8 @@ void resolve_option(const char* name, std::optional<T>& option, bool applies, co
 }
 
 GenerateOptions resolve(GenerateOptions o) {
-  const bool ck = o.problem == Problem::Ck;
-  const bool planted = o.problem == Problem::Planted;
+  const bool ck = o.problem == Synthetic::Ck;
+  const bool planted = o.problem == Synthetic::Planted;
   checked<Index>("-n", o.n, ck ? 1 : 2, kMaxDimension);
   checked<Index>("-r", o.rank, 1, o.n);
   const auto others = static_cast<double>(o.n - 1);
@@ -48,7 +48,8 @@ GenerateOptions resolve(GenerateOptions o) {
   resolve_option("--noise", o.noise, ck, "ck", 0.1, 0.0, 1e6);
   resolve_option("--degree", o.degree, planted, "planted", std::min(20.0, others), 0.0, others);
   resolve_option("--mixing", o.mixing, planted, "planted", 0.1, 0.0, 1.0);
-  if (o.neighbors && o.problem != Problem::Sgk) throw InputError("--neighbors applies only to sgk");
+  if (o.neighbors && o.problem != Synthetic::Sgk)
+    throw InputError("--neighbors applies only to sgk");
   return o;
 }
 
@@ -133,7 +134,7 @@ Generated generate(const Communicator& comm, GenerateOptions options) {
   const Random random(options.seed);
   const Partition partition = Partition::by_shares(options.n, comm.processes());
   const Index first = partition.begin(comm.process());
-  if (options.problem == Problem::Planted) {
+  if (options.problem == Synthetic::Planted) {
     const PlantedGraph graph(options.n, options.rank, options.degree.value_or(0),
                              options.mixing.value_or(0));
     Generated result{graph.draw(comm, partition, random), {}, options};
@@ -143,7 +144,7 @@ Generated generate(const Communicator& comm, GenerateOptions options) {
   }
   Table A =
       random_data(comm, partition, options.width.value_or(0), options.sparsity.value_or(0), random);
-  if (options.problem == Problem::Ck) {
+  if (options.problem == Synthetic::Ck) {
     Table M = expand_gram(comm, A, Storage::Dense, options.precision, options.threads);
     add_noise(M, first, options.noise.value_or(0), random);
     return {std::move(M), {}, options};

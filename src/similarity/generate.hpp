@@ -11,7 +11,7 @@
 
 namespace symnmf {
 
-enum class Problem {
+enum class Synthetic {
   Ck,       ///< The paper's correlation kernel: AAᵀ + (σ/2)(N + Nᵀ), dense.
   Sgk,      ///< The paper's sparse Gaussian kernel: `knn-gaussian` and `ncut` on the same A.
   Planted,  ///< An unweighted sparse graph with `rank` clusters of equal size.
@@ -19,7 +19,7 @@ enum class Problem {
 
 /// An unset field takes its default. Setting one that doesn't apply to the problem is an error.
 struct GenerateOptions {
-  Problem problem = Problem::Ck;
+  Synthetic problem = Synthetic::Ck;
   Index n = 0;
   Index rank = 0;
   std::uint64_t seed = 1;

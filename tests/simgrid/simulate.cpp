@@ -42,10 +42,10 @@ void simulate(const std::vector<std::string>& arguments) {
   if (arguments.size() != 4) throw InputError("the arguments are: ck|planted N R SWEEPS");
   const Communicator comm(MPI_COMM_WORLD);
   GenerateOptions problem;
-  problem.problem = arguments[0] == "ck" ? Problem::Ck : Problem::Planted;
+  problem.problem = arguments[0] == "ck" ? Synthetic::Ck : Synthetic::Planted;
   problem.n = std::stoll(arguments[1]);
   problem.rank = std::stoll(arguments[2]);
-  if (problem.problem == Problem::Ck) problem.noise = 0;
+  if (problem.problem == Synthetic::Ck) problem.noise = 0;
   const Matrix M = make_matrix(comm, generate(comm, problem).table, false, Precision::Double);
 
   SolverOptions options;

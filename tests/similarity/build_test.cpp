@@ -290,7 +290,7 @@ TEST(Statistics, OfAHugeFactoredMatrixAreBounds) {
   EXPECT_EQ(found.squared_norm, 4e10);
 }
 
-GenerateOptions problem(Problem kind, Index n, Index rank) {
+GenerateOptions problem(Synthetic kind, Index n, Index rank) {
   GenerateOptions options;
   options.problem = kind;
   options.n = n;
@@ -299,7 +299,7 @@ GenerateOptions problem(Problem kind, Index n, Index rank) {
 }
 
 TEST(Generate, DependsOnTheSeedAndNotOnTheProcesses) {
-  for (const Problem kind : {Problem::Ck, Problem::Sgk, Problem::Planted}) {
+  for (const Synthetic kind : {Synthetic::Ck, Synthetic::Sgk, Synthetic::Planted}) {
     for (const Index n : {2, 61}) {
       GenerateOptions options = problem(kind, n, 2);
       const RowMatrix M = collect(generate(world(), options).table);
@@ -312,7 +312,7 @@ TEST(Generate, DependsOnTheSeedAndNotOnTheProcesses) {
 }
 
 TEST(Generate, CkHasThePapersMeanAndNoise) {
-  GenerateOptions options = problem(Problem::Ck, 300, 40);
+  GenerateOptions options = problem(Synthetic::Ck, 300, 40);
   options.sparsity = 0.75;
   options.noise = 0;
   const RowMatrix clean = collect(generate(world(), options).table);
@@ -323,7 +323,7 @@ TEST(Generate, CkHasThePapersMeanAndNoise) {
 }
 
 TEST(Generate, PlantedHasItsDegreeAndMixing) {
-  GenerateOptions options = problem(Problem::Planted, 1000, 3);
+  GenerateOptions options = problem(Synthetic::Planted, 1000, 3);
   options.degree = 7;
   options.mixing = 0.2;
   const Generated graph = generate(world(), options);
@@ -339,13 +339,13 @@ TEST(Generate, PlantedHasItsDegreeAndMixing) {
 }
 
 TEST(Generate, RefusesWithTheCause) {
-  GenerateOptions options = problem(Problem::Sgk, 10, 11);
+  GenerateOptions options = problem(Synthetic::Sgk, 10, 11);
   const auto attempt = [&] { generate(world(), options); };
   EXPECT_THAT(attempt, refuses_with("-r is 11"));
   options.rank = 2;
   options.noise = 1;
   EXPECT_THAT(attempt, refuses_with("--noise applies only to ck"));
-  options.problem = Problem::Ck;
+  options.problem = Synthetic::Ck;
   options.sparsity = std::nan("");
   EXPECT_THAT(attempt, refuses_with("--sparsity is nan"));
 }

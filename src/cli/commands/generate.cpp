@@ -29,14 +29,14 @@ GenerateOptions generate_options(const Context& context) {
 }
 
 /// Where the planted clusters go: a format that can't hold them gets a file beside it.
-std::string labels_path(const Arguments& arguments, Problem problem) {
+std::string labels_path(const Arguments& arguments, Synthetic problem) {
   check_extension(arguments, "labels-out", ".csv .txt", "name it FILE.csv");
-  if (problem != Problem::Planted && arguments.has("labels-out")) {
+  if (problem != Synthetic::Planted && arguments.has("labels-out")) {
     throw InputError("--labels-out applies only to planted, since " + arguments.text("problem") +
                      " has no known clusters");
   }
   const std::string output = arguments.text("output");
-  if (problem != Problem::Planted || arguments.has("labels-out"))
+  if (problem != Synthetic::Planted || arguments.has("labels-out"))
     return arguments.text("labels-out");
   return io::keeps_ids_and_labels(output) ? ""
                                           : output.substr(0, output.rfind('.')) + "_labels.csv";

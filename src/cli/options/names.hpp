@@ -49,8 +49,8 @@ inline constexpr Names<Storage, 3> kStorages{
     {{"dense", Storage::Dense}, {"sparse", Storage::Sparse}, {"factored", Storage::Factored}}};
 inline constexpr Names<Precision, 2> kPrecisions{
     {{"double", Precision::Double}, {"single", Precision::Single}}};
-inline constexpr Names<Problem, 3> kProblems{
-    {{"ck", Problem::Ck}, {"sgk", Problem::Sgk}, {"planted", Problem::Planted}}};
+inline constexpr Names<Synthetic, 3> kProblems{
+    {{"ck", Synthetic::Ck}, {"sgk", Synthetic::Sgk}, {"planted", Synthetic::Planted}}};
 inline constexpr Names<PlotX, 2> kPlotXs{{{"sweeps", PlotX::Sweeps}, {"seconds", PlotX::Seconds}}};
 inline constexpr Names<PlotY, 2> kPlotYs{{{"error", PlotY::Error}, {"gap", PlotY::Gap}}};
 
