@@ -5,6 +5,8 @@
 #include <set>
 #include <tuple>
 
+#include "cli/options/names.hpp"
+
 namespace symnmf::cli {
 namespace {
 
@@ -21,9 +23,7 @@ ScalingPoint point_of(const io::StoredResult& result) {
 }
 
 std::string method_of(const io::StoredResult& result) {
-  const std::string schedule = result.text("schedule").value_or("");
-  return result.text("algorithm").value_or("") +
-         (schedule.empty() || schedule == "parallel" ? "" : ":" + schedule);
+  return method_name(result.text("algorithm").value_or(""), result.text("schedule").value_or(""));
 }
 
 double work_of(const ScalingPoint& point) {

@@ -122,6 +122,10 @@ int default_threads(const Communicator& comm, std::vector<Pool> pools) {
   return std::max(1, static_cast<int>(cpus + kRounding));
 }
 
+std::string format_shape(Index rows, Index columns) {
+  return std::to_string(rows) + " x " + std::to_string(columns);
+}
+
 std::string format_bytes(double bytes) {
   constexpr std::array kUnits{"bytes", "kB", "MB", "GB", "TB", "PB", "EB"};
   std::size_t unit = 0;

@@ -20,5 +20,7 @@ int default_threads(const Communicator& comm, std::vector<Pool> pools = cpu_pool
 
 /// For example "2.1 GB".
 std::string format_bytes(double bytes);
+/// For example "3 x 4".
+std::string format_shape(Index rows, Index columns);
 
 }  // namespace symnmf

@@ -115,7 +115,8 @@ std::vector<Index> read_result_labels(const std::string& path) {
     const auto is_label = [&](double x) {
       return x >= -1 && x < static_cast<double>(shape.columns);
     };
-    if (std::ssize(values) != shape.rows || !std::all_of(values.begin(), values.end(), is_label)) {
+    if (std::min(shape.rows, shape.columns) < 1 || std::ssize(values) != shape.rows ||
+        !std::ranges::all_of(values, is_label)) {
       throw InputError("it is damaged: its labels don't fit its X");
     }
     return std::vector<Index>(values.begin(), values.end());
@@ -130,18 +131,6 @@ RowMatrix read_result_rows(const std::string& path, std::span<const Index> rows)
       X->read({rows[k], 0, 1, sample.cols()}, sample.row(k).data());
     }
     return sample;
-  });
-}
-
-std::vector<std::string> read_result_ids(const std::string& path, std::span<const Index> rows) {
-  return with_result(path, [&](const Node& root) {
-    std::vector<std::string> names;
-    const std::optional<Node> ids = root.find("ids");
-    if (!ids) return names;
-    for (const Index row : rows) {
-      for (std::string& name : ids->strings(row, 1)) names.push_back(std::move(name));
-    }
-    return names;
   });
 }
 

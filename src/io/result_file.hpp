@@ -40,7 +40,5 @@ StoredResult read_result(const std::string& path);
 std::vector<Index> read_result_labels(const std::string& path);
 /// The given rows of X, in the given order; no other row is read.
 RowMatrix read_result_rows(const std::string& path, std::span<const Index> rows);
-/// The names of the given rows; empty if the file has no names.
-std::vector<std::string> read_result_ids(const std::string& path, std::span<const Index> rows);
 
 }  // namespace symnmf::io

@@ -30,7 +30,7 @@ std::string_view bytes_of_rows(const DenseRows& rows) {
 void write_npy(const Communicator& comm, const std::string& path, const Table& table) {
   const Precision precision = table.is_dense() ? table.dense().precision() : Precision::Double;
   const std::string header = make_npy_header({table.rows(), table.columns}, precision);
-  const Index row_bytes = table.columns * DenseRows::value_bytes(precision);
+  const Index row_bytes = table.columns * value_bytes(precision);
   SharedFile file(comm, path, static_cast<double>(table.rows()) * static_cast<double>(row_bytes));
   comm.agree([&] {
     if (comm.is_root()) file.write_at(0, header);
@@ -76,7 +76,7 @@ void write_hdf5(const Communicator& comm, const std::string& path, const Table& 
   comm.agree([&] {
     const Index first_row = table.partition.begin(comm.process());
     if (table.is_dense()) {
-      const Index row_bytes = table.columns * DenseRows::value_bytes(table.dense().precision());
+      const Index row_bytes = table.columns * value_bytes(table.dense().precision());
       return file.write_at(offsets[0] + first_row * row_bytes, bytes_of_rows(table.dense()));
     }
     const SparseRows& rows = table.sparse();

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "kernels/even_parts.hpp"
 #include "kernels/tall.hpp"
 #include "kernels/targets.hpp"
 
@@ -96,16 +97,6 @@ HWY_INLINE void sized_block(Index rows, Index vectors, const BlockProduct<T>& p,
   }
   register_block<kRows, kVectors, Tag>(p, i, j, ahead);
 }
-
-/// Cuts `count` into the fewest parts of at most `largest`, as equal as they can be.
-struct EvenParts {
-  EvenParts(Index count, Index largest)
-      : parts((count + largest - 1) / largest),
-        size(parts > 0 ? count / parts : 0),
-        larger(count - size * parts) {}
-  Index operator[](Index part) const { return size + (part < larger ? 1 : 0); }
-  Index parts, size, larger;
-};
 
 /// Columns j to j + vectors·lanes − 1 of C.
 template <int kVectors, class Tag, class T>

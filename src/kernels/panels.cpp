@@ -104,7 +104,7 @@ Panels::Panels(Buffer row_major, Index rows, Precision precision, RowList positi
     : values_(std::move(row_major)),
       rows_(rows),
       columns_(std::ssize(positions)),
-      panel_rows_(kPanelBytes / (precision == Precision::Double ? 8 : 4)),
+      panel_rows_(kPanelBytes / value_bytes(precision)),
       precision_(precision) {
   with_type(precision, [&]<class Stored>(Stored) { rearrange<Stored>(positions, factor); });
 }

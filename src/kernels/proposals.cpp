@@ -205,7 +205,7 @@ HWY_EXPORT(propose_rows);
 
 Proposer::Proposer(Index rank, Precision precision) {
   // Eight vectors of the widest target.
-  const Index batch = precision == Precision::Double ? 64 : 128;
+  const Index batch = Index{8} * 64 / value_bytes(precision);
   scratch_.rows = Tall(batch, rank, precision);
   for (Tall* lanes : {&scratch_.start, &scratch_.x, &scratch_.q, &scratch_.product}) {
     *lanes = Tall(scratch_.rows.stride(), batch, precision);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "kernels/even_parts.hpp"
 #include "kernels/targets.hpp"
 #include "kernels/threads.hpp"
 
@@ -104,20 +105,14 @@ void scatter_columns(Tag d, Index vectors, const CompressedRows& A, RowList rows
   }
 }
 
-/// The vectors to take next, so that `left` of them are done in equal passes of at most `most`.
-inline Index next_pass(Index left, Index most) {
-  const Index passes = (left + most - 1) / most;
-  return (left + passes - 1) / passes;
-}
-
 struct Gather {
   template <class Tag>
   static void run(Tag d, const CompressedRows& A, const Tall& X, const Tall& out, bool accumulate,
                   Index begin, Index end) {
     constexpr Index kLanes = hn::MaxLanes(Tag());
-    for (Index j = 0, vectors = 0; j < X.stride(); j += vectors * kLanes) {
-      vectors = next_pass((X.stride() - j) / kLanes, kMaxVectors);
-      gather_columns<kMaxVectors>(d, vectors, A, X, out, accumulate, begin, end, j);
+    const EvenParts vectors(X.stride() / kLanes, kMaxVectors);
+    for (Index pass = 0, j = 0; pass < vectors.parts; j += kLanes * vectors[pass++]) {
+      gather_columns<kMaxVectors>(d, vectors[pass], A, X, out, accumulate, begin, end, j);
     }
   }
 };
@@ -127,9 +122,9 @@ struct Scatter {
   static void run(Tag d, const CompressedRows& A, RowList rows, Index first_row, double step,
                   const Tall& D, const Tall& out) {
     constexpr Index kLanes = hn::MaxLanes(Tag());
-    for (Index j = 0, vectors = 0; j < D.stride(); j += vectors * kLanes) {
-      vectors = next_pass((D.stride() - j) / kLanes, kMaxVectors);
-      scatter_columns<kMaxVectors>(d, vectors, A, rows, first_row, step, D, out, j);
+    const EvenParts vectors(D.stride() / kLanes, kMaxVectors);
+    for (Index pass = 0, j = 0; pass < vectors.parts; j += kLanes * vectors[pass++]) {
+      scatter_columns<kMaxVectors>(d, vectors[pass], A, rows, first_row, step, D, out, j);
     }
   }
 };

@@ -41,7 +41,7 @@ Tall Tall::from(const double* values, Index rows, Index columns, Precision preci
 }
 
 Index Tall::row_bytes(Index columns, Precision precision) {
-  const Index bytes = columns * (precision == Precision::Double ? 8 : 4);
+  const Index bytes = columns * value_bytes(precision);
   return (bytes + kVectorBytes - 1) / kVectorBytes * kVectorBytes;
 }
 

@@ -5,18 +5,12 @@
 #include <span>
 
 #include "kernels/buffer.hpp"
-#include "symnmf/types.hpp"
+#include "kernels/precision.hpp"
 
 namespace symnmf {
 
 /// Row numbers, as the kernels take them.
 using RowList = std::span<const std::int32_t>;
-
-/// Calls `work` with a double or a float, so that a generic lambda can name the type.
-template <class Work>
-decltype(auto) with_type(Precision precision, Work&& work) {
-  return precision == Precision::Double ? work(double{}) : work(float{});
-}
 
 /// An array such as X, Y or D: row-major, in either precision, each row padded with zeros to whole
 /// SIMD vectors. Copies and slices share their memory.

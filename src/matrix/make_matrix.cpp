@@ -110,7 +110,7 @@ MatrixFacts survey(const Communicator& comm, const Table& table, bool factored) 
 
 /// What a block allocates while it still has the table.
 double bytes_to_store(const Table& table, bool factored, Precision precision) {
-  const auto value = static_cast<double>(DenseRows::value_bytes(precision));
+  const auto value = static_cast<double>(value_bytes(precision));
   const auto columns = static_cast<double>(table.columns);
   if (!table.is_dense()) {
     return 2 * (4 + value) * static_cast<double>(table.sparse().values.size()) + 16 * columns;

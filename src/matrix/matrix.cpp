@@ -34,7 +34,7 @@ void check_value(double value, double largest, Index row, Index column) {
 Table to_table(const Communicator& comm, const Eigen::Ref<const RowMatrix>& rows,
                Precision precision) {
   Table table = empty_table(comm, rows.rows(), rows.cols());
-  require_memory(comm, static_cast<double>(rows.size() * DenseRows::value_bytes(precision)),
+  require_memory(comm, static_cast<double>(rows.size() * value_bytes(precision)),
                  "a copy of the row block", "use more nodes or single precision");
   const double largest = precision == Precision::Double ? std::numeric_limits<double>::max()
                                                         : std::numeric_limits<float>::max();

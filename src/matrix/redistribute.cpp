@@ -14,10 +14,6 @@ namespace {
 constexpr double kSparseValueBytes = sizeof(double) + sizeof(std::int32_t);
 constexpr const char* kUseMoreNodes = "run on more nodes, or ask for more memory";
 
-std::string shape(const Partition& partition, Index columns) {
-  return std::to_string(partition.rows()) + " x " + std::to_string(columns);
-}
-
 /// Orders `entries` stably by `key`, which is below `keys`. Returns where each key starts.
 template <class Key>
 std::vector<Index> counting_sort(std::vector<Entry>& entries, Index keys, Key key) {
@@ -161,12 +157,11 @@ Table transpose_sparse(const Communicator& comm, const Table& table, const Parti
 Table allocate_dense(const Communicator& comm, const Partition& partition, Index columns,
                      Precision precision) {
   const Index rows = partition.count(comm.process());
-  require_memory(
-      comm,
-      static_cast<double>(rows) * static_cast<double>(columns * DenseRows::value_bytes(precision)),
-      "a dense " + shape(partition, columns) + " matrix",
-      "run on more nodes, or use --precision single, another --storage or a knn-* "
-      "--similarity");
+  require_memory(comm,
+                 static_cast<double>(rows) * static_cast<double>(columns * value_bytes(precision)),
+                 "a dense " + format_shape(partition.rows(), columns) + " matrix",
+                 "run on more nodes, or use --precision single, another --storage or a knn-* "
+                 "--similarity");
   Table table{partition, columns, {}};
   comm.agree([&] { table.local = DenseRows(rows, columns, precision); });
   return table;
@@ -178,7 +173,7 @@ Table allocate_sparse(const Communicator& comm, const Partition& partition, Inde
   require_memory(
       comm,
       kSparseValueBytes * static_cast<double>(nonzeros) + static_cast<double>(rows * sizeof(Index)),
-      "a sparse " + shape(partition, columns) + " matrix", kUseMoreNodes);
+      "a sparse " + format_shape(partition.rows(), columns) + " matrix", kUseMoreNodes);
   Table table{partition, columns, SparseRows{}};
   comm.agree([&] {
     table.sparse().starts.reserve(rows + 1);
@@ -192,9 +187,9 @@ Table assemble(const Communicator& comm, const Partition& partition, Index colum
                std::vector<Entry> entries, Repeats repeats) {
   const Index first = partition.begin(comm.process());
   const Index rows = partition.count(comm.process());
-  require_memory(comm,
-                 static_cast<double>(entries.size() * sizeof(Entry) + 2 * rows * sizeof(Index)),
-                 "sorting a sparse " + shape(partition, columns) + " matrix", kUseMoreNodes);
+  require_memory(
+      comm, static_cast<double>(entries.size() * sizeof(Entry) + 2 * rows * sizeof(Index)),
+      "sorting a sparse " + format_shape(partition.rows(), columns) + " matrix", kUseMoreNodes);
   std::vector<Index> starts;
   if (comm.processes() > 1) {
     comm.agree([&] {

@@ -9,6 +9,7 @@
 
 #include "comm/partition.hpp"
 #include "kernels/buffer.hpp"
+#include "kernels/precision.hpp"
 #include "symnmf/types.hpp"
 
 namespace symnmf {
@@ -29,8 +30,6 @@ class DenseRows {
         columns_(columns),
         precision_(precision),
         buffer_((rows + (columns >= rows ? kSpareRows : 0)) * columns * value_bytes(precision)) {}
-
-  static Index value_bytes(Precision precision) { return precision == Precision::Double ? 8 : 4; }
 
   Index rows() const { return rows_; }
   Index columns() const { return columns_; }

@@ -5,6 +5,7 @@
 #include <limits>
 #include <sstream>
 
+#include "comm/resources.hpp"
 #include "matrix/nonzeros.hpp"
 #include "matrix/redistribute.hpp"
 #include "similarity/distances.hpp"
@@ -23,7 +24,7 @@ bool is_knn(Similarity kind) {
 bool is_graph(Similarity kind) { return kind == Similarity::Gaussian || is_knn(kind); }
 
 void check_shape(const Table& input, Similarity similarity) {
-  const std::string shape = std::to_string(input.rows()) + " x " + std::to_string(input.columns);
+  const std::string shape = format_shape(input.rows(), input.columns);
   if (input.rows() == 0 || input.columns == 0) {
     throw InputError("the matrix is " + shape + ", which is empty");
   }

@@ -57,14 +57,14 @@ Moves MoveExchange::allgather_in_place(const Moves& mine) {
 /// One message of (i, row) records, in which unused ones have no i.
 Moves MoveExchange::allgather_records(const Moves& mine, const Partition& records) {
   const Communicator& comm = problem_.comm;
-  const Index value_bytes = problem_.rank * DenseRows::value_bytes(problem_.precision);
-  const Index record_bytes = 4 + value_bytes;
+  const Index move_bytes = problem_.rank * value_bytes(problem_.precision);
+  const Index record_bytes = 4 + move_bytes;
 
   auto* all = records_.as<std::byte>();
   std::byte* record = all + records.begin(comm.process()) * record_bytes;
   for (Index m = 0; m < records.count(comm.process()); ++m, record += record_bytes) {
     std::memcpy(record, m < mine.own_count ? &mine.rows[m] : &kNoRow, 4);
-    if (m < mine.own_count) std::memcpy(record + 4, mine.D.bytes(m), value_bytes);
+    if (m < mine.own_count) std::memcpy(record + 4, mine.D.bytes(m), move_bytes);
   }
   comm.allgather_rows(all, records, record_bytes);
 
@@ -74,7 +74,7 @@ Moves MoveExchange::allgather_records(const Moves& mine, const Partition& record
     if (m == records.begin(comm.process())) own_first = count;
     std::memcpy(&rows_[count], all + m * record_bytes, 4);
     if (rows_[count] == kNoRow) continue;
-    std::memcpy(D_.bytes(count++), all + m * record_bytes + 4, value_bytes);
+    std::memcpy(D_.bytes(count++), all + m * record_bytes + 4, move_bytes);
   }
   return {RowList(rows_).first(count), D_.slice(0, count), own_first, mine.own_count};
 }

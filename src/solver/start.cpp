@@ -1,5 +1,6 @@
 #include "solver/start.hpp"
 
+#include "comm/resources.hpp"
 #include "kernels/row_operations.hpp"
 #include "solver/algebra.hpp"
 #include "solver/randomness.hpp"
@@ -17,9 +18,8 @@ constexpr double kFillSize = 0.1;
 void check_given(const Problem& problem, const RowMatrix& rows) {
   const Index count = problem.M.local_rows();
   if (rows.rows() != count || (count > 0 && rows.cols() != problem.rank)) {
-    throw InputError("the start has a block of " + std::to_string(rows.rows()) + "×" +
-                     std::to_string(rows.cols()) + " where " + std::to_string(count) + "×" +
-                     std::to_string(problem.rank) + " is needed");
+    throw InputError("the start has a block of " + format_shape(rows.rows(), rows.cols()) +
+                     " where " + format_shape(count, problem.rank) + " is needed");
   }
   for (Index i = 0; i < count; ++i) {
     if (rows.row(i).allFinite() && rows.row(i).minCoeff() >= 0) continue;

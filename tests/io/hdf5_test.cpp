@@ -141,7 +141,7 @@ TEST_F(Hdf5, ReadsCompressedChunksAndBooleans) {
   });
   expect_reads(file_, expected, named("chunks"));
   expect_reads(file_, {{0, 1}, {1, 0}}, named("mask"));
-  expect_refused(file_, "--dataset: chunks (5×7), mask (2×2)");
+  expect_refused(file_, "--dataset: chunks (5 x 7), mask (2 x 2)");
 }
 
 TEST_F(Hdf5, ReadsLzfAndNamesAFilterThatIsMissing) {
@@ -185,7 +185,7 @@ TEST_F(Hdf5, ReadsMatlab73) {
       512);
   expect_reads(file_, transposed(kMatrix), named("A"));
   expect_reads(file_, kMatrix, named("S"));
-  expect_refused(file_, "--dataset: A (3×2), S (2×3)");
+  expect_refused(file_, "--dataset: A (3 x 2), S (2 x 3)");
 }
 
 TEST_F(Hdf5, KnowsThatOctaveStoresColumns) {
@@ -308,7 +308,7 @@ TEST_F(BinarySamples, Matlab) {
     expect_reads(sparse, square(20, 0), named("sparse_zeros"));
     expect_reads(sparse, square(5, 1), named("sparse_logical"));
     expect_refused(sparse, "is complex", named("sparse_complex"));
-    expect_refused(sparse, "sparse_eye (20×20)");
+    expect_refused(sparse, "sparse_eye (20 x 20)");
   }
   EXPECT_EQ(nonzeros(io::read_table(world(), sample("../20news/20news_w100.mat"), {}).table),
             65451);
@@ -324,7 +324,7 @@ TEST_F(BinarySamples, AnnData) {
   EXPECT_EQ(cells.ids.size(), world().is_root() ? 700 : 0);
   const std::string old = sample("h5ad/anndata_v0.7.8.h5ad");
   EXPECT_EQ(nonzeros(io::read_table(world(), old, named("obsp/sparse")).table), 9);
-  expect_refused(old, "obsp/array (30×30)");
+  expect_refused(old, "obsp/array (30 x 30)");
   expect_refused(old, "no connectivities graph");
   expect_refused(sample("h5ad/anndata_v0.11.4.h5ad"), "no matrix");
 }

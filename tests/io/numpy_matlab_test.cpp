@@ -148,7 +148,7 @@ TEST_F(Numpy, ChoosesAMemberOfAnArchive) {
     expect_reads(put_npz({{"a", matrix}, {"labels", npy_vector({1, 2})}}, method), kMatrix);
     expect_reads(path("a.npz"), {{1}, {2}}, named("labels"));
   }
-  expect_refused(put_npz({{"a", matrix}, {"b", matrix}}), "--dataset: a (2×3), b (2×3)");
+  expect_refused(put_npz({{"a", matrix}, {"b", matrix}}), "--dataset: a (2 x 3), b (2 x 3)");
   expect_refused(path("a.npz"), "no matrix named 'c'", named("c"));
 }
 
@@ -232,7 +232,7 @@ TEST_P(Matlab, ReadsDenseSparseAndLogicalVariables) {
   expect_reads(put_mat(sparse("L", 0x205, "\1\1\1\1")), {{1, 0, 1}, {1, 1, 0}});
   expect_reads(put_mat(sparse("octave", 0x209, values)), kMatrix);
   expect_refused(put_mat(sparse("Z", 0x805, values)), "Z (complex)");
-  expect_refused(put_mat(dense("A") + dense("B")), "--dataset: A (2×3), B (2×3)");
+  expect_refused(put_mat(dense("A") + dense("B")), "--dataset: A (2 x 3), B (2 x 3)");
   expect_reads(put("a.mat", "   1.0e+00   2.0e+00\n   3.0e+00   4.0e+00\n"), {{1, 2}, {3, 4}});
 }
 

@@ -170,7 +170,8 @@ TEST_F(Writers, AResultReadsBack) {
   EXPECT_EQ(io::read_result_labels(file), labels);
   const std::vector<Index> sample{2, 0};
   EXPECT_TRUE(io::read_result_rows(file, sample) == (RowMatrix{{0.5, 2}, {1, 0}}));
-  EXPECT_EQ(io::read_result_ids(file, sample), (std::vector<std::string>{"c", "a"}));
+  const std::vector<std::string> stored_ids = io::read_table(world(), file, {}).ids;
+  on_root([&] { EXPECT_EQ(stored_ids, ids); });
   expect_reads(file, {{1, 0}, {0, 0}, {0.5, 2}});
 }
 
@@ -196,7 +197,7 @@ TEST(Fingerprint, IgnoresStoragePartitionAndRoundingButNothingElse) {
   EXPECT_EQ(difference({{1, 2}, {2, 3 + 1e-15}}), "");
   EXPECT_THAT(difference({{1, 2}, {2, 3 + 1e-7}}), HasSubstr("norm was"));
   EXPECT_THAT(difference({{3, 2}, {2, 1}}), HasSubstr("entries differ"));
-  EXPECT_THAT(difference(kSymmetric), HasSubstr("was 2×2 and is now 3×3"));
+  EXPECT_THAT(difference(kSymmetric), HasSubstr("was 2 x 2 and is now 3 x 3"));
 }
 
 class Checkpoint : public FileTest {
@@ -238,7 +239,7 @@ TEST_F(Checkpoint, NamesWhatDiffers) {
   identity_.options = {{"rank", "5"}, {"seed", "2"}};
   EXPECT_THAT(refusal(), HasSubstr("--rank was 4 and is now 5, --seed was unset and is now 2)"));
   identity_.matrix = fingerprint_of({{1}});
-  EXPECT_THAT(refusal(), HasSubstr("another matrix (its size was 3×3"));
+  EXPECT_THAT(refusal(), HasSubstr("another matrix (its size was 3 x 3"));
 }
 
 TEST_F(Checkpoint, NoticesDamage) {

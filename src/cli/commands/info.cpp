@@ -15,7 +15,7 @@ namespace {
 /// Over all processes, as the solver holds it.
 double matrix_bytes(const Communicator& comm, const BuiltMatrix& built) {
   const Table& table = built.table;
-  const auto value = static_cast<double>(DenseRows::value_bytes(built.options.precision));
+  const auto value = static_cast<double>(value_bytes(built.options.precision));
   const auto rows = static_cast<double>(table.rows());
   if (table.is_dense()) return rows * static_cast<double>(table.columns) * value;
   const auto nonzeros = static_cast<double>(comm.sum(table.sparse().starts.back()));
@@ -55,7 +55,7 @@ Outcome run(const Context& context) {
 
   Outcome outcome{.is_answer = true};
   outcome.text =
-      fact("Size", std::to_string(n) + " x " + std::to_string(n)) +
+      fact("Size", format_shape(n, n)) +
       fact("Nonzeros", std::to_string(facts.nonzeros) +
                            (facts.exact ? " (" + rounded(100 * density, 3) + "%)" : " in A")) +
       fact("Symmetric", symmetry(built)) +

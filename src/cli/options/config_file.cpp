@@ -155,12 +155,9 @@ std::string config_line(const std::string& name, const std::string& value) {
   io::text::repair_utf8(value, text);
   std::ranges::replace_if(
       text, [](char c) { return c == '\n' || c == '\r'; }, ' ');
-  if (without_comment(text) == text && !text.starts_with('"') && !text.starts_with('\'')) {
-    return name + " = " + text + '\n';
-  }
-  std::string quoted;
-  for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);
-  return name + " = \"" + quoted + "\"\n";
+  const bool is_plain =
+      without_comment(text) == text && !text.starts_with('"') && !text.starts_with('\'');
+  return name + " = " + (is_plain ? text : io::text::in_quotes(text)) + '\n';
 }
 
 Settings parse_config(const std::string& text) {

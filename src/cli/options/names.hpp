@@ -76,6 +76,16 @@ std::optional<Value> value_named(const Names<Value, Count>& names, const std::st
   return std::nullopt;
 }
 
+/// "vbsum", or "vbsum:cyclic" for a serial schedule.
+inline std::string method_name(const std::string& algorithm, const std::string& schedule) {
+  return schedule.empty() || schedule == "parallel" ? algorithm : algorithm + ':' + schedule;
+}
+
+inline std::string method_name(const SolverOptions& options) {
+  return method_name(name_of(kAlgorithms, options.algorithm),
+                     name_of(kSchedules, options.schedule));
+}
+
 /// "a|b|c".
 template <class Value, std::size_t Count>
 std::string alternatives(const Names<Value, Count>& names) {

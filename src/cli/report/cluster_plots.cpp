@@ -111,10 +111,6 @@ std::string picture_of_x(const io::StoredResult& result, const std::vector<Index
 
 std::string cluster_plots(const io::StoredResult& result) {
   const std::vector<Index> labels = io::read_result_labels(result.path);
-  const auto is_valid = [&](Index label) { return label >= kNoLabel && label < result.rank; };
-  if (result.rank < 1 || labels.empty() || !std::ranges::all_of(labels, is_valid)) {
-    throw InputError(result.path + " is damaged: its labels don't fit its X");
-  }
   const ClusterSizes clusters = cluster_sizes(labels, result.rank);
   return sizes_plot(clusters) + picture_of_x(result, sample_rows(labels, clusters));
 }

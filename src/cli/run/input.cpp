@@ -72,7 +72,7 @@ void check_rank(const Arguments& arguments, const BuiltMatrix& built) {
 bool is_factored(const BuiltMatrix& built) { return built.options.storage == Storage::Factored; }
 
 std::string describe_matrix(Index n, Storage storage, Index nonzeros) {
-  return std::to_string(n) + " x " + std::to_string(n) + ", " + name_of(kStorages, storage) + ", " +
+  return format_shape(n, n) + ", " + name_of(kStorages, storage) + ", " +
          counted(nonzeros, "nonzero") + (storage == Storage::Factored ? " in A" : "");
 }
 

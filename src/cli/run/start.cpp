@@ -2,6 +2,7 @@
 
 #include "cli/output/wording.hpp"
 #include "cli/run/paths.hpp"
+#include "comm/resources.hpp"
 #include "matrix/nonzeros.hpp"
 #include "matrix/redistribute.hpp"
 
@@ -14,9 +15,8 @@ void check_shape(const Table& start, const std::string& path, Index n, Index ran
                              : start.rows() == rank && start.columns == n
                                  ? "; save its transpose"
                                  : "; does it belong to another input?";
-  throw InputError("--init " + path + " is " + std::to_string(start.rows()) + " x " +
-                   std::to_string(start.columns) + ", but the start must be n x r = " +
-                   std::to_string(n) + " x " + std::to_string(rank) + advice);
+  throw InputError("--init " + path + " is " + format_shape(start.rows(), start.columns) +
+                   ", but the start must be n x r = " + format_shape(n, rank) + advice);
 }
 
 void check_sign(const Communicator& comm, const Table& start, const std::string& path) {

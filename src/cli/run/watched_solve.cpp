@@ -46,10 +46,4 @@ Result watched_solve(const Context& context, const Job& job, const SolverOptions
   return solve(job.M, resolved, hooks);
 }
 
-std::string method_name(const SolverOptions& resolved) {
-  const bool is_serial = resolved.schedule.value_or(Schedule::Parallel) != Schedule::Parallel;
-  return name_of(kAlgorithms, resolved.algorithm) +
-         (is_serial ? ":" + name_of(kSchedules, resolved.schedule) : "");
-}
-
 }  // namespace symnmf::cli

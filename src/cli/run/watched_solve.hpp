@@ -11,7 +11,4 @@ namespace symnmf::cli {
 Result watched_solve(const Context& context, const Job& job, const SolverOptions& resolved,
                      Checkpoints* checkpoints = nullptr);
 
-/// "vbsum", or "vbsum:cyclic" for a serial schedule.
-std::string method_name(const SolverOptions& resolved);
-
 }  // namespace symnmf::cli

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "comm/resources.hpp"
+
 namespace symnmf::io {
 namespace {
 
@@ -9,7 +11,7 @@ using Members = std::vector<const Member*>;
 
 std::string join_dimensions(std::span<const Index> dimensions) {
   std::string text;
-  for (const Index size : dimensions) text += (text.empty() ? "" : "×") + std::to_string(size);
+  for (const Index size : dimensions) text += (text.empty() ? "" : " x ") + std::to_string(size);
   return text;
 }
 
@@ -118,9 +120,7 @@ std::vector<Index> to_sizes(const std::vector<double>& values) {
   return sizes;
 }
 
-std::string to_string(Shape shape) {
-  return std::to_string(shape.rows) + "×" + std::to_string(shape.columns);
-}
+std::string to_string(Shape shape) { return format_shape(shape.rows, shape.columns); }
 
 std::string printable(std::string text) {
   constexpr std::size_t kLongest = 200;

@@ -32,7 +32,6 @@ Shape shape_of(std::span<const Index> dimensions);
 /// Sizes that were read as doubles; 0 for one that is negative or NaN.
 std::vector<Index> to_sizes(const std::vector<double>& values);
 
-/// For example "3×4".
 std::string to_string(Shape shape);
 
 /// Text from a file, cut and cleaned so that it is safe in a message.

@@ -85,9 +85,9 @@ class Loader {
     const Index count = partition_.count(comm_.process());
     const Index width = table_shape_.columns;
     const bool is_double = options_.precision == Precision::Double;
-    const auto value_bytes = static_cast<double>(DenseRows::value_bytes(options_.precision));
-    reserve(static_cast<double>(count) * static_cast<double>(width) * value_bytes,
-            is_double ? "use more nodes, or --precision single" : "use more nodes");
+    reserve(
+        static_cast<double>(count) * static_cast<double>(width * value_bytes(options_.precision)),
+        is_double ? "use more nodes, or --precision single" : "use more nodes");
     DenseRows rows;
     locally([&] {
       rows = DenseRows(count, width, options_.precision);

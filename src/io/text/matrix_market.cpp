@@ -99,7 +99,7 @@ Header read_header(LineStream& lines) {
                (header.is_array ? "ROWS COLUMNS" : "ROWS COLUMNS ENTRIES") +
                ", each below 10^18, but found " + excerpt(line));
   }
-  const std::string shape = std::to_string(header.rows) + " x " + std::to_string(header.columns);
+  const std::string shape = format_shape(header.rows, header.columns);
   if (header.rows == 0 || header.columns == 0) lines.fail("the matrix is empty (" + shape + ")");
   if (std::max(header.rows, header.columns) > kMaxDimension) {
     lines.fail("the size " + shape + " is too large for memory, and past the limit of " +

@@ -69,6 +69,12 @@ std::string excerpt(std::string_view text) {
   return '"' + shown + (length < text.size() ? "...\"" : "\"");
 }
 
+std::string in_quotes(std::string_view text) {
+  std::string quoted = "\"";
+  for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);
+  return quoted + '"';
+}
+
 std::string counted(Index count, const std::string& noun) {
   return std::to_string(count) + ' ' + noun + (count == 1 ? "" : "s");
 }

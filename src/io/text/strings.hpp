@@ -36,6 +36,9 @@ bool is_one_of(std::string_view word, std::string_view words);
 /// A user's text for a message: in quotes, shortened, and without control characters.
 std::string excerpt(std::string_view text);
 
+/// In double quotes, with those within it doubled.
+std::string in_quotes(std::string_view text);
+
 /// "1 row", "2 rows".
 std::string counted(Index count, const std::string& noun);
 

@@ -37,9 +37,7 @@ void append_memberships(std::string& line, std::span<const double> row) {
 std::string csv_text(const std::string& name) {
   std::string cell = looks_like_formula(name) ? "'" + name : name;
   if (cell.find_first_of(",;\"\t\r\n#%") == cell.npos && text::trim(cell) == cell) return cell;
-  std::string quoted = "\"";
-  for (const char c : cell) quoted.append(c == '"' ? 2 : 1, c);
-  return quoted + '"';
+  return text::in_quotes(cell);
 }
 
 void write_labels(const std::string& path, const std::vector<std::string>& ids,
