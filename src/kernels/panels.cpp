@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "kernels/block_product.hpp"
+#include "kernels/even_parts.hpp"
 #include "kernels/threads.hpp"
 
 namespace symnmf {
@@ -30,19 +31,21 @@ struct Tile {
 std::vector<Tile> cut_into_tiles(RowList positions) {
   std::vector<Tile> tiles;
   const Index size = std::ssize(positions);
-  for (Index first = 0, count = 0; first < size; first += count) {
-    count = 1;
-    while (count < std::min(kTileColumns, size - first) &&
-           positions[first + count] == positions[first] + count) {
-      ++count;
+  for (Index first = 0; first < size;) {
+    Index run = 1;
+    while (first + run < size && positions[first + run] == positions[first] + run) ++run;
+    if (run >= kShortestRun) {
+      const EvenParts counts(run, kTileColumns);
+      for (Index part = 0; part < counts.parts; first += counts[part++]) {
+        tiles.push_back({first, counts[part], true});
+      }
+      continue;
     }
-    const bool contiguous = count >= kShortestRun;
-    if (!contiguous && !tiles.empty() && !tiles.back().contiguous &&
-        tiles.back().count + count <= kTileColumns) {
-      tiles.back().count += count;
-    } else {
-      tiles.push_back({first, count, contiguous});
+    if (tiles.empty() || tiles.back().contiguous || tiles.back().count + run > kTileColumns) {
+      tiles.push_back({first, 0, false});
     }
+    tiles.back().count += run;
+    first += run;
   }
   return tiles;
 }
@@ -110,8 +113,9 @@ Panels::Panels(Buffer row_major, Index rows, Precision precision, RowList positi
 }
 
 Index Panels::width(Index panel) const {
+  if (rows_ - panel * panel_rows_ >= panel_rows_) return panel_rows_;
   const Index line = panel_rows_ / 6;
-  return std::min(panel_rows_, (rows_ - panel * panel_rows_ + line - 1) / line * line);
+  return (rows_ - panel * panel_rows_ + line - 1) / line * line;
 }
 
 template <class Stored>
@@ -146,15 +150,19 @@ void Panels::multiply_panels(RowList positions, const Plan<T>& plan, const Tall&
   const Tall sums(out.columns(), panel_rows_, out.precision());
   const Index tiles = std::ssize(plan.tiles);
   // While one pair of tiles is multiplied, the next pair is fetched, a half of both at a time.
+  // Pairs run on from one panel into the next.
   const auto upcoming = [&](Index panel, Index t) {
     constexpr Index kStreams = Upcoming::kStreams;
-    Upcoming next{.bytes = kTileColumns * width(panel) * Index{sizeof(Stored)}};
+    const Index turn = (panel * tiles + t) % kStreams;
+    Upcoming next;
     for (Index s = 0; s < kStreams; ++s) {
-      const Index later = t / kStreams * kStreams + kStreams + s;
-      const bool wraps = later >= tiles;
-      const Tile& tile = plan.tiles[wraps ? std::min(later - tiles, tiles - 1) : later];
-      next.streams[s] = column(std::min(wraps ? panel + 1 : panel, end - 1), tile.first) +
-                        t % kStreams * (kTileColumns / kStreams) * width(panel);
+      Index later = t - turn + kStreams + s;
+      Index its_panel = panel;
+      for (; later >= tiles; later -= tiles) its_panel = std::min(its_panel + 1, end - 1);
+      const Tile& tile = plan.tiles[later];
+      const Index values = tile.contiguous ? tile.count * width(its_panel) : 0;
+      next.streams[s] = column(its_panel, tile.first) + turn * values / kStreams;
+      next.bytes = std::max<Index>(next.bytes, values * sizeof(Stored));
     }
     return next;
   };
@@ -173,7 +181,7 @@ void Panels::multiply_panels(RowList positions, const Plan<T>& plan, const Tall&
         prefetch_row(column(panel, later), w * sizeof(Stored));
         std::copy_n(column(panel, first + k), w, copied.row<T>(0) + k * w);
       }
-      plan.multiply(t, copied.row<T>(0), w, {}, sums);
+      plan.multiply(t, copied.row<T>(0), w, upcoming(panel, t), sums);
     }
     const Index first_row = panel * panel_rows_;
     for (Index i = 0; i < std::min(w, rows_ - first_row); ++i) {

@@ -4,7 +4,10 @@
 // round reads long streams of memory; scattered columns would take twice as long.
 //
 // In each stretch of 512 rows, every 8 consecutive rows are dealt to the stretch's 8 bundles. The
-// deal is irregular, so that it doesn't resonate with a pattern in the input.
+// deal is irregular, so that it doesn't resonate with a pattern in the input. The last stretch
+// takes the rows that are left over too.
+
+#include <algorithm>
 
 #include "kernels/random.hpp"
 #include "symnmf/types.hpp"
@@ -15,18 +18,13 @@ inline constexpr Index kBundlesInStretch = 8;
 inline constexpr Index kBundleRows = 64;
 inline constexpr Index kStretchRows = kBundlesInStretch * kBundleRows;
 
-/// The rows after the last whole stretch are in no bundle.
-inline Index bundled_rows(Index n) { return n / kStretchRows * kStretchRows; }
+/// None if n is less than a stretch.
+inline Index bundle_count(Index n) { return n / kStretchRows * kBundlesInStretch; }
 
-inline Index bundle_of(Index row) {
+inline Index bundle_of(Index row, Index n) {
+  const Index stretch = std::min(row / kStretchRows, n / kStretchRows - 1);
   const auto turn = static_cast<Index>(Random(0).bits(row / kBundlesInStretch) >> 32);
-  return row / kStretchRows * kBundlesInStretch + (row + turn) % kBundlesInStretch;
-}
-
-/// The row's place when rows are sorted by bundle.
-inline Index bundled_position(Index row, Index n) {
-  if (row >= bundled_rows(n)) return row;
-  return bundle_of(row) * kBundleRows + row % kStretchRows / kBundlesInStretch;
+  return stretch * kBundlesInStretch + (row + turn) % kBundlesInStretch;
 }
 
 }  // namespace symnmf

@@ -8,9 +8,14 @@
 namespace symnmf {
 namespace {
 
+/// The place of each column when they are sorted by bundle.
 std::vector<std::int32_t> column_positions(Index n) {
+  const auto bundle = [&](Index j) { return bundle_count(n) > 0 ? bundle_of(j, n) : 0; };
+  std::vector<std::int32_t> next(bundle_count(n) + 2, 0);
+  for (Index j = 0; j < n; ++j) ++next[bundle(j) + 1];
+  std::partial_sum(next.begin(), next.end(), next.begin());
   std::vector<std::int32_t> positions(n);
-  for (Index j = 0; j < n; ++j) positions[j] = static_cast<std::int32_t>(bundled_position(j, n));
+  for (Index j = 0; j < n; ++j) positions[j] = next[bundle(j)]++;
   return positions;
 }
 

@@ -122,7 +122,7 @@ TEST(Rounds, DealEveryRowOnceInEqualShares) {
         for (const Index i : part.own_rows(round)) joined.push_back(partition.begin(p) + i);
       }
       EXPECT_TRUE(std::ranges::equal(joined, whole.own_rows(round)));
-      EXPECT_NEAR(std::ssize(joined), 3333.0 / count, 8 % count == 0 ? 1 : 65);
+      EXPECT_NEAR(std::ssize(joined), 3333.0 / count, 8 % count == 0 ? 2 : 128);
       for (const Index i : joined) ++seen[i];
     }
     EXPECT_THAT(seen, ::testing::Each(1));
