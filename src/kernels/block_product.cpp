@@ -1,6 +1,7 @@
 #include "kernels/block_product.hpp"
 
 #include <algorithm>
+#include <bit>
 
 #include "kernels/even_parts.hpp"
 #include "kernels/tall.hpp"
@@ -19,26 +20,50 @@ namespace hn = hwy::HWY_NAMESPACE;
 constexpr int kMaxRows = 6;
 constexpr int kMaxVectors = HWY_TARGET == HWY_AVX3 ? 4 : 2;
 
-/// Walks along both streams, at a pace that gets through them in `calls` calls.
+/// Walks along the four streams, over a product of several blocks. Each fetch takes a line from two
+/// of them, and the next one from the other two.
+///
+/// The fetches are spread over the `steps` of the inner loops. But if a block's share is so small
+/// that it won't stall, or if there are too few steps, it is fetched at once before the block.
 class Prefetcher {
  public:
-  Prefetcher(const Upcoming& upcoming, Index calls)
-      : address_(reinterpret_cast<std::uintptr_t>(upcoming.streams[0])),
-        apart_(reinterpret_cast<std::uintptr_t>(upcoming.streams[1]) - address_),
-        step_(calls > 0 ? (upcoming.bytes / 2 + calls - 1) / calls : 0) {}
+  Prefetcher(const Upcoming& upcoming, Index blocks, Index steps) {
+    constexpr Index kLongestBurst = 8;
+    const Index needed = (upcoming.bytes + 127) / 128;
+    is_spread_ = needed > kLongestBurst * blocks && steps >= needed;
+    burst_ = is_spread_ ? 0 : (needed + blocks - 1) / blocks;
+    step_ = is_spread_ ? (upcoming.bytes / 2 + steps - 1) / steps : 64;
+    const auto [a, b, c, d] = std::bit_cast<std::array<std::uintptr_t, 4>>(upcoming.streams);
+    address_ = a;
+    hop_ = c - a;
+    apart_ = b - a;
+    both_aparts_ = (b - a) + (d - c);
+  }
+
+  HWY_INLINE void before_block() {
+    for (Index count = burst_; count > 0; --count) fetch();
+  }
+  /// If so, the caller must `fetch` at each step.
+  bool is_spread() const { return is_spread_; }
 
   HWY_INLINE void fetch() {
     // NOLINTBEGIN(performance-no-int-to-ptr): the addresses may run past their array.
     __builtin_prefetch(reinterpret_cast<const void*>(address_), 0, 2);
     __builtin_prefetch(reinterpret_cast<const void*>(address_ + apart_), 0, 2);
     // NOLINTEND(performance-no-int-to-ptr)
-    address_ += step_;
+    address_ += hop_;
+    hop_ = step_ - hop_;
+    apart_ = both_aparts_ - apart_;
   }
 
  private:
+  bool is_spread_;
+  Index burst_;
   std::uintptr_t address_;
+  std::uintptr_t hop_;   ///< To the other pair of streams.
+  std::uintptr_t step_;  ///< The sum of two hops.
   std::uintptr_t apart_;
-  std::uintptr_t step_;
+  std::uintptr_t both_aparts_;
 };
 
 /// The calls of `fetch` that go with reading this much of a row of B: each fetches two lines.
@@ -57,7 +82,8 @@ HWY_NOINLINE void register_block(const BlockProduct<T>& p, Index i, Index j, Pre
   const T* a = p.a + i * p.a_row_step;
   const T* b = p.b + j;
   Prefetcher fetcher = ahead;
-  const bool fetches = p.upcoming.bytes > 0;
+  fetcher.before_block();
+  const bool fetches = fetcher.is_spread();
   for (Index k = p.depth; k > 0; --k, a += p.a_depth_step, b += p.b_stride) {
     for (int call = 0; call < kFetches && fetches; ++call) fetcher.fetch();
     hn::Vec<Tag> b_k[kVectors];
@@ -114,9 +140,9 @@ void multiply_blocks(const BlockProduct<T>& p) {
   const EvenParts rows(p.rows, kMaxRows);
   const EvenParts vectors(p.width / kLanes, kMaxVectors);
   if (rows.parts == 0) return;
-  // Each line of B is read once for each part of the rows.
-  Prefetcher ahead(p.upcoming, p.depth * rows.parts * vectors.parts *
-                                   fetches_for(vectors.size * kLanes * sizeof(T)));
+  const Index blocks = rows.parts * std::max<Index>(vectors.parts, 1);
+  Prefetcher ahead(p.upcoming, blocks,
+                   blocks * p.depth * fetches_for(vectors.size * kLanes * sizeof(T)));
   Index j = 0;
   for (Index part = 0; part < vectors.parts; j += kLanes * vectors[part++]) {
     column_block<kMaxVectors, Full>(p, rows, j, vectors[part], ahead);
@@ -132,15 +158,17 @@ void multiply_by_terms(const BlockProduct<T>& p, const Term<T>* terms, const Ind
   constexpr Index kLanes = hn::MaxLanes(d);
   constexpr Index kWidth = kTermRowBytes / sizeof(T);
   constexpr int kVectors = std::min<Index>(12, kWidth / kLanes);
-  Prefetcher ahead(p.upcoming, (starts[p.rows] - starts[0]) * kWidth / (kVectors * kLanes));
+  constexpr Index kBlocksInRow = kWidth / (kVectors * kLanes);
+  Prefetcher ahead(p.upcoming, p.rows * kBlocksInRow, (starts[p.rows] - starts[0]) * kBlocksInRow);
   for (Index i = 0; i < p.rows; ++i) {
     for (Index j = 0; j < kWidth; j += kVectors * kLanes) {
       hn::Vec<decltype(d)> sum[kVectors];
 #pragma GCC unroll 12
       for (int v = 0; v < kVectors; ++v) sum[v] = hn::Zero(d);
+      ahead.before_block();
       for (const Term<T>*term = terms + starts[i], *last = terms + starts[i + 1]; term < last;
            ++term) {
-        ahead.fetch();
+        if (ahead.is_spread()) ahead.fetch();
         const auto a_ik = hn::Set(d, term->weight);
         const T* b = p.b + term->offset + j;
 #pragma GCC unroll 12

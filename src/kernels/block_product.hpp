@@ -6,9 +6,9 @@
 
 namespace symnmf {
 
-/// Memory that is needed soon. One stream can't fill the memory's bandwidth, so two are fetched.
+/// Memory that is needed soon. One stream can't fill the memory's bandwidth, so four are fetched.
 struct Upcoming {
-  static constexpr unsigned kStreams = 2;
+  static constexpr unsigned kStreams = 4;
   std::array<const void*, kStreams> streams{};
   Index bytes = 0;  ///< Of all streams together.
 };

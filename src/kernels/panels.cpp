@@ -149,8 +149,8 @@ void Panels::multiply_panels(RowList positions, const Plan<T>& plan, const Tall&
   const Tall copied(kTileColumns, panel_rows_, out.precision());
   const Tall sums(out.columns(), panel_rows_, out.precision());
   const Index tiles = std::ssize(plan.tiles);
-  // While one pair of tiles is multiplied, the next pair is fetched, a half of both at a time.
-  // Pairs run on from one panel into the next.
+  // While four tiles are multiplied, the next four are fetched, a quarter of each at a time. The
+  // count runs on from one panel into the next.
   const auto upcoming = [&](Index panel, Index t) {
     constexpr Index kStreams = Upcoming::kStreams;
     const Index turn = (panel * tiles + t) % kStreams;
