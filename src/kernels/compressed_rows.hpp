@@ -13,7 +13,7 @@ namespace symnmf {
 class CompressedRows {
  public:
   /// Kernels look this far past the last index, to prefetch without a branch.
-  static constexpr Index kLookAhead = 16;
+  static constexpr Index kLookAhead = 32;
 
   CompressedRows() = default;
   /// Holds `values` times `factor`.

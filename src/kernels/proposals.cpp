@@ -121,13 +121,12 @@ void append_moves(const ProposalInputs& in, RowList rows, RowList next, const Ta
   const RowTag<T> d;
   const auto zero = hn::Zero(d);
   const auto beta = hn::Set(d, static_cast<T>(in.momentum));
-  const auto shift = hn::Set(d, static_cast<T>(in.shift));
   // Squares of smaller values would be subnormal, which some processors handle very slowly.
   const auto least = hn::Set(d, static_cast<T>(sizeof(T) == 8 ? 1e-100 : 1e-16));
   const bool has_momentum = in.last_moves.rows() > 0;
   const Index stride = in.X.stride();
   const T* mask = in.mask.row<T>(0);
-  auto pull = zero;
+  auto d_dot_y = zero, d_sum = zero;
   for (Index m = 0; m < std::ssize(rows); ++m) {
     if (m < std::ssize(next)) {
       prefetch_row(in.X.bytes(next[m]), stride * sizeof(T));
@@ -151,13 +150,15 @@ void append_moves(const ProposalInputs& in, RowList rows, RowList next, const Ta
       if (has_momentum) hn::StoreU(hn::IfThenElse(allowed, d_j, last_j), d, last + j);
       hn::StoreU(d_j, d, move + j);
       hn::StoreU(x_j, d, moved_x + j);
-      pull = hn::MulAdd(d_j, hn::LoadU(d, y + j) - shift, pull);
+      d_dot_y = hn::MulAdd(d_j, hn::LoadU(d, y + j), d_dot_y);
+      d_sum = d_sum + d_j;
       largest = hn::Max(largest, hn::Abs(d_j));
     }
     out.rows[out.outcome.moved] = rows[m];
     out.outcome.moved += hn::AllFalse(d, largest > zero) ? 0 : 1;
   }
-  out.outcome.pull += sum_of_lanes(d, pull);
+  out.outcome.d_dot_y += sum_of_lanes(d, d_dot_y);
+  out.outcome.d_sum += sum_of_lanes(d, d_sum);
 }
 
 template <class T>

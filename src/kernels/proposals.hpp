@@ -29,7 +29,8 @@ class Proposer {
  public:
   struct Outcome {
     Index moved = 0;
-    double pull = 0;  ///< ⟨D, Y − shift⟩.
+    double d_dot_y = 0;
+    double d_sum = 0;
   };
   /// Rows in lanes, as r×batch arrays.
   struct Scratch {

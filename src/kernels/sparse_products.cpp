@@ -1,6 +1,8 @@
 #include "kernels/sparse_products.hpp"
 
 #include <algorithm>
+#include <cstring>
+#include <vector>
 
 #include "kernels/even_parts.hpp"
 #include "kernels/targets.hpp"
@@ -56,46 +58,64 @@ void gather_columns(Tag d, Index vectors, const CompressedRows& A, const Tall& X
   }
 }
 
-/// out += step·A[rows − first_row, :]ᵀ·D, in the kVectors vectors from column j on.
-template <int kVectors, class Tag>
-void scatter_columns(Tag d, Index vectors, const CompressedRows& A, RowList rows, Index first_row,
-                     double step, const Tall& D, const Tall& out, Index j) {
-  if constexpr (kVectors > 1) {
-    if (vectors < kVectors) {
-      return scatter_columns<kVectors - 1>(d, vectors, A, rows, first_row, step, D, out, j);
+/// A chunk of moves, laid out so that a loop can look a fixed number of nonzeros ahead.
+struct ScatterList {
+  struct Source {
+    const std::byte* move;  ///< Its row of D.
+    Index first, last;      ///< Its nonzeros in A.
+  };
+  static constexpr Index kMostSources = 512;
+
+  /// Leaves out the empty rows of A, which are the most on many processes.
+  void assign(const CompressedRows& A, RowList rows, Index first_row, const Tall& D) {
+    Index nonzeros = 0;
+    count = 0;
+    for (Index m = 0; m < std::ssize(rows); ++m) {
+      const Index* span = A.starts() + (rows[m] - first_row);
+      sources[count] = {D.bytes(m), span[0], span[1]};
+      count += span[0] < span[1] ? 1 : 0;
+      nonzeros += span[1] - span[0];
     }
+    targets.resize(std::max(std::ssize(targets), nonzeros + kLookAhead));
+    std::int32_t* next = targets.data();
+    for (const auto& [move, first, last] : std::span(sources, count)) {
+      // In whole pieces, so that short rows mispredict no branch.
+      for (Index e = first; e < last; e += kLookAhead) {
+        std::memcpy(next + (e - first), A.indices() + e, 4 * kLookAhead);
+      }
+      next += last - first;
+    }
+  }
+
+  Index count = 0;
+  Source sources[kMostSources];
+  std::vector<std::int32_t> targets;  ///< The sources' column indices, end to end.
+};
+
+/// out += step·Aᵀ·D over the listed moves, in the kVectors vectors from column j on.
+template <int kVectors, class Tag>
+void scatter_columns(Tag d, Index vectors, const CompressedRows& A, const ScatterList& list,
+                     double step, const Tall& out, Index j) {
+  if constexpr (kVectors > 1) {
+    if (vectors < kVectors) return scatter_columns<kVectors - 1>(d, vectors, A, list, step, out, j);
   }
   using T = hn::TFromD<Tag>;
   constexpr Index kLanes = hn::MaxLanes(Tag());
-  constexpr Index kBytes = kVectors * kLanes * sizeof(T);
-  constexpr Index kRowsAhead = 3;
-  constexpr Index kEntriesAhead = 6;
-  const Index* starts = A.starts();
-  const std::int32_t* indices = A.indices();
   const T* values = A.values<T>();
-  const Index stride = D.stride();
-  const T* move = D.row<T>(0) + j;
+  const std::int32_t* target = list.targets.data();
+  const Index stride = out.stride();
   T* y = out.row<T>(0) + j;
-  for (Index m = 0, count = std::ssize(rows); m < count; ++m, move += stride) {
-    // A fixed number of a later row's targets is fetched, so that no branch is mispredicted.
-    const Index* later = starts + (rows[std::min(m + kRowsAhead, count - 1)] - first_row);
-    for (Index k = 0; k < kEntriesAhead && later[0] < later[1]; ++k) {
-      prefetch_row(y + indices[std::min(later[0] + k, later[1] - 1)] * stride, kBytes);
-    }
-    const Index* span = starts + (rows[m] - first_row);
-    if (span[0] == span[1]) continue;
+  for (const auto [move, first, last] : std::span(list.sources, list.count)) {
     hn::Vec<Tag> scaled[kVectors];
-    auto largest = hn::Zero(d);
 #pragma GCC unroll 16
     for (int v = 0; v < kVectors; ++v) {
-      scaled[v] = hn::Set(d, static_cast<T>(step)) * hn::LoadU(d, move + v * kLanes);
-      largest = hn::Max(largest, hn::Abs(scaled[v]));
+      scaled[v] = hn::Set(d, static_cast<T>(step)) *
+                  hn::LoadU(d, reinterpret_cast<const T*>(move) + j + v * kLanes);
     }
-    if (hn::AllFalse(d, largest > hn::Zero(d))) continue;
-    for (Index e = span[0], last = span[1]; e < last; ++e) {
-      prefetch_row(y + indices[std::min(e + kEntriesAhead, last - 1)] * stride, kBytes);
+    for (Index e = first; e < last; ++e, ++target) {
+      prefetch_row(y + target[kLookAhead] * stride, kVectors * kLanes * sizeof(T));
       const auto weight = hn::Set(d, values[e]);
-      T* y_i = y + indices[e] * stride;
+      T* y_i = y + *target * stride;
 #pragma GCC unroll 16
       for (int v = 0; v < kVectors; ++v) {
         hn::StoreU(hn::MulAdd(weight, scaled[v], hn::LoadU(d, y_i + v * kLanes)), d,
@@ -123,8 +143,13 @@ struct Scatter {
                   const Tall& D, const Tall& out) {
     constexpr Index kLanes = hn::MaxLanes(Tag());
     const EvenParts vectors(D.stride() / kLanes, kMaxVectors);
-    for (Index pass = 0, j = 0; pass < vectors.parts; j += kLanes * vectors[pass++]) {
-      scatter_columns<kMaxVectors>(d, vectors[pass], A, rows, first_row, step, D, out, j);
+    ScatterList list;
+    for (Index first = 0; first < D.rows(); first += ScatterList::kMostSources) {
+      const Index count = std::min(ScatterList::kMostSources, D.rows() - first);
+      list.assign(A, rows.subspan(first, count), first_row, D.slice(first, count));
+      for (Index pass = 0, j = 0; pass < vectors.parts; j += kLanes * vectors[pass++]) {
+        scatter_columns<kMaxVectors>(d, vectors[pass], A, list, step, out, j);
+      }
     }
   }
 };

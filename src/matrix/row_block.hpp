@@ -14,6 +14,7 @@ struct Moves {
   Tall D;
   Index own_first = 0;  ///< This process's moves are own_first to own_first + own_count − 1.
   Index own_count = 0;
+  double own_d_dot_y = 0;  ///< ⟨D, Y⟩ over the own rows, before the move.
 
   RowList own_rows() const { return rows.subspan(own_first, own_count); }
   Tall own_D() const { return D.slice(own_first, own_count); }

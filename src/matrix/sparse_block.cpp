@@ -35,9 +35,9 @@ class SparseBlock final : public RowBlock {
         : first_row_(M.first_row()), scatter_(M.columns(), rank) {}
 
     double stage(const Moves& moves, Tall& Y) override {
-      const double before = inner_product_with_rows(moves.own_D(), Y, moves.own_rows(), first_row_);
       scatter_.add(moves.rows, 0, 1, moves.D, Y);
-      return inner_product_with_rows(moves.own_D(), Y, moves.own_rows(), first_row_) - before;
+      return inner_product_with_rows(moves.own_D(), Y, moves.own_rows(), first_row_) -
+             moves.own_d_dot_y;
     }
 
     void commit(const Moves& moves, double step, Tall& Y) override {

@@ -21,22 +21,25 @@ Direction::Direction(const Problem& problem)
 
 void Direction::clear() {
   count_ = 0;
+  d_dot_y_ = 0;
   sums_.values.setZero();
 }
 
 void Direction::propose_run(const ProposalInputs& inputs, RowList rows, Index first,
                             Worker& worker) {
   worker.moved = 0;
+  worker.d_dot_y = 0;
   worker.sums.values.setZero();
   for (Index done = 0; done < std::ssize(rows); done += kChunkRows) {
     const Index count = std::min(kChunkRows, std::ssize(rows) - done);
     Tall D = D_.slice(first + worker.moved, count);
-    const auto [moved, pull] = worker.proposer.propose(
+    const auto [moved, d_dot_y, d_sum] = worker.proposer.propose(
         inputs, rows.subspan(done, count), &rows_[first + worker.moved], D, worker.moved_x);
     D = D.slice(0, moved);
     add_cross_product(worker.moved_x.slice(0, moved), D, worker.sums.XtD().data());
     add_cross_product(D, D, worker.sums.DtD().data(), Shape::Symmetric);
-    worker.sums.pull() += pull;
+    worker.sums.pull() += d_dot_y - inputs.shift * d_sum;
+    worker.d_dot_y += d_dot_y;
     worker.moved += moved;
   }
 }
@@ -60,11 +63,12 @@ void Direction::propose(const ProposalInputs& inputs, RowList rows) {
     if (from != count_) D_.slice(count_, worker.moved).assign(D_.slice(from, worker.moved));
     for (Index m = 0; m < worker.moved; ++m) rows_[count_++] = rows_[from + m] + first_row;
     sums_.values += worker.sums.values;
+    d_dot_y_ += worker.d_dot_y;
   }
 }
 
 Moves Direction::moves() const {
-  return {RowList(rows_).first(count_), D_.slice(0, count_), 0, count_};
+  return {RowList(rows_).first(count_), D_.slice(0, count_), 0, count_, d_dot_y_};
 }
 
 }  // namespace symnmf

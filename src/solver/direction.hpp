@@ -26,6 +26,7 @@ class Direction {
     Tall moved_x;
     DirectionSums sums;
     Index moved = 0;
+    double d_dot_y = 0;
   };
   void propose_run(const ProposalInputs& inputs, RowList rows, Index first, Worker& worker);
 
@@ -34,6 +35,7 @@ class Direction {
   std::vector<std::int32_t> rows_;
   Tall D_;
   Index count_ = 0;
+  double d_dot_y_ = 0;
   DirectionSums sums_;
 };
 

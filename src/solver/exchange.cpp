@@ -29,6 +29,11 @@ MoveExchange::MoveExchange(const Problem& problem) : problem_(problem) {
   records_ = Buffer(problem.M.size() * (4 + D_.row_bytes()));
 }
 
+Moves MoveExchange::gathered(const Moves& mine, Index count, Index own_first) const {
+  return {RowList(rows_).first(count), D_.slice(0, count), own_first, mine.own_count,
+          mine.own_d_dot_y};
+}
+
 Moves MoveExchange::allgather_rows(const Moves& mine, const std::vector<Index>& shares) {
   const Communicator& comm = problem_.comm;
   if (comm.processes() == 1) return mine;
@@ -51,7 +56,7 @@ Moves MoveExchange::allgather_in_place(const Moves& mine) {
   D_.slice(own_first, mine.own_count).assign(mine.D);
   comm.allgather_rows(rows_.data(), moved);
   comm.allgather_rows(D_.bytes(), moved, D_.row_bytes());
-  return {RowList(rows_).first(moved.rows()), D_.slice(0, moved.rows()), own_first, mine.own_count};
+  return gathered(mine, moved.rows(), own_first);
 }
 
 /// One message of (i, row) records, in which unused ones have no i.
@@ -76,7 +81,7 @@ Moves MoveExchange::allgather_records(const Moves& mine, const Partition& record
     if (rows_[count] == kNoRow) continue;
     std::memcpy(D_.bytes(count++), all + m * record_bytes + 4, move_bytes);
   }
-  return {RowList(rows_).first(count), D_.slice(0, count), own_first, mine.own_count};
+  return gathered(mine, count, own_first);
 }
 
 Moves MoveExchange::allgather_entries(const Moves& mine) {
@@ -100,7 +105,7 @@ Moves MoveExchange::allgather_entries(const Moves& mine) {
       }
       D_.row<T>(count - 1)[column] = value;
     }
-    return {RowList(rows_).first(count), D_.slice(0, count), own_first, mine.own_count};
+    return gathered(mine, count, own_first);
   });
 }
 

@@ -20,6 +20,8 @@ class MoveExchange {
  private:
   Moves allgather_records(const Moves& mine, const Partition& records);
   Moves allgather_in_place(const Moves& mine);
+  /// The first `count` moves of `rows_` and `D_`.
+  Moves gathered(const Moves& mine, Index count, Index own_first) const;
 
   const Problem& problem_;
   Buffer records_;

@@ -127,6 +127,19 @@ TEST(Panels, MatchEigenOnAnySubsetOfColumns) {
   });
 }
 
+TEST(SparseProducts, ScatterManyRowsThatAreEmptyShortOrLong) {
+  RowMatrix A = values(3000, 90, 1, 0.02);
+  A.row(5) = A.row(2997) = values(1, 90, 2);
+  const std::vector<std::int32_t> moved = some_of(3000);
+  for_each_case([&](Index r, Precision precision) {
+    const RowMatrix D = values(std::ssize(moved), r, 3);
+    Tall out(90, r, precision);
+    scatter_sparse(compress(A, precision), moved, 0, 1, tall(D, precision), out);
+    EXPECT_LT(largest_difference(plain(out), product(A(moved, Eigen::all).transpose(), D)),
+              tolerance(precision, 50));
+  });
+}
+
 TEST(SparseProducts, MatchEigen) {
   const RowMatrix A = values(150, 210, 1, 0.04);
   for_each_case([&](Index r, Precision precision) {

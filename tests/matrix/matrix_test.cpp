@@ -1,6 +1,7 @@
 // The public Matrix, and the row blocks behind it.
 
 #include "symnmf/matrix.hpp"
+#include "kernels/row_operations.hpp"
 
 #include "matrix/row_block.hpp"
 #include "support/distribute.hpp"
@@ -51,6 +52,8 @@ void expect_holds(const Matrix& matrix, const RowMatrix& M) {
   D(rows, Eigen::all) = random_values(std::ssize(rows), 5, 0.5, 2);
   moves.rows = rows;
   moves.D = tall(D(rows, Eigen::all), precision);
+  moves.own_d_dot_y =
+      inner_product_with_rows(moves.own_D(), Y, moves.own_rows(), matrix.first_row());
   const auto update = block.make_update(5);
   EXPECT_NEAR(scale * world().sum(update->stage(moves, Y)),
               D.cwiseProduct(RowMatrix(M.lazyProduct(D))).sum(),

@@ -72,7 +72,8 @@ void check_proposals(Algorithm rule, Precision precision, Index n, Index r, doub
   const double tolerance = precision == Precision::Double ? 1e-11 : 2e-3;
   EXPECT_LT(largest_difference(found, expected), tolerance * (1 + expected.cwiseAbs().maxCoeff()));
   const RowMatrix pulls = expected.array() * (Y.array() - 0.25);
-  EXPECT_NEAR(outcome.pull, pulls.sum(), tolerance * pulls.cwiseAbs().sum());
+  EXPECT_NEAR(outcome.d_dot_y - 0.25 * outcome.d_sum, pulls.sum(),
+              tolerance * pulls.cwiseAbs().sum());
   EXPECT_EQ(largest_difference(to_matrix(inputs.last_moves).row(0), found.row(0)), 0);
 }
 
