@@ -114,11 +114,13 @@ std::string Findings::remarks() const {
            (is_regularised ? "a weaker --l1 or --l1-squared." : "a smaller -r, or --restarts."));
   }
   if (components.count > options.rank) {
-    remark("The graph has " + std::to_string(components.count) +
-           " connected components, more than r = " + std::to_string(options.rank) +
-           ", so some get no cluster of their own. The largest has " +
-           counted(components.largest, "row") + ". If the rest matter, raise -r" +
-           (job_.settings.at("neighbors").empty() ? "." : " or --neighbors."));
+    remark(
+        "The graph has " + std::to_string(components.count) +
+        " connected components, more than r = " + std::to_string(options.rank) +
+        ", so some get no cluster of their own, and any label that their rows keep is arbitrary. "
+        "The largest has " +
+        counted(components.largest, "row") + ". If the rest matter, raise -r" +
+        (job_.settings.at("neighbors").empty() ? "." : " or --neighbors."));
   }
   return text;
 }
