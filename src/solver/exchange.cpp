@@ -26,7 +26,16 @@ MoveExchange::MoveExchange(const Problem& problem) : problem_(problem) {
   if (problem.comm.processes() == 1) return;
   rows_.resize(problem.M.size());
   D_ = Tall(problem.M.size(), problem.rank, problem.precision);
-  records_ = Buffer(problem.M.size() * (4 + D_.row_bytes()));
+}
+
+/// The memory is kept from round to round, since fresh pages cost more than the message does.
+std::byte* MoveExchange::room_for(Index bytes) {
+  if (bytes > capacity_) {
+    capacity_ = bytes + bytes / 8;
+    records_ = Buffer();
+    records_ = Buffer(capacity_);
+  }
+  return records_.as<std::byte>();
 }
 
 Moves MoveExchange::gathered(const Moves& mine, Index count, Index own_first) const {
@@ -65,7 +74,7 @@ Moves MoveExchange::allgather_records(const Moves& mine, const Partition& record
   const Index move_bytes = problem_.rank * value_bytes(problem_.precision);
   const Index record_bytes = 4 + move_bytes;
 
-  auto* all = records_.as<std::byte>();
+  std::byte* all = room_for(records.rows() * record_bytes);
   std::byte* record = all + records.begin(comm.process()) * record_bytes;
   for (Index m = 0; m < records.count(comm.process()); ++m, record += record_bytes) {
     std::memcpy(record, m < mine.own_count ? &mine.rows[m] : &kNoRow, 4);
@@ -88,16 +97,22 @@ Moves MoveExchange::allgather_entries(const Moves& mine) {
   const Communicator& comm = problem_.comm;
   if (comm.processes() == 1) return mine;
   return with_type(problem_.precision, [&]<class T>(T) -> Moves {
-    std::vector<EntryRecord<T>> entries;
+    const Partition parts = comm.partition_of(std::count_if(
+        mine.D.row<T>(0), mine.D.row<T>(mine.own_count), [](T value) { return value != 0; }));
+    auto* entries =
+        reinterpret_cast<EntryRecord<T>*>(room_for(parts.rows() * sizeof(EntryRecord<T>)));
+    EntryRecord<T>* next = entries + parts.begin(comm.process());
     for (Index m = 0; m < mine.own_count; ++m) {
       for (std::int32_t j = 0; j < problem_.rank; ++j) {
-        if (mine.D.row<T>(m)[j] != 0) entries.push_back({mine.rows[m], j, mine.D.row<T>(m)[j]});
+        if (mine.D.row<T>(m)[j] != 0) *next++ = {mine.rows[m], j, mine.D.row<T>(m)[j]};
       }
     }
+    comm.allgather_rows(entries, parts);
+
     const Index first_row = problem_.M.first_row();
     Index count = 0;
     Index own_first = 0;
-    for (const auto& [row, column, value] : comm.concatenate(entries)) {
+    for (const auto& [row, column, value] : std::span(entries, parts.rows())) {
       if (count == 0 || rows_[count - 1] != row) {
         own_first += row < first_row ? 1 : 0;
         std::memset(D_.bytes(count), 0, D_.row_bytes());

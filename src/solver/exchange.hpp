@@ -20,11 +20,13 @@ class MoveExchange {
  private:
   Moves allgather_records(const Moves& mine, const Partition& records);
   Moves allgather_in_place(const Moves& mine);
+  std::byte* room_for(Index bytes);
   /// The first `count` moves of `rows_` and `D_`.
   Moves gathered(const Moves& mine, Index count, Index own_first) const;
 
   const Problem& problem_;
   Buffer records_;
+  Index capacity_ = 0;
   std::vector<std::int32_t> rows_;
   Tall D_;
   /// While most rows move, padding the messages to `shares` costs less than gathering their sizes.

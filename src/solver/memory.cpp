@@ -1,6 +1,7 @@
 #include "solver/memory.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "kernels/tall.hpp"
 #include "solver/subspace_iteration.hpp"
@@ -18,9 +19,13 @@ double solver_bytes(Index n, Index local_rows, Precision precision, const Solver
   // X and the best X so far; a round's moves; Y, D and the last moves; r×r sums and solvers.
   const double sweeps =
       (options.restarts > 1 ? 2 : 1) * all * row + gathered * row + 3 * own * row + 12 * 8 * r * r;
+  // sBSUM gathers a round's entries as (i, j, value) too.
+  const double entries = options.algorithm == Algorithm::Sbsum
+                             ? gathered * std::ceil(r / options.rounds.value_or(1)) * 16
+                             : 0;
   const double start = options.init == Init::Spectral ? (4 * own + gathered) * wide : 0;
   const double result = 8 * all * r;
-  return sweeps + std::max(start, result);
+  return sweeps + entries + std::max(start, result);
 }
 
 }  // namespace symnmf
