@@ -14,6 +14,8 @@ namespace {
 constexpr Index kPanelBytes = kTermRowBytes;
 /// A tile of a panel fills three quarters of a 32 KB cache.
 constexpr Index kTileColumns = 64;
+/// Every panel goes through D, so D is taken in parts that stay in the second-level cache.
+constexpr Index kDepthBytes = Index{1} << 19;
 /// Shorter runs of positions are copied together before they are multiplied.
 constexpr Index kShortestRun = 8;
 
@@ -141,8 +143,8 @@ void Panels::rearrange(RowList positions, double factor) {
 }
 
 template <class Stored, class T>
-void Panels::multiply_panels(RowList positions, const Plan<T>& plan, const Tall& out, Index begin,
-                             Index end) const {
+void Panels::multiply_panels(RowList positions, const Plan<T>& plan, const Tall& out,
+                             bool accumulate, Index begin, Index end) const {
   const auto column = [&](Index panel, Index m) {
     return values_.as<Stored>() + panel * panel_rows_ * columns_ + positions[m] * width(panel);
   };
@@ -185,20 +187,29 @@ void Panels::multiply_panels(RowList positions, const Plan<T>& plan, const Tall&
     }
     const Index first_row = panel * panel_rows_;
     for (Index i = 0; i < std::min(w, rows_ - first_row); ++i) {
-      for (Index j = 0; j < out.columns(); ++j) out.row<T>(first_row + i)[j] = sums.row<T>(j)[i];
+      T* row = out.row<T>(first_row + i);
+      for (Index j = 0; j < out.columns(); ++j)
+        row[j] = (accumulate ? row[j] : 0) + sums.row<T>(j)[i];
     }
   }
 }
 
 void Panels::multiply(RowList positions, const Tall& D, Tall& out) const {
-  with_type(D.precision(), [&]<class T>(T) {
-    const Plan<T> plan(positions, D, panel_count());
-    in_parallel(panel_count(), panel_rows_ * D.rows() * D.stride(), [&](Index begin, Index end) {
-      if (precision_ == D.precision())
-        return multiply_panels<T, T>(positions, plan, out, begin, end);
-      multiply_panels<float, T>(positions, plan, out, begin, end);
+  const EvenParts depths(D.rows(), std::max(kDepthBytes / D.row_bytes(), 8 * kTileColumns));
+  if (depths.parts == 0) out.slice(0, rows_).set_zero();
+  for (Index part = 0, first = 0; part < depths.parts; first += depths[part++]) {
+    const RowList some = positions.subspan(first, depths[part]);
+    const Tall its_D = D.slice(first, depths[part]);
+    with_type(D.precision(), [&]<class T>(T) {
+      const Plan<T> plan(some, its_D, panel_count());
+      in_parallel(panel_count(), panel_rows_ * its_D.rows() * D.stride(),
+                  [&](Index begin, Index end) {
+                    if (precision_ == D.precision())
+                      return multiply_panels<T, T>(some, plan, out, part > 0, begin, end);
+                    multiply_panels<float, T>(some, plan, out, part > 0, begin, end);
+                  });
     });
-  });
+  }
 }
 
 void Panels::read_column(Index position, double* values) const {

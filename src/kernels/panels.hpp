@@ -28,8 +28,8 @@ class Panels {
   template <class T>
   class Plan;
   template <class Stored, class T>
-  void multiply_panels(RowList positions, const Plan<T>& plan, const Tall& out, Index begin,
-                       Index end) const;
+  void multiply_panels(RowList positions, const Plan<T>& plan, const Tall& out, bool accumulate,
+                       Index begin, Index end) const;
 
   Index panel_count() const { return (rows_ + panel_rows_ - 1) / panel_rows_; }
   /// The rows of a panel with its padding; only the last is narrower than `panel_rows_`.

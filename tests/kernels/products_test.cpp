@@ -102,7 +102,7 @@ TEST(ThinProducts, MatchEigen) {
 
 TEST(Panels, MatchEigenOnAnySubsetOfColumns) {
   for_each_case([](Index r, Precision precision) {
-    const Index rows = 1 + 137 * r % 460, columns = 231;
+    const Index rows = 1 + 137 * r % 460, columns = r < 90 ? 231 : 1531;
     const RowMatrix B = values(rows, columns, 1);
     std::vector<std::int32_t> reversed(columns);
     std::iota(reversed.rbegin(), reversed.rend(), 0);
