@@ -194,20 +194,25 @@ void Panels::multiply_panels(RowList positions, const Plan<T>& plan, const Tall&
   }
 }
 
+template <class T>
+void Panels::multiply_part(RowList positions, const Tall& D, const Tall& out,
+                           bool accumulate) const {
+  const Plan<T> plan(positions, D, panel_count());
+  in_parallel(panel_count(), panel_rows_ * D.rows() * D.stride(), [&](Index begin, Index end) {
+    if (precision_ == D.precision()) {
+      return multiply_panels<T, T>(positions, plan, out, accumulate, begin, end);
+    }
+    multiply_panels<float, T>(positions, plan, out, accumulate, begin, end);
+  });
+}
+
 void Panels::multiply(RowList positions, const Tall& D, Tall& out) const {
   const EvenParts depths(D.rows(), std::max(kDepthBytes / D.row_bytes(), 8 * kTileColumns));
   if (depths.parts == 0) out.slice(0, rows_).set_zero();
   for (Index part = 0, first = 0; part < depths.parts; first += depths[part++]) {
-    const RowList some = positions.subspan(first, depths[part]);
-    const Tall its_D = D.slice(first, depths[part]);
     with_type(D.precision(), [&]<class T>(T) {
-      const Plan<T> plan(some, its_D, panel_count());
-      in_parallel(panel_count(), panel_rows_ * its_D.rows() * D.stride(),
-                  [&](Index begin, Index end) {
-                    if (precision_ == D.precision())
-                      return multiply_panels<T, T>(some, plan, out, part > 0, begin, end);
-                    multiply_panels<float, T>(some, plan, out, part > 0, begin, end);
-                  });
+      multiply_part<T>(positions.subspan(first, depths[part]), D.slice(first, depths[part]), out,
+                       part > 0);
     });
   }
 }

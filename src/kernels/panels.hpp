@@ -27,6 +27,8 @@ class Panels {
   void rearrange(RowList positions, double factor);
   template <class T>
   class Plan;
+  template <class T>
+  void multiply_part(RowList positions, const Tall& D, const Tall& out, bool accumulate) const;
   template <class Stored, class T>
   void multiply_panels(RowList positions, const Plan<T>& plan, const Tall& out, bool accumulate,
                        Index begin, Index end) const;
