@@ -1,5 +1,7 @@
 #pragma once
 
+#include <limits>
+
 #include "symnmf/types.hpp"
 
 namespace symnmf {
@@ -11,5 +13,9 @@ decltype(auto) with_type(Precision precision, Work&& work) {
 }
 
 inline Index value_bytes(Precision precision) { return precision == Precision::Double ? 8 : 4; }
+
+inline double largest_value(Precision precision) {
+  return with_type(precision, []<class T>(T) -> double { return std::numeric_limits<T>::max(); });
+}
 
 }  // namespace symnmf

@@ -36,8 +36,7 @@ Table to_table(const Communicator& comm, const Eigen::Ref<const RowMatrix>& rows
   Table table = empty_table(comm, rows.rows(), rows.cols());
   require_memory(comm, static_cast<double>(rows.size() * value_bytes(precision)),
                  "a copy of the row block", "use more nodes or single precision");
-  const double largest = precision == Precision::Double ? std::numeric_limits<double>::max()
-                                                        : std::numeric_limits<float>::max();
+  const double largest = largest_value(precision);
   comm.agree([&] {
     table.local = DenseRows(rows.rows(), table.columns, precision);
     for (Index i = 0; i < rows.rows(); ++i) {
@@ -62,11 +61,9 @@ Table to_table(const Communicator& comm, const SparseRowMatrix& rows) {
           throw InputError("the column indices of row " + std::to_string(row) +
                            " must ascend and lie within the matrix, as Eigen requires");
         }
-        if (it.value() == 0) continue;
-        local.indices.push_back(static_cast<std::int32_t>(it.col()));
-        local.values.push_back(it.value());
+        local.append(it.col(), it.value());
       }
-      local.starts.push_back(std::ssize(local.values));
+      local.end_row();
     }
     table.local = std::move(local);
   });

@@ -2,7 +2,6 @@
 
 #include <bit>
 #include <cmath>
-#include <limits>
 #include <sstream>
 
 #include "comm/resources.hpp"
@@ -166,7 +165,7 @@ class Builder {
     if (!std::isfinite(largest_entry)) {
       throw InputError("M has entries beyond 1.8e308, the range of a double; scale the input down");
     }
-    if (precision == Precision::Single && largest_entry > std::numeric_limits<float>::max()) {
+    if (largest_entry > largest_value(precision)) {
       throw InputError(
           "M has entries beyond 3.4e38, the range of --precision single; scale the input down, or "
           "use --precision double");

@@ -112,7 +112,7 @@ std::vector<Member> list_members(const Node& root) {
 /// The names in a vector, if it has one for each of `count` rows.
 std::vector<std::string> read_names(const std::optional<Node>& names, Index count) {
   if (!names || !names->is_dataset() || names->dimensions() != std::vector{count}) return {};
-  return names->strings(0, count);
+  return names->strings(count);
 }
 
 /// Lets a member's matrix find its names: AnnData's, or else the `ids` beside it.

@@ -232,18 +232,18 @@ std::vector<double> Node::numbers() const {
   return values;
 }
 
-std::vector<std::string> Node::strings(Index first, Index count) const {
+std::vector<std::string> Node::strings(Index count) const {
   grain_of(handle_);
   const Handle stored(H5Dget_type(handle_));
   const bool is_record = H5Tget_class(stored) == H5T_COMPOUND;
   const Handle type = is_record ? Handle(H5Tget_member_type(stored, 0)) : stored;
   const auto read_as = [&](hid_t memory_type, void* values) {
-    if (!is_record) return read_block(handle_, memory_type, {first, 0, count, 1}, values);
+    if (!is_record) return read_block(handle_, memory_type, {0, 0, count, 1}, values);
     const std::unique_ptr<char, decltype(&H5free_memory)> field(H5Tget_member_name(stored, 0),
                                                                 H5free_memory);
     const Handle record(H5Tcreate(H5T_COMPOUND, H5Tget_size(memory_type)));
     check(H5Tinsert(record, field.get(), 0, memory_type));
-    read_block(handle_, record, {first, 0, count, 1}, values);
+    read_block(handle_, record, {0, 0, count, 1}, values);
   };
   if (H5Tget_class(type) == H5T_STRING) {
     return read_strings(type, count, [&](void* text) { read_as(type, text); });

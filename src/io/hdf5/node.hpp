@@ -61,9 +61,9 @@ class Node {
   std::unique_ptr<Array> array() const;
   /// All of a numeric dataset.
   std::vector<double> numbers() const;
-  /// Part of a vector of strings or integers, or of the first field of a vector of records.
+  /// The start of a vector of strings or integers, or of the first field of a vector of records.
   /// Empty for any other type.
-  std::vector<std::string> strings(Index first, Index count) const;
+  std::vector<std::string> strings(Index count) const;
 
  private:
   explicit Node(hid_t id) : handle_(id) {}

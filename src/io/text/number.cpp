@@ -4,9 +4,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "io/text/strings.hpp"
+#include "kernels/precision.hpp"
 
 namespace symnmf::io::text {
 namespace {
@@ -69,8 +69,7 @@ std::optional<std::string> whole_number(std::string_view text) {
 }
 
 bool is_storable(double value, Precision precision) {
-  return std::abs(value) <= (precision == Precision::Double ? std::numeric_limits<double>::max()
-                                                            : std::numeric_limits<float>::max());
+  return std::abs(value) <= largest_value(precision);
 }
 
 std::string value_problem(std::string_view text) {
