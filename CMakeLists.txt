@@ -8,6 +8,8 @@ option(SYMNMF_INSTALL "Make the install rules and the package" ${PROJECT_IS_TOP_
 option(SYMNMF_BUILD_TESTS "Build the tests and benchmarks (GoogleTest)" OFF)
 option(SYMNMF_BUILD_SIMULATION "Build the solver for a simulated cluster (SimGrid)" OFF)
 option(SYMNMF_BUILD_FUZZERS "Build the libFuzzer targets (clang)" OFF)
+option(SYMNMF_BUILD_PYTHON "Build the Python package (nanobind)" OFF)
+option(SYMNMF_USE_MPI "Run on several processes through MPI" ON)
 option(SYMNMF_USE_PTSCOTCH "Use PT-Scotch, if it is found, for convert --reorder" ON)
 option(SYMNMF_UNITY_BUILD "Compile each folder as one unit, which is faster from scratch" ON)
 option(SYMNMF_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)

@@ -25,7 +25,13 @@ function(symnmf_install_output command file folder)
   install(FILES ${output} DESTINATION ${folder})
 endfunction()
 
-symnmf_install_library(symnmf eigen comm kernels matrix decompositions solver)
+symnmf_install_library(serial
+  eigen text comm host kernels matrix decompositions solver similarity generators clustering job)
+if(SYMNMF_USE_MPI)
+  symnmf_install_library(symnmf mpi)
+else()
+  symnmf_install_library(symnmf)
+endif()
 install(DIRECTORY include/symnmf TYPE INCLUDE)
 
 configure_package_config_file(cmake/symnmf-config.cmake.in symnmf-config.cmake
@@ -35,7 +41,10 @@ install(FILES ${PROJECT_BINARY_DIR}/symnmf-config.cmake
   ${PROJECT_BINARY_DIR}/symnmf-config-version.cmake DESTINATION ${package_folder})
 
 if(SYMNMF_BUILD_PROGRAM)
-  symnmf_install_library(io similarity clustering io api)
+  if(TARGET symnmf_ptscotch)
+    set(partitioner ptscotch)
+  endif()
+  symnmf_install_library(io io ordering files ${partitioner})
 
   # On a cluster, MPI and HDF5 lie outside the loader's own folders.
   set_target_properties(symnmf_program PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)

@@ -1,7 +1,6 @@
-# Gives a target of this project its language level, warnings and private headers.
+# Gives a target of this project its language level and warnings.
 function(symnmf_configure_target target)
   target_compile_features(${target} PUBLIC cxx_std_20)
-  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src)
   target_compile_definitions(${target} PRIVATE EIGEN_DONT_PARALLELIZE)
   # GCC 12 sees an overlap in "a" + std::string where there is none.
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
@@ -37,7 +36,8 @@ function(symnmf_compile_by_folder target)
   endforeach()
 endfunction()
 
-# symnmf_add_layer(NAME LINKS...) builds all of src/NAME as the library symnmf_NAME.
+# symnmf_add_layer(NAME LINKS...) builds all of src/NAME as the library symnmf_NAME. The program
+# sees only its own folder and the public headers. Only the layers that call MPI see mpi.h.
 function(symnmf_add_layer name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/${name}/*.cpp)
   list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
@@ -49,4 +49,9 @@ function(symnmf_add_layer name)
     POSITION_INDEPENDENT_CODE ON OPTIMIZE_DEPENDENCIES ON)
   target_include_directories(symnmf_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
   target_link_libraries(symnmf_${name} PUBLIC ${ARGN})
+  target_include_directories(symnmf_${name} PRIVATE
+    ${PROJECT_SOURCE_DIR}/src$<$<STREQUAL:${name},cli>:/cli>)
+  if(NOT name MATCHES "^(mpi|ordering)$")
+    target_compile_definitions(symnmf_${name} PRIVATE SYMNMF_NO_MPI)
+  endif()
 endfunction()

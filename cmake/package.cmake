@@ -11,8 +11,8 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # mpirun, and what Open MPI needs even for one process.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin)
 # For building against symnmf::symnmf, and then symnmf::io.
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libeigen3-dev, libhwy-dev, libopenmpi-dev")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libeigen3-dev, libfmt-dev, libhwy-dev, libopenmpi-dev")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
-  "libhdf5-openmpi-dev, liblzf-dev, libzip-dev, pkg-config, zlib1g-dev")
+  "libhdf5-openmpi-dev, liblzf-dev, libptscotch-dev, libzip-dev, pkg-config, zlib1g-dev")
 
 include(CPack)

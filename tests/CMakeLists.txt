@@ -1,3 +1,6 @@
+if(NOT SYMNMF_USE_MPI)
+  message(FATAL_ERROR "The tests run on several processes, and so need SYMNMF_USE_MPI.")
+endif()
 find_package(GTest REQUIRED)
 
 # Lets Open MPI start as root, with more processes than cores and without ssh.
@@ -5,9 +8,9 @@ file(STRINGS support/mpi.env mpi_environment REGEX "^[A-Z]")
 
 add_library(symnmf_test_main STATIC support/main.cpp)
 symnmf_configure_target(symnmf_test_main)
-target_include_directories(symnmf_test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(symnmf_test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/src)
 target_compile_definitions(symnmf_test_main PRIVATE SYMNMF_TESTS_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}")
-target_link_libraries(symnmf_test_main PUBLIC GTest::gtest GTest::gmock symnmf_comm)
+target_link_libraries(symnmf_test_main PUBLIC GTest::gtest GTest::gmock symnmf_mpi)
 
 # symnmf_add_tests(LAYER PROCESSES...) runs tests/LAYER/*.cpp on each number of processes.
 function(symnmf_add_tests layer)
@@ -33,6 +36,8 @@ add_example(teams symnmf::symnmf)
 add_test(NAME docs.teams
   COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:example_teams>)
 set_tests_properties(docs.teams PROPERTIES ENVIRONMENT "${mpi_environment}" PROCESSORS 3)
+add_example(alone symnmf::serial)
+add_test(NAME docs.alone COMMAND example_alone)
 
 symnmf_add_tests(comm 1 2 3 4 6)
 symnmf_add_tests(kernels 1)
@@ -42,18 +47,24 @@ symnmf_add_tests(solver 1 2 3 4 5)
 # For the test of failed allocations; _Znwm is operator new.
 target_link_options(solver_test PRIVATE LINKER:--wrap=malloc,--wrap=aligned_alloc,--wrap=_Znwm)
 symnmf_add_tests(similarity 1 2 3)
+target_link_libraries(similarity_test PRIVATE symnmf_generators)
 symnmf_add_tests(clustering 1 2 3)
+symnmf_add_tests(job 1 2 3)
 if(SYMNMF_BUILD_PROGRAM)
   symnmf_add_tests(io 1 2 3)
+  target_link_libraries(io_test PRIVATE symnmf_job)  # For checkpoints.
   add_example(files symnmf::io)
+  add_example(job symnmf::io)
   add_subdirectory(cli)
 
   add_executable(text_speed EXCLUDE_FROM_ALL bench/text_speed.cpp)
   symnmf_configure_target(text_speed)
+  target_include_directories(text_speed PRIVATE ${PROJECT_SOURCE_DIR}/src)
   target_link_libraries(text_speed PRIVATE symnmf_io)
 
   # Keeps the fuzzers' harness compiling, and known to clang-tidy, where they aren't built.
   add_library(fuzz_harness OBJECT fuzz/harness.cpp)
   symnmf_configure_target(fuzz_harness)
+  target_include_directories(fuzz_harness PRIVATE ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/src/cli)
   target_link_libraries(fuzz_harness PRIVATE symnmf_io)
 endif()

@@ -1,7 +1,7 @@
 #pragma once
 
-// Files, for callers that link symnmf::io. Both functions are collective, and throw on every
-// process.
+// M from a file and a result to one, for callers of `solve` that link symnmf::io. Both functions
+// are collective, and throw on every process. symnmf/files.hpp has the rest.
 
 #include <string>
 #include <vector>
@@ -23,10 +23,11 @@ struct FileMatrix {
 };
 
 /// Reads M from any format that the program reads, with the program's defaults.
-FileMatrix read_matrix(MPI_Comm comm, const std::string& path, const FileOptions& options = {});
+FileMatrix read_matrix(const Processes& processes, const std::string& path,
+                       const FileOptions& options = {});
 
 /// Writes the program's HDF5 result file, atomically. Only process 0's `ids` are used.
-void write_result(MPI_Comm comm, const std::string& path, const Matrix& M, const Result& result,
-                  const std::vector<std::string>& ids = {});
+void write_result(const Processes& processes, const std::string& path, const Matrix& M,
+                  const Result& result, const std::vector<std::string>& ids = {});
 
 }  // namespace symnmf

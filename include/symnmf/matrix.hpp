@@ -1,12 +1,10 @@
 #pragma once
 
-#include <mpi.h>
-
 #include <Eigen/SparseCore>
 #include <memory>
 
 #include "symnmf/eigen.hpp"
-#include "symnmf/types.hpp"
+#include "symnmf/processes.hpp"
 
 namespace symnmf {
 
@@ -17,19 +15,18 @@ class RowBlock;
 /// A symmetric n×n matrix M, of which each process holds a block of consecutive rows.
 ///
 /// The factories are collective, and copy their argument: this process's rows, which follow those
-/// of the process before it and may be none. The matrix sends on a duplicate of the
-/// communicator, so it never meets the caller's messages.
+/// of the process before it and may be none. `processes` may be an MPI_Comm.
 class Matrix {
  public:
   /// A matrix that isn't symmetric becomes (M + Mᵀ)/2.
-  static Matrix from_rows(MPI_Comm comm, const Eigen::Ref<const RowMatrix>& rows,
+  static Matrix from_rows(const Processes& processes, const Eigen::Ref<const RowMatrix>& rows,
                           Precision precision = Precision::Double);
-  static Matrix from_rows(MPI_Comm comm, const SparseRowMatrix& rows,
+  static Matrix from_rows(const Processes& processes, const SparseRowMatrix& rows,
                           Precision precision = Precision::Double);
   /// M = AAᵀ, from the rows of A. M is never formed.
-  static Matrix from_factor(MPI_Comm comm, const Eigen::Ref<const RowMatrix>& rows,
+  static Matrix from_factor(const Processes& processes, const Eigen::Ref<const RowMatrix>& rows,
                             Precision precision = Precision::Double);
-  static Matrix from_factor(MPI_Comm comm, const SparseRowMatrix& rows,
+  static Matrix from_factor(const Processes& processes, const SparseRowMatrix& rows,
                             Precision precision = Precision::Double);
 
   explicit Matrix(std::shared_ptr<const RowBlock> block) : block_(std::move(block)) {}

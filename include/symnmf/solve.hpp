@@ -29,15 +29,17 @@ enum class Verdict { Continue, Stop };
 /// Optional inputs of a solve, and ways to watch it.
 struct Hooks {
   /// Called after the start and after each sweep. The solve stops if any process's says so.
-  std::function<Verdict(const Progress&)> on_sweep;
+  std::function<Verdict(const Progress&)> on_sweep{};
   /// Reports events that only this process may know of, such as a signal, in the low 8 bits. They
   /// travel with the measures, so agreeing on them costs no extra message.
-  std::function<unsigned()> poll;
+  std::function<unsigned()> poll{};
   /// This process's rows of the first start, used as they are, in place of `options.init`.
   /// Either all processes give this, or none; likewise `resume`.
   const RowMatrix* start = nullptr;
   /// Continues from here. The matrix and the options, stop limits aside, must be the same.
   const Snapshot* resume = nullptr;
+  /// Called after each pass over M of a spectral start, which may be long. It may throw to give up.
+  std::function<void()> on_start_pass{};
 };
 
 /// Minimises ‖M − XXᵀ‖² over X ≥ 0. Collective over M's communicator; it neither prints nor exits.

@@ -1,17 +1,21 @@
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <filesystem>
 #include <new>
 
-#include "cli/commands/commands.hpp"
-#include "cli/context.hpp"
-#include "cli/options/command_line.hpp"
-#include "cli/options/config_file.hpp"
-#include "cli/options/help.hpp"
-#include "cli/options/suggest.hpp"
-#include "cli/output/wording.hpp"
-#include "cli/run/signals.hpp"
-#include "comm/same_arguments.hpp"
-#include "comm/session.hpp"
+#include "commands/commands.hpp"
+#include "context.hpp"
+#include "options/command_line.hpp"
+#include "options/config_file.hpp"
+#include "options/help.hpp"
+#include "options/suggest.hpp"
+#include "run/signals.hpp"
+#include "symnmf/text.hpp"
+
+#ifdef SYMNMF_HAS_MPI
+#include "symnmf/session.hpp"
+#endif
 
 namespace symnmf::cli {
 namespace {
@@ -68,40 +72,53 @@ std::optional<std::string> requested_text(const Words& words) {
 
 /// mpirun can give each process words of its own. They may differ in how a file is reached, in
 /// their threads and in what they print.
-void require_same_command(const Communicator& comm, const Arguments& arguments) {
-  std::vector<NamedArgument> given{{"the command", arguments.command().name}};
+void require_same_command(const Processes& processes, const Arguments& arguments) {
+  processes.require_same({{"the command", arguments.command().name}});
+  Settings given;
   for (const OptionGroup& group : option_table()) {
     for (const Option& option : group.options) {
-      if (io::text::is_one_of(option.name, "threads quiet json")) continue;
+      if (is_one_of(option.name, "threads quiet json")) continue;
       const bool is_path = option.value.ends_with("FILE") || option.value == "FOLDER";
       const Words values = arguments.texts(option.name);
-      given.emplace_back("--" + option.name,
-                         std::to_string(values.size()) + (is_path ? "" : join(values, " ")));
+      given.emplace("--" + option.name,
+                    std::to_string(values.size()) + (is_path ? "" : join(values, " ")));
     }
   }
-  require_same_arguments(comm, given);
+  processes.require_same(given);
 }
 
-ExitCode run_command(const Communicator& comm, const Words& words) {
+ExitCode run_command(const Processes& processes, const Words& words) {
   const Command* command = find_command(words, 0);
   if (command == nullptr) refuse_command(words);
   Arguments arguments = parse_command_line(*command, {words.begin() + 1, words.end()});
-  require_same_command(comm, arguments);
-  const std::vector<std::string> warnings = apply_configs(comm, arguments);
-  Console console(comm.is_root(), arguments.flag("quiet"), arguments.flag("json"));
+  require_same_command(processes, arguments);
+  const std::vector<std::string> warnings = apply_configs(processes, arguments);
+  Console console(processes.is_root(), arguments.flag("quiet"), arguments.flag("json"));
   console.warn(warnings);
-  if (comm.processes() == 1 && launcher_process() == 1) {
+  if (processes.count() == 1 && launcher_process() == 1) {
     console.warn(
         "several processes were started, but each runs alone. For one shared run, use the mpirun "
         "of the MPI that symnmf was built with, or srun --mpi=pmix");
   }
-  const Context context{comm, arguments, console};
+  const Context context{processes, arguments, console};
   const Outcome outcome = command->run(context);
-  context.on_root([&] { console.conclude(outcome); });
+  context.processes.on_root([&] { console.conclude(outcome); });
   return outcome.exit_code;
 }
 
-int run_with_mpi(const Words& words) {
+#ifndef SYMNMF_HAS_MPI
+/// Without MPI there is nobody to agree with.
+struct Session {
+  static Processes world() { return {}; }
+  static int succeed(int exit_code) { return exit_code; }
+  static int fail(int exit_code, const std::function<void()>& report) {
+    report();
+    return exit_code;
+  }
+};
+#endif
+
+int run_in_session(const Words& words) {
   const Command* command = find_command(words, 0);
   survive_failed_writes();
   if (command != nullptr && command->saves_on_signal) catch_stop_signals();
@@ -114,8 +131,9 @@ int run_with_mpi(const Words& words) {
   } catch (const InputError& error) {
     return fail(kBadInput, error.what());
   } catch (const std::bad_alloc&) {
-    return fail(kFailed, "process " + std::to_string(session.world().process()) +
-                             " ran out of memory. Use more nodes, or --precision single");
+    return fail(kFailed,
+                fmt::format("process {} ran out of memory. Use more nodes, or --precision single",
+                            session.world().process()));
   } catch (const std::exception& error) {
     return fail(kFailed, error.what());
   }
@@ -129,7 +147,7 @@ int main(int argc, char** argv) {
   try {
     const Words words(argv + 1, argv + argc);
     const std::optional<std::string> text = requested_text(words);
-    if (!text) return run_with_mpi(words);
+    if (!text) return run_in_session(words);
     if (symnmf::launcher_process().value_or(0) == 0) print(*text);
     return kFinished;
   } catch (const std::exception& error) {

@@ -1,18 +1,18 @@
-#include "cli/scaling_series.hpp"
+#include "scaling_series.hpp"
 
 #include <algorithm>
 #include <map>
 #include <set>
 #include <tuple>
 
-#include "cli/options/names.hpp"
+#include "symnmf/names.hpp"
 
 namespace symnmf::cli {
 namespace {
 
 using Points = std::vector<ScalingPoint>;
 
-ScalingPoint point_of(const io::StoredResult& result) {
+ScalingPoint point_of(const StoredResult& result) {
   const std::optional<double> processes = result.number("processes");
   const std::optional<double> seconds = result.number("solve_seconds");
   if (!processes || !seconds) {
@@ -22,7 +22,7 @@ ScalingPoint point_of(const io::StoredResult& result) {
   return {.result = &result, .cores = static_cast<Index>(cores), .seconds = *seconds};
 }
 
-std::string method_of(const io::StoredResult& result) {
+std::string method_of(const StoredResult& result) {
   return method_name(result.text("algorithm").value_or(""), result.text("schedule").value_or(""));
 }
 
@@ -57,9 +57,9 @@ ScalingSeries measured(Points points, bool is_weak) {
 
 }  // namespace
 
-std::vector<ScalingSeries> scaling_series(const std::vector<io::StoredResult>& results) {
+std::vector<ScalingSeries> scaling_series(const std::vector<StoredResult>& results) {
   std::map<std::tuple<std::string, Index, std::string, std::string>, Points> by_method;
-  for (const io::StoredResult& result : results) {
+  for (const StoredResult& result : results) {
     by_method[{method_of(result), result.rank, result.text("precision").value_or(""),
                result.text("storage").value_or("")}]
         .push_back(point_of(result));

@@ -3,12 +3,12 @@
 #include <string>
 #include <vector>
 
-#include "io/result_file.hpp"
+#include "symnmf/files.hpp"
 
 namespace symnmf::cli {
 
 struct ScalingPoint {
-  const io::StoredResult* result = nullptr;
+  const StoredResult* result = nullptr;
   Index cores = 1;  ///< Processes times threads.
   double seconds = 0;
   double speedup = 1;     ///< Work in a second, over that of the series' first run.
@@ -25,6 +25,6 @@ struct ScalingSeries {
 };
 
 /// Sorts results into series. Throws InputError for one that lacks its timings.
-std::vector<ScalingSeries> scaling_series(const std::vector<io::StoredResult>& results);
+std::vector<ScalingSeries> scaling_series(const std::vector<StoredResult>& results);
 
 }  // namespace symnmf::cli

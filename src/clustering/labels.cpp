@@ -1,4 +1,4 @@
-#include "clustering/labels.hpp"
+#include "symnmf/labels.hpp"
 
 #include <algorithm>
 

@@ -1,12 +1,10 @@
-#include "clustering/scores.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
 #include <map>
 #include <vector>
 
-#include "clustering/labels.hpp"
+#include "symnmf/labels.hpp"
 
 namespace symnmf {
 namespace {

@@ -38,29 +38,21 @@ struct Notice {
   std::array<char, 16384> text{};
 };
 
-template <class Work>
-std::exception_ptr failure_of(const Work& work) {
-  try {
-    work();
-  } catch (...) {
-    return std::current_exception();
-  }
-  return nullptr;
-}
-
 /// The failure of the first process that has one, on all. Collective.
 Notice first_notice(const Communicator& comm, const std::exception_ptr& own_failure) {
   Notice notice(own_failure, comm.process());
-  int first = own_failure ? comm.process() : comm.processes();
-  MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, comm.handle());
-  MPI_Bcast(&notice, sizeof notice, MPI_BYTE, first, comm.handle());
+  if (comm.processes() == 1) return notice;
+  Index minus_first = -(own_failure ? comm.process() : comm.processes());
+  comm.transport().allreduce(&minus_first, 1, Transport::Reduction::MaxIntegers);
+  comm.transport().broadcast(std::as_writable_bytes(std::span(&notice, 1)),
+                             static_cast<int>(-minus_first));
   return notice;
 }
 
 }  // namespace
 
 void Communicator::agree(const std::function<void()>& work) const {
-  const std::exception_ptr failure = failure_of(work);
+  const std::exception_ptr failure = FirstFailure().run(work);
   if (any(failure != nullptr)) std::rethrow_exception(first_notice(*this, failure).as_error());
 }
 
@@ -69,7 +61,9 @@ unsigned Communicator::answer_roll_call(unsigned flags,
   if (own_failure) flags |= kHasFailed;
   {
     const Charge charge(traffic());
-    MPI_Allreduce(MPI_IN_PLACE, &flags, 1, MPI_UNSIGNED, MPI_BOR, handle());
+    Index all = flags;
+    transport().allreduce(&all, 1, Transport::Reduction::OrIntegers);
+    flags = static_cast<unsigned>(all);
   }
   if ((flags & kHasFailed) == 0) return flags;
   const Notice notice = first_notice(*this, own_failure);
@@ -77,7 +71,7 @@ unsigned Communicator::answer_roll_call(unsigned flags,
   const bool keeps_own = own_failure && !Notice(own_failure, process_).is_out_of_memory;
   // If building the message throws, that is reported instead.
   const std::exception_ptr no_room =
-      failure_of([&] { state_->failure = keeps_own ? own_failure : notice.as_error(); });
+      FirstFailure().run([&] { state_->failure = keeps_own ? own_failure : notice.as_error(); });
   if (no_room) state_->failure = no_room;
   return flags;
 }
@@ -104,7 +98,7 @@ void Communicator::run_together(const std::function<void()>& work) const {
   }
   begin_collective();  // A hook may solve again.
   const RollCalls before = std::exchange(state_->roll_calls, RollCalls::On);
-  const std::exception_ptr own_failure = failure_of(work);
+  const std::exception_ptr own_failure = FirstFailure().run(work);
   // This stays set if MPI itself throws, in a collective or in the roll call.
   state_->is_out_of_step = true;
   if (state_->roll_calls == RollCalls::Suspended) std::rethrow_exception(own_failure);
@@ -121,8 +115,7 @@ Communicator::RollCalls Communicator::begin_lockstep() const {
 
 void Communicator::end_lockstep(RollCalls before) const {
   state_->roll_calls = before;
-  if (state_->deferred_failure)
-    std::rethrow_exception(std::exchange(state_->deferred_failure, nullptr));
+  state_->deferred_failure.rethrow();
 }
 
 }  // namespace symnmf

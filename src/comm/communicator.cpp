@@ -1,11 +1,14 @@
 #include "comm/communicator.hpp"
 
 #include <algorithm>
+#include <chrono>
 
 #include "comm/messages.hpp"
 
 namespace symnmf {
 namespace {
+
+using enum Transport::Reduction;
 
 /// Sums of these lengths take a tree. Shorter ones are bound by latency, and MPI's allreduce has
 /// half the steps; longer ones by bandwidth, and it shares out the work.
@@ -21,37 +24,34 @@ struct TaggedValue {
   double is_max;
 };
 
-// NOLINTNEXTLINE(readability-non-const-parameter): MPI fixes the signature.
-void combine_tagged(void* in, void* in_out, int* count, MPI_Datatype* /*type*/) {
-  const auto* a = static_cast<const TaggedValue*>(in);
-  auto* b = static_cast<TaggedValue*>(in_out);
-  for (int i = 0; i < *count; ++i) {
-    b[i].value = b[i].is_max != 0 ? std::max(a[i].value, b[i].value) : a[i].value + b[i].value;
-  }
-}
-
 }  // namespace
 
-Communicator::Communicator(MPI_Comm comm, Index chunk_bytes, int node_limit)
-    : state_(std::make_shared<State>(comm, node_limit)),
+Communicator::Communicator(std::unique_ptr<Transport> transport, Index chunk_bytes, int node_limit)
+    : state_(std::make_shared<State>(std::move(transport), node_limit)),
       process_(topology().process),
       processes_(topology().processes),
-      chunk_bytes_(chunk_bytes) {}
+      chunk_bytes_(chunk_bytes) {
+  if (processes_ > 1) traffic().clock = topology().all.get();
+}
 
-double Communicator::now() { return MPI_Wtime(); }
+double Communicator::now() const {
+  if (topology().all != nullptr) return transport().now();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
 
 Charge Communicator::charge_for_all(Index bytes) const {
   return Charge(traffic(), bytes * (processes_ - 1), bytes * (std::ssize(topology().leaders) - 1));
 }
 
 void Communicator::barrier() const {
+  if (processes_ == 1) return;
   begin_collective();
   const Charge charge(traffic());
-  MPI_Barrier(handle());
+  transport().barrier();
 }
 
 template <class T>
-void Communicator::reduce(std::span<T> values, MPI_Datatype type, MPI_Op operation) const {
+void Communicator::reduce(std::span<T> values, Transport::Reduction reduction) const {
   if (processes_ == 1) return;
   begin_collective();
   // A reduction and a broadcast move the payload 2(P − 1) times in all.
@@ -59,8 +59,7 @@ void Communicator::reduce(std::span<T> values, MPI_Datatype type, MPI_Op operati
   const Charge charge = charge_for_all(is_root() ? 2 * size * kSize<T> : 0);
   const Index chunk = std::max<Index>(chunk_bytes_ / kSize<T>, 1);
   for (Index done = 0; done < size; done += chunk) {
-    MPI_Allreduce(MPI_IN_PLACE, values.data() + done,
-                  static_cast<int>(std::min(chunk, size - done)), type, operation, handle());
+    transport().allreduce(&values[done], static_cast<int>(std::min(chunk, size - done)), reduction);
   }
 }
 
@@ -69,10 +68,8 @@ void Communicator::reduce(std::span<T> values, MPI_Datatype type, MPI_Op operati
 void Communicator::sum_along_tree(std::span<double> values) const {
   begin_collective();
   const Charge charge = charge_for_all(is_root() ? 2 * std::ssize(values) * kSize<double> : 0);
-  const auto count = static_cast<int>(values.size());
-  MPI_Reduce(is_root() ? MPI_IN_PLACE : values.data(), is_root() ? values.data() : nullptr, count,
-             MPI_DOUBLE, MPI_SUM, 0, handle());
-  MPI_Bcast(values.data(), count, MPI_DOUBLE, 0, handle());
+  transport().sum_on_root(values);
+  transport().broadcast(std::as_writable_bytes(values), 0);
 }
 
 void Communicator::sum(std::span<double> values) const {
@@ -81,27 +78,17 @@ void Communicator::sum(std::span<double> values) const {
       size <= kLongestTreeSum) {
     return sum_along_tree(values);
   }
-  reduce(values, MPI_DOUBLE, MPI_SUM);
+  reduce(values, SumDoubles);
 }
 
-void Communicator::sum(std::span<Index> values) const { reduce(values, MPI_INT64_T, MPI_SUM); }
-void Communicator::max(std::span<double> values) const { reduce(values, MPI_DOUBLE, MPI_MAX); }
+void Communicator::sum(std::span<Index> values) const { reduce(values, SumIntegers); }
+void Communicator::max(std::span<double> values) const { reduce(values, MaxDoubles); }
 
 void Communicator::sum_and_max(std::span<double> values, Index sums) const {
   if (processes_ == 1) return;
   std::vector<TaggedValue> tagged(values.size());
   for (Index i = 0; i < std::ssize(values); ++i) tagged[i] = {values[i], i < sums ? 0.0 : 1.0};
-  // A roll call that throws must not come between the making and the freeing of these handles.
-  in_lockstep([&] {
-    MPI_Datatype pair = MPI_DATATYPE_NULL;
-    MPI_Op operation = MPI_OP_NULL;
-    MPI_Type_contiguous(2, MPI_DOUBLE, &pair);
-    MPI_Type_commit(&pair);
-    MPI_Op_create(combine_tagged, 1, &operation);
-    reduce(std::span(tagged), pair, operation);
-    MPI_Op_free(&operation);
-    MPI_Type_free(&pair);
-  });
+  reduce(std::span(tagged), SumOrMax);
   for (Index i = 0; i < std::ssize(values); ++i) values[i] = tagged[i].value;
 }
 
@@ -121,7 +108,7 @@ double Communicator::max(double value) const {
 }
 
 Index Communicator::max(Index value) const {
-  reduce(std::span(&value, 1), MPI_INT64_T, MPI_MAX);
+  reduce(std::span(&value, 1), MaxIntegers);
   return value;
 }
 
@@ -130,15 +117,16 @@ void Communicator::broadcast_bytes(void* data, Index bytes, int root) const {
   begin_collective();
   const Charge charge = charge_for_all(process_ == root ? bytes : 0);
   for (Index done = 0; done < bytes; done += chunk_bytes_) {
-    MPI_Bcast(static_cast<char*>(data) + done,
-              static_cast<int>(std::min(chunk_bytes_, bytes - done)), MPI_BYTE, root, handle());
+    const std::span rest(static_cast<std::byte*>(data) + done, bytes - done);
+    transport().broadcast(rest.first(std::min(chunk_bytes_, bytes - done)), root);
   }
 }
 
-void Communicator::allgather_bytes(const void* mine, void* all, int bytes) const {
+void Communicator::allgather_bytes(void* all, int bytes) const {
+  if (processes_ == 1) return;
   begin_collective();
   const Charge charge = charge_for_all(bytes);
-  MPI_Allgather(mine, bytes, MPI_BYTE, all, bytes, MPI_BYTE, handle());
+  transport().allgather(static_cast<std::byte*>(all), bytes);
 }
 
 /// Bruck's algorithm: each step doubles the blocks that a process holds, counted from its own.
@@ -182,13 +170,17 @@ void Communicator::allgather_row_bytes(void* all, const Partition& rows, Index r
       displacements[p] = offset(rows.begin(p));
       counts[p] = offset(rows.end(p)) - displacements[p];
     }
-    MPI_Allgatherv(MPI_IN_PLACE, 0, MPI_BYTE, static_cast<char*>(all) + window, counts.data(),
-                   displacements.data(), MPI_BYTE, handle());
+    transport().allgather(static_cast<std::byte*>(all) + window, counts, displacements);
   }
 }
 
 void Communicator::exchange_bytes(const void* outgoing, const Partition& blocks, void* incoming,
                                   const Partition& arriving, Index row_bytes) const {
+  if (processes_ == 1) {
+    std::copy_n(static_cast<const char*>(outgoing), blocks.rows() * row_bytes,
+                static_cast<char*>(incoming));
+    return;
+  }
   Messages messages(*this, 2 * processes_, (blocks.rows() + arriving.rows()) * row_bytes);
   begin_collective();
   for (int p = 0; p < processes_; ++p) {
@@ -213,11 +205,12 @@ void Communicator::send_receive_bytes(std::span<const std::byte> outgoing, int t
 }
 
 Partition Communicator::arriving_blocks(const Partition& outgoing) const {
+  if (processes_ == 1) return outgoing;
   const std::vector<Index> sent = outgoing.counts();
   std::vector<Index> arriving(processes_);
   begin_collective();
   const Charge charge = charge_for_all(kSize<Index>);
-  MPI_Alltoall(sent.data(), 1, MPI_INT64_T, arriving.data(), 1, MPI_INT64_T, handle());
+  transport().alltoall(sent, arriving);
   return Partition::from_counts(arriving);
 }
 

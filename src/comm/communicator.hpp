@@ -1,7 +1,5 @@
 #pragma once
 
-#include <mpi.h>
-
 #include <exception>
 #include <functional>
 #include <memory>
@@ -9,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "comm/first_failure.hpp"
 #include "comm/partition.hpp"
 #include "comm/topology.hpp"
 #include "comm/traffic.hpp"
@@ -16,19 +15,20 @@
 
 namespace symnmf {
 
-/// The collectives of this project, with 64-bit counts, on a duplicate of the caller's
-/// communicator. Elements must be trivially copyable. Copies share that duplicate and one
-/// `Traffic`.
+/// The collectives of this project, with 64-bit counts. Elements must be trivially copyable. Copies
+/// share one transport and one `Traffic`.
 class Communicator {
  public:
   static constexpr Index kDefaultChunkBytes = Index{1} << 30;
 
-  /// Collective. No MPI call moves more than `chunk_bytes`, since MPI counts in `int`.
-  explicit Communicator(MPI_Comm comm, Index chunk_bytes = kDefaultChunkBytes,
+  /// Without a transport, this process is alone. Collective. No MPI call moves more than
+  /// `chunk_bytes`, since MPI counts in `int`.
+  explicit Communicator(std::unique_ptr<Transport> transport = nullptr,
+                        Index chunk_bytes = kDefaultChunkBytes,
                         int node_limit = node_limit_of_environment());
 
   const Topology& topology() const { return state_->topology; }
-  MPI_Comm handle() const { return topology().all; }
+  const Transport& transport() const { return *topology().all; }  ///< With several processes.
   int process() const { return process_; }
   int processes() const { return processes_; }
   bool is_root() const { return process_ == 0; }
@@ -38,11 +38,16 @@ class Communicator {
   Index chunk_bytes() const { return chunk_bytes_; }
   Traffic& traffic() const { return state_->traffic; }
   /// Seconds on MPI's clock, which a simulator replaces.
-  static double now();
+  double now() const;
 
   /// Runs `work`, which must not communicate. If it throws on any process, all throw the first such
   /// process's message, as an InputError if it was one and as an Error otherwise.
   void agree(const std::function<void()>& work) const;
+  void on_root(const std::function<void()>& work) const {
+    agree([&] {
+      if (is_root()) work();
+    });
+  }
 
   /// Runs `work`, which may communicate and may throw at any point. Each collective in it begins
   /// with a roll call: an allreduce of failure flags, which a process that has thrown joins from
@@ -71,11 +76,7 @@ class Communicator {
   template <class Work>
   void attempt(const Work& work) const {
     if (processes_ == 1) return work();
-    try {
-      if (!state_->deferred_failure) work();
-    } catch (...) {
-      state_->deferred_failure = std::current_exception();
-    }
+    state_->deferred_failure.run(work);
   }
 
   void barrier() const;
@@ -109,8 +110,8 @@ class Communicator {
   /// One value from each process.
   template <class T>
   std::vector<T> allgather(const T& mine) const {
-    std::vector<T> all(processes_);
-    allgather_bytes(&mine, all.data(), sizeof(T));
+    std::vector<T> all(processes_, mine);
+    allgather_bytes(all.data(), sizeof(T));
     return all;
   }
   /// Completes `all`, a row-major array of `width` columns in which each process has its own rows.
@@ -171,13 +172,14 @@ class Communicator {
   /// `Failed` lasts from a roll call that told of a failure until `together` ends.
   enum class RollCalls { Off, On, Suspended, Failed };
   struct State {
-    State(MPI_Comm comm, int node_limit) : topology(comm, node_limit) {}
+    State(std::unique_ptr<Transport> transport, int node_limit)
+        : topology(std::move(transport), node_limit) {}
     Topology topology;
     Traffic traffic;
     RollCalls roll_calls = RollCalls::Off;
     bool is_out_of_step = false;
-    std::exception_ptr deferred_failure;  ///< By `attempt`.
-    std::exception_ptr failure;           ///< What the roll call told of.
+    FirstFailure deferred_failure;  ///< By `attempt`.
+    std::exception_ptr failure;     ///< What the roll call told of.
   };
 
   void run_together(const std::function<void()>& work) const;
@@ -190,10 +192,10 @@ class Communicator {
   /// Counts `bytes` as sent to each other process.
   Charge charge_for_all(Index bytes) const;
   template <class T>
-  void reduce(std::span<T> values, MPI_Datatype type, MPI_Op operation) const;
+  void reduce(std::span<T> values, Transport::Reduction reduction) const;
   void sum_along_tree(std::span<double> values) const;
   void broadcast_bytes(void* data, Index bytes, int root) const;
-  void allgather_bytes(const void* mine, void* all, int bytes) const;
+  void allgather_bytes(void* all, int bytes) const;
   void allgather_row_bytes(void* all, const Partition& rows, Index row_bytes) const;
   void allgather_by_doubling(std::byte* all, const Partition& rows, Index row_bytes) const;
   void exchange_bytes(const void* outgoing, const Partition& blocks, void* incoming,

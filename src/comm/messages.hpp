@@ -27,8 +27,8 @@ class Messages {
 
  private:
   const Communicator& comm_;
-  std::vector<MPI_Request> requests_;
-  std::vector<MPI_Status> statuses_;
+  std::unique_ptr<Transport::Requests> requests_;
+  std::vector<int> sizes_;
   std::vector<int> receive_of_;  ///< For each request; −1 for a send.
   std::vector<Index> arrived_;
   int receives_ = 0;

@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <cstdlib>
 #include <numeric>
+#include <tuple>
 
 #include "comm/messages.hpp"
 
@@ -33,24 +34,6 @@ bool has_room_for_window(Index bytes) {
   return trial != MAP_FAILED && munmap(trial, bytes) == 0;
 }
 
-/// Null if MPI has no shared windows.
-std::byte* allocate_window(MPI_Comm node, Index bytes, MPI_Win& window) {
-  void* memory = nullptr;
-  MPI_Comm_set_errhandler(node, MPI_ERRORS_RETURN);
-  const int status = MPI_Win_allocate_shared(bytes, 1, MPI_INFO_NULL, node, &memory, &window);
-  MPI_Comm_set_errhandler(node, MPI_ERRORS_ARE_FATAL);
-  if (status != MPI_SUCCESS) {
-    window = MPI_WIN_NULL;
-    return nullptr;
-  }
-  MPI_Aint size = 0;
-  int unit = 0;
-  MPI_Win_set_errhandler(window, MPI_ERRORS_RETURN);
-  if (MPI_Win_shared_query(window, 0, &size, &unit, &memory) != MPI_SUCCESS) return nullptr;
-  // Every process maps the block at the same place in a page, so all skip the same bytes.
-  return static_cast<std::byte*>(memory) + -reinterpret_cast<std::uintptr_t>(memory) % kAlignment;
-}
-
 /// Takes one member's share of the pages now. Another window or job may fill /dev/shm, and touching
 /// a page would then kill the process. Linux can do this from version 5.14 on.
 bool claim_pages(std::byte* memory, Index bytes, int member, int members) {
@@ -69,12 +52,7 @@ bool claim_pages(std::byte* memory, Index bytes, int member, int members) {
 }  // namespace
 
 NodeTeam::~NodeTeam() {
-  if (!comm_.is_out_of_step()) free_window();
-}
-
-void NodeTeam::free_window() {
-  if (window_ != MPI_WIN_NULL) MPI_Win_free(&window_);
-  memory_ = nullptr;
+  if (comm_.is_out_of_step()) std::ignore = window_.release();  // Freeing would wait for ever.
 }
 
 void NodeTeam::share(Index bytes) {
@@ -85,17 +63,18 @@ void NodeTeam::share(Index bytes) {
   sizes_.resize(comm_.processes());
   if (std::ssize(topology.leaders) == comm_.processes()) return;
 
-  int member = 0;
-  int members = 0;
-  MPI_Comm_rank(topology.node, &member);
-  MPI_Comm_size(topology.node, &members);
+  const int member = topology.node->process();
+  const int members = topology.node->processes();
+  window_ = topology.node->make_window();
   if (comm_.any(members > 1 && !has_room_for_window(bytes))) return;
-  if (members > 1) {
-    memory_ = allocate_window(topology.node, member == 0 ? bytes + kAlignment : 0, window_);
-  }
+  std::byte* memory =
+      members > 1 ? window_->allocate(member == 0 ? bytes + kAlignment : 0) : nullptr;
+  // Every process maps the block at the same place in a page, so all skip the same bytes.
+  memory += -reinterpret_cast<std::uintptr_t>(memory) % kAlignment;
   const bool works =
-      members == 1 || (memory_ != nullptr && claim_pages(memory_, bytes, member, members));
-  if (comm_.any(!works)) return free_window();
+      members == 1 || (memory != nullptr && claim_pages(memory, bytes, member, members));
+  if (comm_.any(!works)) return window_.reset();
+  memory_ = memory;
   member_ = member;
   members_ = members;
   team_ = topology.node_of[comm_.process()];
@@ -106,7 +85,7 @@ void NodeTeam::barrier() const {
   if (members_ == 1) return;
   const Charge charge(comm_.traffic());
   std::atomic_thread_fence(std::memory_order_seq_cst);
-  MPI_Barrier(comm_.topology().node);
+  comm_.topology().node->barrier();
   std::atomic_thread_fence(std::memory_order_seq_cst);
 }
 

@@ -37,10 +37,8 @@ class NodeTeam {
   Index allgather(std::byte* data, Index own);
 
  private:
-  void free_window();
-
   const Communicator& comm_;
-  MPI_Win window_ = MPI_WIN_NULL;
+  std::unique_ptr<Transport::Window> window_;
   std::byte* memory_ = nullptr;
   int member_ = 0;
   int members_ = 1;

@@ -1,5 +1,7 @@
 #include "comm/partition.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -17,14 +19,14 @@ Partition Partition::by_shares(Index rows, int processes, std::span<const double
   std::vector<double> sums(shares.begin(), shares.end());
   if (sums.empty()) sums.assign(processes, 1);
   if (std::ssize(sums) != processes) {
-    throw InputError("--shares has " + std::to_string(sums.size()) +
-                     " values, but needs one for each of the " + std::to_string(processes) +
-                     " processes");
+    throw InputError(
+        fmt::format("`shares` has {} values, but needs one for each of the {} processes",
+                    sums.size(), processes));
   }
   const bool negative = *std::min_element(sums.begin(), sums.end()) < 0;
   std::partial_sum(sums.begin(), sums.end(), sums.begin());
   if (negative || !std::isfinite(sums.back()) || sums.back() <= 0) {
-    throw InputError("--shares must be finite and not negative, and one must be positive");
+    throw InputError("`shares` must be finite and not negative, and one must be positive");
   }
   std::vector<Index> offsets{0};
   for (const double sum : sums) {

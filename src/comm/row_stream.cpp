@@ -7,25 +7,6 @@ namespace {
 
 constexpr Index kPieceValues = Index{1} << 17;
 
-/// Runs steps until one throws, and keeps that failure for later.
-class FirstFailure {
- public:
-  template <class Step>
-  void run(const Step& step) {
-    try {
-      if (!failure_) step();
-    } catch (...) {
-      failure_ = std::current_exception();
-    }
-  }
-  void rethrow() const {
-    if (failure_) std::rethrow_exception(failure_);
-  }
-
- private:
-  std::exception_ptr failure_;
-};
-
 }  // namespace
 
 void with_rows_on_root(const Communicator& comm, std::span<const double> own_rows, Index width,

@@ -12,11 +12,6 @@ using RowVisitor = std::function<void(std::span<const double>)>;
 /// Hands all rows of an array to a visitor, in order and a few at a time.
 using RowStream = std::function<void(const RowVisitor&)>;
 
-/// The values must outlive the stream.
-inline RowStream stream_of(std::span<const double> values) {
-  return [values](const RowVisitor& visit) { visit(values); };
-}
-
 /// Runs `work` on the root process, where it may go through all processes' rows any number of
 /// times without holding them. If it throws, all do, as in `Communicator::agree`. Collective.
 void with_rows_on_root(const Communicator& comm, std::span<const double> own_rows, Index width,

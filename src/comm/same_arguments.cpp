@@ -1,5 +1,7 @@
 #include "comm/same_arguments.hpp"
 
+#include <fmt/core.h>
+
 namespace symnmf {
 
 void require_same_arguments(const Communicator& comm, const std::vector<NamedArgument>& arguments) {
@@ -10,8 +12,9 @@ void require_same_arguments(const Communicator& comm, const std::vector<NamedArg
   comm.agree([&] {
     for (std::size_t k = 0; k < arguments.size(); ++k) {
       if (arguments[k].digest == of_root[k]) continue;
-      throw InputError(arguments[k].name + " differs between process 0 and process " +
-                       std::to_string(comm.process()) + ", but must be the same on all");
+      throw InputError(
+          fmt::format("{} differs between process 0 and process {}, but must be the same on all",
+                      arguments[k].name, comm.process()));
     }
   });
 }

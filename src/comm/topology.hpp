@@ -1,23 +1,18 @@
 #pragma once
 
-#include <mpi.h>
-
 #include <vector>
+
+#include "symnmf/transport.hpp"
 
 namespace symnmf {
 
-/// The library's own duplicate of a communicator, on which no message of the caller's can arrive,
-/// and its processes grouped by the node whose memory they share. Construction is collective.
-class Topology {
- public:
+/// A job's processes, grouped by the node whose memory they share. Construction is collective.
+struct Topology {
   /// A host with more than `node_limit` processes counts as several nodes; 0 for no limit.
-  Topology(MPI_Comm comm, int node_limit);
-  Topology(const Topology&) = delete;
-  Topology& operator=(const Topology&) = delete;
-  ~Topology();
+  Topology(std::unique_ptr<Transport> transport, int node_limit);
 
-  MPI_Comm all = MPI_COMM_NULL;
-  MPI_Comm node = MPI_COMM_NULL;  ///< This process's node; null if there is only one process.
+  std::unique_ptr<Transport> all;   ///< May be null for one process, which sends nothing.
+  std::unique_ptr<Transport> node;  ///< This process's node; null for one process.
   int process = 0;
   int processes = 1;
   std::vector<int> node_of{0};  ///< For each process. Nodes are numbered by their first process.

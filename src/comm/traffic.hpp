@@ -1,13 +1,12 @@
 #pragma once
 
-#include <mpi.h>
-
-#include "symnmf/types.hpp"
+#include "symnmf/transport.hpp"
 
 namespace symnmf {
 
 /// What a process has spent on communication.
 struct Traffic {
+  const Transport* clock = nullptr;  ///< Null for one process, which waits for nobody.
   double seconds = 0;
   /// Each payload once for each process that gets it, by a message or through its node's memory.
   Index bytes_sent = 0;
@@ -23,11 +22,13 @@ class Charge {
   }
   Charge(const Charge&) = delete;
   Charge& operator=(const Charge&) = delete;
-  ~Charge() { traffic_.seconds += MPI_Wtime() - begun_; }
+  ~Charge() { traffic_.seconds += now() - begun_; }
 
  private:
+  double now() const { return traffic_.clock != nullptr ? traffic_.clock->now() : 0; }
+
   Traffic& traffic_;
-  double begun_ = MPI_Wtime();
+  double begun_ = now();
 };
 
 }  // namespace symnmf

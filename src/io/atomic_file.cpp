@@ -1,6 +1,7 @@
 #include "io/atomic_file.hpp"
 
 #include <fcntl.h>
+#include <fmt/core.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -40,7 +41,7 @@ void remove_leftovers(const fs::path& target, const fs::path& new_file) {
 
 void check_target(const std::string& path) {
   const auto refuse = [&](const std::string& cause) {
-    throw InputError("cannot write " + path + ": " + cause);
+    throw InputError(fmt::format("cannot write {}: {}", path, cause));
   };
   std::error_code error;
   if (path.empty()) throw InputError("the name of an output file is empty");
@@ -89,22 +90,17 @@ void AtomicFile::commit() {
   if (file_.is_open()) close();
   if (working_path_ == target_) return;
   if (rename(working_path_.c_str(), target_.c_str()) != 0) {
-    throw Error("cannot write " + target_ + ": " + std::strerror(errno));
+    throw Error(fmt::format("cannot write {}: {}", target_, std::strerror(errno)));
   }
   working_path_ = target_;
   sync_folder(folder_of(target_));
 }
 
-void check_writable(const std::string& path) {
+}  // namespace symnmf::io
+
+void symnmf::check_writable(const std::string& path) {
+  using namespace io;
   // Opening and closing a pipe would end its reader.
   if (is_device_or_pipe(path)) return check_target(path);
   const AtomicFile trial(path);
 }
-
-void write_file(const std::string& path, std::string_view content) {
-  AtomicFile file(path);
-  file.append(content);
-  file.commit();
-}
-
-}  // namespace symnmf::io

@@ -38,10 +38,4 @@ class AtomicFile {
   std::string pending_;
 };
 
-/// Throws InputError, with the cause, unless an AtomicFile can be made at `path`. Changes nothing.
-void check_writable(const std::string& path);
-
-/// Writes a whole file atomically.
-void write_file(const std::string& path, std::string_view content);
-
 }  // namespace symnmf::io

@@ -1,6 +1,7 @@
 #include "io/file.hpp"
 
 #include <fcntl.h>
+#include <fmt/core.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -9,7 +10,7 @@
 #include <cstring>
 #include <filesystem>
 
-#include "io/text/strings.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::io {
 
@@ -18,7 +19,7 @@ File::File(const std::string& path, int flags, std::string name) : name_(std::mo
   if (descriptor_ >= 0) return;
   const std::string reason = std::strerror(errno);
   const std::string verb = (flags & O_ACCMODE) == O_RDONLY ? "read " : "write ";
-  throw InputError("cannot " + verb + name_ + ": " + reason);
+  throw InputError(fmt::format("cannot {}{}: {}", verb, name_, reason));
 }
 
 File& File::operator=(File&& other) noexcept {
@@ -46,7 +47,7 @@ Index File::read_at(Index offset, void* data, Index bytes) const {
         pread(descriptor_, static_cast<char*>(data) + done, bytes - done, offset + done);
     if (count == 0) break;
     if (count < 0 && errno != EINTR) {
-      throw InputError("cannot read " + name_ + ": " + std::strerror(errno));
+      throw InputError(fmt::format("cannot read {}: {}", name_, std::strerror(errno)));
     }
     done += std::max<Index>(count, 0);
   }
@@ -77,17 +78,14 @@ void File::drop_cached_pages() const { posix_fadvise(descriptor_, 0, 0, POSIX_FA
 
 void File::fail_to_write() const {
   const bool is_full = errno == ENOSPC || errno == EDQUOT;
-  throw Error("cannot write " + name_ + ": " + std::strerror(errno) +
-              (is_full ? "; the disk is full, so free some space or write elsewhere" : ""));
+  throw Error(
+      fmt::format("cannot write {}: {}{}", name_, std::strerror(errno),
+                  is_full ? "; the disk is full, so free some space or write elsewhere" : ""));
 }
 
 bool is_device_or_pipe(const std::string& path) {
   std::error_code error;
   return std::filesystem::is_other(path, error);
-}
-
-std::string extension_of(const std::string& path) {
-  return text::lower_case(std::filesystem::path(path).extension().string());
 }
 
 }  // namespace symnmf::io

@@ -4,6 +4,7 @@
 #include <string_view>
 #include <utility>
 
+#include "symnmf/disk.hpp"
 #include "symnmf/types.hpp"
 
 namespace symnmf::io {
@@ -62,8 +63,5 @@ decltype(auto) naming_file(const std::string& path, const Work& work) {
 }
 
 bool is_device_or_pipe(const std::string& path);
-
-/// With its dot, in lower case; empty if there is none.
-std::string extension_of(const std::string& path);
 
 }  // namespace symnmf::io

@@ -1,5 +1,7 @@
 #include "io/read_table.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
 #include <filesystem>
@@ -43,7 +45,7 @@ Family family_of_format(const std::string& format) {
   if (const std::optional<Family> family = family_named(format)) return *family;
   std::string names;
   for (const auto& known : kFormats) names.append(names.empty() ? "" : ", ").append(known.first);
-  throw InputError("--format " + format + " is unknown; use one of " + names);
+  throw InputError(fmt::format("`format` {} is unknown; use one of {}", format, names));
 }
 
 Family family_of_extension(const std::string& path) {
@@ -112,7 +114,7 @@ FileTable read_table(const Communicator& comm, const std::string& path,
   });
   comm.broadcast(std::span(&family, 1));
   if (!options.dataset.empty() && (family == Family::Text || family == Family::Npy)) {
-    throw InputError(path + " holds one matrix, which has no name; leave out --dataset");
+    throw InputError(path + " holds one matrix, which has no name; leave out `dataset`");
   }
   if (family != Family::Text) {
     return load_matrix(

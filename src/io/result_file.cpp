@@ -62,19 +62,19 @@ std::optional<T> find_value(const Summary& summary, const std::string& key) {
 void write_result(const std::string& path, const Result& result, const RowStream& X,
                   std::span<const Index> labels, std::span<const std::string> ids,
                   const std::string& config, const Summary& summary) {
-  hdf5::Layout layout;
-  hdf5::stamp(layout, kResultFormat);
-  layout.add_attribute("/", "config", config);
-  for (const auto& [key, value] : summary) layout.add_attribute("/", key, value);
-  layout.add_vector("history/sweep", column_of(result.history, &Measures::sweep));
+  hdf5::FilePlan plan;
+  hdf5::stamp(plan, kResultFormat);
+  plan.add_attribute("/", "config", config);
+  for (const auto& [key, value] : summary) plan.add_attribute("/", key, value);
+  plan.add_vector("history/sweep", column_of(result.history, &Measures::sweep));
   for (const auto& [name, field] : kHistory) {
-    layout.add_vector(name, column_of(result.history, field));
+    plan.add_vector(name, column_of(result.history, field));
   }
-  layout.add_vector("restart_objectives", result.restart_objectives);
-  layout.add_vector("labels", labels);
-  if (!ids.empty()) layout.add_vector("ids", ids);
+  plan.add_vector("restart_objectives", result.restart_objectives);
+  plan.add_vector("labels", labels);
+  if (!ids.empty()) plan.add_vector("ids", ids);
   const hdf5::Skeleton skeleton =
-      std::move(layout).finish({{"X", hdf5::Type::Float64, {std::ssize(labels), result.X.cols()}}});
+      std::move(plan).finish({{"X", hdf5::Type::Float64, {std::ssize(labels), result.X.cols()}}});
 
   AtomicFile output(path);
   for (const auto& [start, bytes] : skeleton.parts()) output.file().write_at(start, bytes);
@@ -86,18 +86,25 @@ void write_result(const std::string& path, const Result& result, const RowStream
   output.commit();
 }
 
+}  // namespace symnmf::io
+
+namespace symnmf {
+
+using io::with_result;
+using io::hdf5::Node;
+
 std::optional<double> StoredResult::number(const std::string& key) const {
-  if (const std::optional<Index> integer = find_value<Index>(summary, key)) return *integer;
-  return find_value<double>(summary, key);
+  if (const std::optional<Index> integer = io::find_value<Index>(summary, key)) return *integer;
+  return io::find_value<double>(summary, key);
 }
 
 std::optional<std::string> StoredResult::text(const std::string& key) const {
-  return find_value<std::string>(summary, key);
+  return io::find_value<std::string>(summary, key);
 }
 
 StoredResult read_result(const std::string& path) {
   return with_result(path, [&](const Node& root) {
-    const Shape shape = shape_of(root.at("X").dimensions());
+    const io::Shape shape = io::shape_of(root.at("X").dimensions());
     const std::optional<Node> restarts = root.find("restart_objectives");
     Summary summary = root.attributes();
     std::erase_if(summary, [](const auto& item) {
@@ -109,14 +116,14 @@ StoredResult read_result(const std::string& path) {
                         root.text_attribute("version"),
                         root.text_attribute("config"),
                         std::move(summary),
-                        read_history(root),
+                        io::read_history(root),
                         restarts ? restarts->numbers() : std::vector<double>()};
   });
 }
 
 std::vector<Index> read_result_labels(const std::string& path) {
   return with_result(path, [](const Node& root) {
-    const Shape shape = shape_of(root.at("X").dimensions());
+    const io::Shape shape = io::shape_of(root.at("X").dimensions());
     const std::vector<double> values = root.at("labels").numbers();
     const auto is_label = [&](double x) {
       return x >= -1 && x < static_cast<double>(shape.columns);
@@ -131,13 +138,13 @@ std::vector<Index> read_result_labels(const std::string& path) {
 
 RowMatrix read_result_rows(const std::string& path, std::span<const Index> rows) {
   return with_result(path, [&](const Node& root) {
-    const std::unique_ptr<Array> X = root.at("X").array();
-    RowMatrix sample(std::ssize(rows), X->shape().columns);
+    const std::unique_ptr<io::Array> X = root.at("X").array();
+    RowMatrix sample(rows.empty() ? X->shape().rows : std::ssize(rows), X->shape().columns);
     for (Index k = 0; k < sample.rows(); ++k) {
-      X->read({rows[k], 0, 1, sample.cols()}, sample.row(k).data());
+      X->read({rows.empty() ? k : rows[k], 0, 1, sample.cols()}, sample.row(k).data());
     }
     return sample;
   });
 }
 
-}  // namespace symnmf::io
+}  // namespace symnmf

@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "comm/row_stream.hpp"
-#include "io/summary.hpp"
-#include "symnmf/result.hpp"
+#include "symnmf/files.hpp"
+#include "symnmf/summary.hpp"
 
 namespace symnmf::io {
 
@@ -20,27 +20,5 @@ namespace symnmf::io {
 void write_result(const std::string& path, const Result& result, const RowStream& X,
                   std::span<const Index> labels, std::span<const std::string> ids,
                   const std::string& config, const Summary& summary);
-
-/// The parts of a result file whose size doesn't grow with n.
-struct StoredResult {
-  std::string path;
-  Index n = 0;
-  Index rank = 0;
-  std::string version;  ///< Of the program that wrote it.
-  std::string config;
-  Summary summary;
-  std::vector<Measures> history;
-  std::vector<double> restart_objectives;
-
-  /// A value of the summary, if it is there and of that kind.
-  std::optional<double> number(const std::string& key) const;
-  std::optional<std::string> text(const std::string& key) const;
-};
-
-/// Each throws InputError if the file is no result, or is of a later format.
-StoredResult read_result(const std::string& path);
-std::vector<Index> read_result_labels(const std::string& path);
-/// The given rows of X, in the given order; no other row is read.
-RowMatrix read_result_rows(const std::string& path, std::span<const Index> rows);
 
 }  // namespace symnmf::io

@@ -29,10 +29,10 @@ bool is_permutation_of_rows(const std::vector<Index>& rows, Index n) {
 
 }  // namespace
 
-void add_row_order(hdf5::Layout& layout, const RowOrder& order) {
+void add_row_order(hdf5::FilePlan& plan, const RowOrder& order) {
   if (order.original_rows.empty()) return;
-  layout.add_vector(kOriginalRows, order.original_rows);
-  layout.add_attribute("/", kIdsAreNumbers, Index{order.ids_are_numbers});
+  plan.add_vector(kOriginalRows, order.original_rows);
+  plan.add_attribute("/", kIdsAreNumbers, Index{order.ids_are_numbers});
 }
 
 RowOrder read_row_order(const std::string& path, const FileTable& table) {
@@ -64,12 +64,6 @@ std::vector<Index> read_row_labels(const std::string& path, const FileTable& tab
     if (!std::ranges::all_of(values, is_whole)) return {};
     return {values.begin(), values.end()};
   });
-}
-
-std::vector<std::string> row_numbers(Index count) {
-  std::vector<std::string> numbers(count);
-  for (Index i = 0; i < count; ++i) numbers[i] = std::to_string(i);
-  return numbers;
 }
 
 }  // namespace symnmf::io

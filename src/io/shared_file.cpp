@@ -1,12 +1,13 @@
 #include "io/shared_file.hpp"
 
 #include <fcntl.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <filesystem>
 #include <optional>
 
-#include "comm/resources.hpp"
+#include "host/resources.hpp"
 #include "io/folder.hpp"
 
 namespace symnmf::io {
@@ -24,9 +25,10 @@ void require_space(const std::string& working_path, const std::string& path, dou
   const auto free_bytes = static_cast<double>(disk.free);
   // Some file systems don't know their size.
   if (error || disk.capacity == 0 || bytes <= free_bytes) return;
-  throw Error("cannot write " + path + ": No space left on device; it needs " +
-              format_bytes(bytes) + " and the disk has " + format_bytes(free_bytes) +
-              ", so free some space or write elsewhere");
+  throw Error(
+      fmt::format("cannot write {}: No space left on device; it needs {} and the disk has {}, so "
+                  "free some space or write elsewhere",
+                  path, format_bytes(bytes), format_bytes(free_bytes)));
 }
 
 /// The offset of the first byte of `part` that the file doesn't have; -1 if it has all.
@@ -63,8 +65,8 @@ SharedFile::SharedFile(const Communicator& comm, const std::string& path, double
     try {
       guest_ = File(working_path_, O_WRONLY | flags, path);
     } catch (const InputError& error) {
-      throw InputError(std::string(error.what()) + " on process " + std::to_string(comm.process()) +
-                       "; choose a folder that all nodes share");
+      throw InputError(fmt::format("{} on process {}; choose a folder that all nodes share",
+                                   error.what(), comm.process()));
     }
   });
 }
@@ -92,9 +94,10 @@ void SharedFile::verify_and_commit(std::span<const FilePart> parts) {
   try {
     verify(parts);
   } catch (const Error& error) {
-    throw Error("cannot write " + path_ + ": the new file failed its verification (" +
-                error.what() + "). Any earlier " + path_ +
-                " is kept; write to another file system, and tell this one's administrator");
+    throw Error(
+        fmt::format("cannot write {}: the new file failed its verification ({}). Any earlier {} is "
+                    "kept; write to another file system, and tell this one's administrator",
+                    path_, error.what(), path_));
   }
   rename_on_root();
 }
@@ -124,8 +127,7 @@ void SharedFile::verify(std::span<const FilePart> parts) const {
     for (const FilePart& part : parts) {
       const Index wrong = first_wrong_byte(*stored, part);
       if (wrong < 0) continue;
-      throw Error("byte " + std::to_string(wrong) + " is not what process " +
-                  std::to_string(comm_.process()) + " wrote");
+      throw Error(fmt::format("byte {} is not what process {} wrote", wrong, comm_.process()));
     }
     stored.reset();
   });

@@ -35,8 +35,8 @@ class SharedFile {
 
   const Communicator& comm_;
   std::string path_;
-  bool is_remote_ =
-      true;  ///< Whether this node may be one client of the file system among several.
+  /// Whether this node may be one client of the file system among several.
+  bool is_remote_ = true;
   std::string working_path_;
   std::unique_ptr<AtomicFile> owner_;  ///< On the root process.
   File guest_;                         ///< On the others.

@@ -1,12 +1,15 @@
 #include "io/write_table.hpp"
 
+#include <fmt/core.h>
+
 #include <array>
 #include <charconv>
 
 #include "io/binary/npy.hpp"
-#include "io/hdf5/layout.hpp"
+#include "io/hdf5/file_plan.hpp"
 #include "io/shared_file.hpp"
 #include "matrix/nonzeros.hpp"
+#include "symnmf/files.hpp"
 
 namespace symnmf::io {
 namespace {
@@ -49,20 +52,20 @@ void write_npy(const Communicator& comm, const std::string& path, const Table& t
 hdf5::Skeleton lay_out(const Table& table, Index nonzeros, const WriteOptions& options) {
   using hdf5::Type;
   const std::vector<Index> shape{table.rows(), table.columns};
-  hdf5::Layout layout;
-  if (!options.ids.empty()) layout.add_vector("ids", options.ids);
-  if (!options.labels.empty()) layout.add_vector("labels", options.labels);
-  add_row_order(layout, options.order);
+  hdf5::FilePlan plan;
+  if (!options.ids.empty()) plan.add_vector("ids", options.ids);
+  if (!options.labels.empty()) plan.add_vector("labels", options.labels);
+  if (options.order != nullptr) add_row_order(plan, *options.order);
   if (table.is_dense()) {
     const bool is_double = table.dense().precision() == Precision::Double;
-    return std::move(layout).finish({{"M", is_double ? Type::Float64 : Type::Float32, shape}});
+    return std::move(plan).finish({{"M", is_double ? Type::Float64 : Type::Float32, shape}});
   }
-  layout.add_attribute("M", "encoding-type", std::string("csr_matrix"));
-  layout.add_attribute("M", "encoding-version", std::string("0.1.0"));
-  layout.add_attribute("M", "shape", shape);
-  return std::move(layout).finish({{"M/data", Type::Float64, {nonzeros}},
-                                   {"M/indices", Type::Int32, {nonzeros}},
-                                   {"M/indptr", Type::Int64, {table.rows() + 1}}});
+  plan.add_attribute("M", "encoding-type", std::string("csr_matrix"));
+  plan.add_attribute("M", "encoding-version", std::string("0.1.0"));
+  plan.add_attribute("M", "shape", shape);
+  return std::move(plan).finish({{"M/data", Type::Float64, {nonzeros}},
+                                 {"M/indices", Type::Int32, {nonzeros}},
+                                 {"M/indptr", Type::Int64, {table.rows() + 1}}});
 }
 
 void write_hdf5(const Communicator& comm, const std::string& path, const Table& table,
@@ -139,12 +142,12 @@ Index format_entries(const Table& table, Index first_row, bool symmetric,
 }
 
 std::string matrix_market_header(const Table& table, bool symmetric, Index lines) {
-  const std::string size = std::to_string(table.rows()) + " " + std::to_string(table.columns);
+  const std::string size = fmt::format("{} {}", table.rows(), table.columns);
   if (symmetric && table.is_dense()) {
     return "%%MatrixMarket matrix array real symmetric\n" + size + "\n";
   }
-  return std::string("%%MatrixMarket matrix coordinate real ") +
-         (symmetric ? "symmetric\n" : "general\n") + size + " " + std::to_string(lines) + "\n";
+  return fmt::format("%%MatrixMarket matrix coordinate real {}\n{} {}\n",
+                     symmetric ? "symmetric" : "general", size, lines);
 }
 
 /// Formats everything twice, first only to measure it, so that no process holds its whole text.
@@ -178,8 +181,6 @@ void check_table_path(const Communicator& comm, const std::string& path) {
   const SharedFile trial(comm, path, 0);
 }
 
-bool keeps_ids_and_labels(const std::string& path) { return format_of(path) == Format::Hdf5; }
-
 void write_table(const Communicator& comm, const std::string& path, const Table& table,
                  const WriteOptions& options) {
   switch (format_of(path)) {
@@ -193,3 +194,7 @@ void write_table(const Communicator& comm, const std::string& path, const Table&
 }
 
 }  // namespace symnmf::io
+
+bool symnmf::keeps_ids_and_labels(const std::string& path) {
+  return io::format_of(path) == io::Format::Hdf5;
+}

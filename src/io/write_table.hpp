@@ -15,15 +15,12 @@ struct WriteOptions {
   /// The name and the class of every row, or none. Only the root process's are used.
   std::span<const std::string> ids;
   std::span<const Index> labels;
-  RowOrder order{};
+  const RowOrder* order = nullptr;
 };
 
 /// Throws InputError unless `path` has the extension of a format of `write_table` and can be
 /// written. Collective.
 void check_table_path(const Communicator& comm, const std::string& path);
-
-/// Whether the format of `path` holds ids and labels. Only HDF5 does, as /ids and /labels.
-bool keeps_ids_and_labels(const std::string& path);
 
 /// Writes HDF5 (/M, a dataset or a CSR group), Matrix Market or .npy, as the extension says.
 /// Atomic. Collective: each process writes its own rows.

@@ -4,7 +4,7 @@
 #include <bit>
 
 #include "kernels/even_parts.hpp"
-#include "kernels/tall.hpp"
+#include "kernels/row_array.hpp"
 #include "kernels/targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -135,6 +135,7 @@ HWY_INLINE void column_block(const BlockProduct<T>& p, const EvenParts& rows, In
 
 template <class T>
 void multiply_blocks(const BlockProduct<T>& p) {
+  assert(p.width * sizeof(T) % RowArray::kVectorBytes == 0);
   using Full = hn::ScalableTag<T>;
   constexpr Index kLanes = hn::MaxLanes(Full());
   const EvenParts rows(p.rows, kMaxRows);
@@ -147,7 +148,7 @@ void multiply_blocks(const BlockProduct<T>& p) {
   for (Index part = 0; part < vectors.parts; j += kLanes * vectors[part++]) {
     column_block<kMaxVectors, Full>(p, rows, j, vectors[part], ahead);
   }
-  if constexpr (kLanes * sizeof(T) > Tall::kVectorBytes) {
+  if constexpr (kLanes * sizeof(T) > RowArray::kVectorBytes) {
     if (j < p.width) column_block<1, hn::Half<Full>>(p, rows, j, 1, ahead);
   }
 }

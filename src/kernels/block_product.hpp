@@ -18,7 +18,7 @@ struct Upcoming {
 template <class T>
 struct BlockProduct {
   Index rows = 0;   ///< Of A and C.
-  Index width = 0;  ///< Of B and C; a multiple of `Tall::kVectorBytes`.
+  Index width = 0;  ///< Of B and C; a multiple of `RowArray::kVectorBytes`.
   Index depth = 0;
   const T* a = nullptr;  ///< Aᵢₖ is a[i·a_row_step + k·a_depth_step].
   Index a_row_step = 0;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "kernels/tall.hpp"
+#include "kernels/row_array.hpp"
 
 namespace symnmf {
 
@@ -12,7 +12,7 @@ CompressedRows::CompressedRows(std::vector<Index> starts, Index columns, Precisi
       columns_(columns),
       precision_(precision),
       indices_(4 * (nonzeros() + kLookAhead)),
-      values_(Tall::row_bytes(nonzeros() + kLookAhead, precision)) {}
+      values_(RowArray::row_bytes(nonzeros() + kLookAhead, precision)) {}
 
 CompressedRows::CompressedRows(std::vector<Index> starts, std::span<const std::int32_t> indices,
                                std::span<const double> values, Index columns, Precision precision,

@@ -58,7 +58,8 @@ std::vector<Tile> cut_into_tiles(RowList positions) {
 template <class T>
 class Panels::Plan {
  public:
-  Plan(RowList positions, const Tall& D, Index panels) : tiles(cut_into_tiles(positions)), D_(D) {
+  Plan(RowList positions, const RowArray& D, Index panels)
+      : tiles(cut_into_tiles(positions)), D_(D) {
     find_rows(positions);
     if (panels < kFewestPanelsForTerms) return;
     // A sample spares most products a pass over D, which each process of a node would repeat.
@@ -84,7 +85,7 @@ class Panels::Plan {
 
   /// sums (+)= Dᵀ·b, over the rows of D in tile t.
   void multiply(Index t, const T* b, Index width, const Upcoming& upcoming,
-                const Tall& sums) const {
+                const RowArray& sums) const {
     const BlockProduct<T> product{.rows = D_.columns(),
                                   .width = width,
                                   .depth = tiles[t].count,
@@ -108,7 +109,7 @@ class Panels::Plan {
   void find_rows(RowList positions) {
     Index copies = 0;
     for (const Tile& tile : tiles) copies += tile.contiguous ? 0 : tile.count;
-    copied_ = Tall(copies, D_.columns(), D_.precision());
+    copied_ = RowArray(copies, D_.columns(), D_.precision());
     Index next = 0;
     for (const auto& [first, count, contiguous] : tiles) {
       rows_.push_back(contiguous ? D_.row<T>(positions[first]) : copied_.row<T>(next));
@@ -127,8 +128,8 @@ class Panels::Plan {
     return nonzeros;
   }
 
-  const Tall& D_;
-  Tall copied_;
+  const RowArray& D_;
+  RowArray copied_;
   std::vector<const T*> rows_;  ///< Of D, for each tile.
   std::vector<Term<T>> terms_;
   std::vector<Index> starts_;
@@ -172,13 +173,13 @@ void Panels::rearrange(RowList positions, double factor) {
 }
 
 template <class Stored, class T>
-void Panels::multiply_panels(RowList positions, const Plan<T>& plan, const Tall& out,
+void Panels::multiply_panels(RowList positions, const Plan<T>& plan, const RowArray& out,
                              bool accumulate, Index begin, Index end) const {
   const auto column = [&](Index panel, Index m) {
     return values_.as<Stored>() + panel * panel_rows_ * columns_ + positions[m] * width(panel);
   };
-  const Tall copied(kTileColumns, panel_rows_, out.precision());
-  const Tall sums(out.columns(), panel_rows_, out.precision());
+  const RowArray copied(kTileColumns, panel_rows_, out.precision());
+  const RowArray sums(out.columns(), panel_rows_, out.precision());
   const Index tiles = std::ssize(plan.tiles);
   // While four tiles are multiplied, the next four are fetched, a quarter of each at a time. The
   // count runs on from one panel into the next.
@@ -224,7 +225,7 @@ void Panels::multiply_panels(RowList positions, const Plan<T>& plan, const Tall&
 }
 
 template <class T>
-void Panels::multiply_part(RowList positions, const Tall& D, const Tall& out,
+void Panels::multiply_part(RowList positions, const RowArray& D, const RowArray& out,
                            bool accumulate) const {
   const Plan<T> plan(positions, D, panel_count());
   in_parallel(panel_count(), panel_rows_ * std::ssize(positions) * D.stride(),
@@ -236,7 +237,8 @@ void Panels::multiply_part(RowList positions, const Tall& D, const Tall& out,
               });
 }
 
-void Panels::multiply(RowList positions, const Tall& D, Tall& out) const {
+void Panels::multiply(RowList positions, const RowArray& D, RowArray& out) const {
+  assert(D.columns() == out.columns() && std::ranges::is_sorted(positions));
   const EvenParts depths(std::ssize(positions),
                          std::max(kDepthBytes / D.row_bytes(), 8 * kTileColumns));
   if (depths.parts == 0) out.slice(0, rows_).set_zero();

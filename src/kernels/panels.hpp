@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kernels/buffer.hpp"
-#include "kernels/tall.hpp"
+#include "kernels/row_array.hpp"
 
 namespace symnmf {
 
@@ -18,7 +18,7 @@ class Panels {
   /// out = B[:, positions]·D[positions, :], for ascending positions. D and `out` may be in double
   /// though B is not. Each used entry of B is read once, at close to the memory's speed for runs of
   /// 32 or more.
-  void multiply(RowList positions, const Tall& D, Tall& out) const;
+  void multiply(RowList positions, const RowArray& D, RowArray& out) const;
 
   /// The values of all rows at one position.
   void read_column(Index position, double* values) const;
@@ -29,9 +29,10 @@ class Panels {
   template <class T>
   class Plan;
   template <class T>
-  void multiply_part(RowList positions, const Tall& D, const Tall& out, bool accumulate) const;
+  void multiply_part(RowList positions, const RowArray& D, const RowArray& out,
+                     bool accumulate) const;
   template <class Stored, class T>
-  void multiply_panels(RowList positions, const Plan<T>& plan, const Tall& out, bool accumulate,
+  void multiply_panels(RowList positions, const Plan<T>& plan, const RowArray& out, bool accumulate,
                        Index begin, Index end) const;
 
   Index panel_count() const { return (rows_ + panel_rows_ - 1) / panel_rows_; }

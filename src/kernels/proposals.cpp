@@ -47,7 +47,7 @@ HWY_INLINE void transpose_square(const T* const* from, Index column, T* to, Inde
 
 /// Puts `rows` of A into lanes; lanes beyond the list repeat its last row.
 template <class T>
-void rows_to_lanes(const Tall& A, RowList rows, T* lanes) {
+void rows_to_lanes(const RowArray& A, RowList rows, T* lanes) {
   constexpr Index kRows = Batch<T>::kRows;
   for (Index m = 0; m < kRows; m += kSide<T>) {
     const T* from[kSide<T>];
@@ -61,7 +61,7 @@ void rows_to_lanes(const Tall& A, RowList rows, T* lanes) {
 }
 
 template <class T>
-void lanes_to_rows(const T* lanes, const Tall& rows) {
+void lanes_to_rows(const T* lanes, const RowArray& rows) {
   constexpr Index kRows = Batch<T>::kRows;
   const Index stride = rows.stride();
   for (Index j = 0; j < rows.columns(); j += kSide<T>) {
@@ -109,14 +109,14 @@ void apply_rule(const ProposalInputs& in, Batch<T>& b) {
 /// Where the moves go, and how many there are so far.
 struct Output {
   std::int32_t* rows;
-  const Tall& D;
-  const Tall& X;
+  const RowArray& D;
+  const RowArray& X;
   Proposer::Outcome outcome;
 };
 
 /// Adds momentum to the proposals, and appends the rows that moved. Meanwhile it fetches `next`.
 template <class T>
-void append_moves(const ProposalInputs& in, RowList rows, RowList next, const Tall& proposals,
+void append_moves(const ProposalInputs& in, RowList rows, RowList next, const RowArray& proposals,
                   Output& out) {
   const RowTag<T> d;
   const auto zero = hn::Zero(d);
@@ -186,7 +186,7 @@ void propose_batches(const ProposalInputs& in, RowList rows, const Proposer::Scr
 
 Proposer::Outcome propose_rows(const ProposalInputs& inputs, RowList rows,
                                const Proposer::Scratch& scratch, std::int32_t* moved_rows,
-                               const Tall& D, const Tall& moved_x) {
+                               const RowArray& D, const RowArray& moved_x) {
   Output out{moved_rows, D, moved_x, {}};
   if (D.precision() == Precision::Double) {
     propose_batches<double>(inputs, rows, scratch, out);
@@ -207,14 +207,15 @@ HWY_EXPORT(propose_rows);
 Proposer::Proposer(Index rank, Precision precision) {
   // Eight vectors of the widest target.
   const Index batch = Index{8} * 64 / value_bytes(precision);
-  scratch_.rows = Tall(batch, rank, precision);
-  for (Tall* lanes : {&scratch_.start, &scratch_.x, &scratch_.q, &scratch_.product}) {
-    *lanes = Tall(scratch_.rows.stride(), batch, precision);
+  scratch_.rows = RowArray(batch, rank, precision);
+  for (RowArray* lanes : {&scratch_.start, &scratch_.x, &scratch_.q, &scratch_.product}) {
+    *lanes = RowArray(scratch_.rows.stride(), batch, precision);
   }
 }
 
 Proposer::Outcome Proposer::propose(const ProposalInputs& inputs, RowList rows,
-                                    std::int32_t* moved_rows, Tall& D, Tall& moved_x) {
+                                    std::int32_t* moved_rows, RowArray& D, RowArray& moved_x) {
+  assert(inputs.G.fits(inputs.X) && inputs.mask.fits(inputs.Y) && D.rows() >= std::ssize(rows));
   return HWY_DYNAMIC_DISPATCH(propose_rows)(inputs, rows, scratch_, moved_rows, D, moved_x);
 }
 

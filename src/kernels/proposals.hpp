@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "kernels/tall.hpp"
+#include "kernels/row_array.hpp"
 #include "symnmf/options.hpp"
 
 namespace symnmf {
@@ -13,14 +13,14 @@ struct ProposalInputs {
   /// updates all entries of a row from the same x.
   Algorithm rule = Algorithm::Vsbsum;
   int passes = 1;
-  Tall X;
-  Tall Y;
+  RowArray X;
+  RowArray Y;
   std::span<const double> diagonal;  ///< Mᵢᵢ.
-  Tall G;                            ///< XᵀX + (ρ₂/2)·11ᵀ.
+  RowArray G;                        ///< XᵀX + (ρ₂/2)·11ᵀ.
   double shift = 0;                  ///< ρ₁/4.
-  Tall mask;                         ///< One row: 1 for the columns that may move, else 0.
+  RowArray mask;                     ///< One row: 1 for the columns that may move, else 0.
   /// If it has rows, x̂ becomes [x̂ + momentum·(this row)]₊, and the new move is stored here.
-  Tall last_moves;
+  RowArray last_moves;
   double momentum = 0;
 };
 
@@ -34,16 +34,16 @@ class Proposer {
   };
   /// Rows in lanes, as r×batch arrays.
   struct Scratch {
-    Tall start, x, q, product;
-    Tall rows;  ///< x again, as batch×r.
+    RowArray start, x, q, product;
+    RowArray rows;  ///< x again, as batch×r.
   };
 
   Proposer(Index rank, Precision precision);
 
   /// For each of `rows` whose proposal x̂ differs from its x, in order: writes its number to
   /// `moved_rows`, x̂ − x to D, and x to `moved_x`. All three need room for every row.
-  Outcome propose(const ProposalInputs& inputs, RowList rows, std::int32_t* moved_rows, Tall& D,
-                  Tall& moved_x);
+  Outcome propose(const ProposalInputs& inputs, RowList rows, std::int32_t* moved_rows, RowArray& D,
+                  RowArray& moved_x);
 
  private:
   Scratch scratch_;

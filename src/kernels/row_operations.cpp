@@ -24,8 +24,8 @@ constexpr Index kSummedRows = 24;
 
 struct Combine {
   template <class Tag>
-  static void run(Tag d, const Tall& out, const double* weights, const Tall* terms, Index begin,
-                  Index end) {
+  static void run(Tag d, const RowArray& out, const double* weights, const RowArray* terms,
+                  Index begin, Index end) {
     using T = hn::TFromD<Tag>;
     const auto a = hn::Set(d, static_cast<T>(weights[0]));
     const auto b = hn::Set(d, static_cast<T>(weights[1]));
@@ -43,7 +43,7 @@ struct Combine {
 
 struct Clip {
   template <class Tag>
-  static void run(Tag d, const Tall& out, Index begin, Index end) {
+  static void run(Tag d, const RowArray& out, Index begin, Index end) {
     using T = hn::TFromD<Tag>;
     for (T *x = out.row<T>(begin), *last = out.row<T>(end); x < last; x += hn::Lanes(d)) {
       hn::StoreU(hn::Max(hn::LoadU(d, x), hn::Zero(d)), d, x);
@@ -54,8 +54,8 @@ struct Clip {
 /// Pairs row m of A with row rows[m] of B, or with row m if there is no list.
 struct Dot {
   template <class Tag>
-  static double run(Tag d, const Tall& A, const Tall& B, const std::int32_t* rows, Index begin,
-                    Index end) {
+  static double run(Tag d, const RowArray& A, const RowArray& B, const std::int32_t* rows,
+                    Index begin, Index end) {
     using T = hn::TFromD<Tag>;
     const Index stride = A.stride();
     double total = 0;
@@ -81,7 +81,7 @@ struct Dot {
 
 struct Advance {
   template <class Tag>
-  static void run(Tag d, const Tall& X, double step, const ListedRows& D, double negligible) {
+  static void run(Tag d, const RowArray& X, double step, const ListedRows& D, double negligible) {
     using T = hn::TFromD<Tag>;
     const auto gamma = hn::Set(d, static_cast<T>(step));
     const auto least = hn::Set(d, static_cast<T>(negligible));
@@ -106,11 +106,11 @@ struct Advance {
 
 struct Gradient {
   template <class Tag>
-  static GradientSums run(Tag d, const Tall& X, const Tall& Y, const Tall& G, const Tall& shift,
-                          double x_weight, double gradient_weight) {
+  static GradientSums run(Tag d, const RowArray& X, const RowArray& Y, const RowArray& G,
+                          const RowArray& shift, double x_weight, double gradient_weight) {
     using T = hn::TFromD<Tag>;
     const Index stride = X.stride();
-    const Tall XG(kSummedRows, X.columns(), X.precision());
+    const RowArray XG(kSummedRows, X.columns(), X.precision());
     const auto zero = hn::Zero(d);
     const auto x_scale = hn::Set(d, static_cast<T>(x_weight));
     const auto gradient_scale = hn::Set(d, static_cast<T>(gradient_weight));
@@ -146,23 +146,26 @@ struct Gradient {
   }
 };
 
-void combine_rows(const Tall& out, const double* weights, const Tall* terms, Index begin,
+void combine_rows(const RowArray& out, const double* weights, const RowArray* terms, Index begin,
                   Index end) {
   run_on_rows<Combine>(out, out, weights, terms, begin, end);
 }
 
-void clip_rows(const Tall& out, Index begin, Index end) { run_on_rows<Clip>(out, out, begin, end); }
+void clip_rows(const RowArray& out, Index begin, Index end) {
+  run_on_rows<Clip>(out, out, begin, end);
+}
 
-double dot_rows(const Tall& A, const Tall& B, const std::int32_t* rows, Index begin, Index end) {
+double dot_rows(const RowArray& A, const RowArray& B, const std::int32_t* rows, Index begin,
+                Index end) {
   return run_on_rows<Dot>(A, A, B, rows, begin, end);
 }
 
-void advance(const Tall& X, double step, const ListedRows& D, double negligible) {
+void advance(const RowArray& X, double step, const ListedRows& D, double negligible) {
   run_on_rows<Advance>(X, X, step, D, negligible);
 }
 
-GradientSums sum_gradient(const Tall& X, const Tall& Y, const Tall& G, const Tall& shift,
-                          double x_weight, double gradient_weight) {
+GradientSums sum_gradient(const RowArray& X, const RowArray& Y, const RowArray& G,
+                          const RowArray& shift, double x_weight, double gradient_weight) {
   return run_on_rows<Gradient>(X, X, Y, G, shift, x_weight, gradient_weight);
 }
 
@@ -181,23 +184,28 @@ HWY_EXPORT(sum_gradient);
 /// Moving a value through memory takes as long as about this many multiply-adds.
 constexpr Index kValueCost = 8;
 
-void combine(Tall& out, double a, const Tall& A, double b, const Tall& B, double c, const Tall& C) {
+void combine(RowArray& out, double a, const RowArray& A, double b, const RowArray& B, double c,
+             const RowArray& C) {
+  assert(A.fits(out) && B.fits(out) && C.fits(out) && A.rows() == out.rows());
   const double weights[] = {a, b, c};
-  const Tall terms[] = {A, B, C};
+  const RowArray terms[] = {A, B, C};
   in_parallel(out.rows(), kValueCost * out.stride(), [&](Index begin, Index end) {
     HWY_DYNAMIC_DISPATCH(combine_rows)(out, weights, terms, begin, end);
   });
 }
 
-void clip_negatives(Tall& out) {
+void clip_negatives(RowArray& out) {
   in_parallel(out.rows(), kValueCost * out.stride(), [&](Index begin, Index end) {
     HWY_DYNAMIC_DISPATCH(clip_rows)(out, begin, end);
   });
 }
 
-double inner_product(const Tall& A, const Tall& B) { return inner_product_with_rows(A, B, {}); }
+double inner_product(const RowArray& A, const RowArray& B) {
+  return inner_product_with_rows(A, B, {});
+}
 
-double inner_product_with_rows(const Tall& D, const Tall& Y, RowList rows) {
+double inner_product_with_rows(const RowArray& D, const RowArray& Y, RowList rows) {
+  assert(D.fits(Y) && (rows.empty() || std::ssize(rows) == D.rows()));
   const ThreadRuns runs(D.rows(), kValueCost * D.stride());
   std::vector<double> parts(runs.size());
   runs.for_each([&](int run, Index begin, Index end) {
@@ -206,7 +214,7 @@ double inner_product_with_rows(const Tall& D, const Tall& Y, RowList rows) {
   return std::accumulate(parts.begin(), parts.end(), 0.0);
 }
 
-void add_column_squares(const Tall& A, double* sums) {
+void add_column_squares(const RowArray& A, double* sums) {
   with_type(A.precision(), [&]<class T>(T) {
     std::vector<T> part(A.stride());
     for (Index first = 0; first < A.rows(); first += 64) {
@@ -219,7 +227,8 @@ void add_column_squares(const Tall& A, double* sums) {
   });
 }
 
-void advance_rows(Tall& X, double step, const ListedRows& D, double negligible) {
+void advance_rows(RowArray& X, double step, const ListedRows& D, double negligible) {
+  assert(X.columns() == D.values.columns() && X.precision() == D.values.precision());
   in_parallel(D.size(), kValueCost * X.stride(), [&](Index begin, Index end) {
     HWY_DYNAMIC_DISPATCH(advance)(X, step, D.slice(begin, end - begin), negligible);
   });
@@ -233,10 +242,11 @@ void GradientSums::operator+=(const GradientSums& part) {
   gap = std::max(gap, part.gap);
 }
 
-GradientSums gradient_sums(const Tall& X, const Tall& Y, const Tall& G, double shift,
+GradientSums gradient_sums(const RowArray& X, const RowArray& Y, const RowArray& G, double shift,
                            double x_weight, double gradient_weight) {
+  assert(X.fits(Y) && Y.fits(G) && G.fits(X) && X.rows() == Y.rows());
   const std::vector<double> shifts(X.columns(), shift);
-  const Tall shift_row = Tall::from(shifts.data(), 1, X.columns(), X.precision());
+  const RowArray shift_row = RowArray::from(shifts.data(), 1, X.columns(), X.precision());
   const ThreadRuns runs(X.rows(), (X.columns() + kValueCost) * X.stride());
   std::vector<GradientSums> parts(runs.size());
   runs.for_each([&](int run, Index begin, Index end) {

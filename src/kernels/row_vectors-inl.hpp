@@ -1,4 +1,4 @@
-// Helpers for kernels that run along the rows of a Tall. Included once for each SIMD target.
+// Helpers for kernels that run along the rows of a RowArray. Included once for each SIMD target.
 
 #if defined(SYMNMF_ROW_VECTORS_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef SYMNMF_ROW_VECTORS_INL
@@ -9,7 +9,7 @@
 
 #include <hwy/highway.h>
 
-#include "kernels/tall.hpp"
+#include "kernels/row_array.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace symnmf::HWY_NAMESPACE {
@@ -17,13 +17,13 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 /// The vectors that divide every padded row.
 template <class T>
-using RowTag = hn::CappedTag<T, Tall::kVectorBytes / sizeof(T)>;
+using RowTag = hn::CappedTag<T, RowArray::kVectorBytes / sizeof(T)>;
 
 /// Calls `Kernel::run(tag, arguments...)` with the widest vectors that divide the rows of `shape`.
 template <class Kernel, class... Arguments>
-auto run_on_rows(const Tall& shape, Arguments&&... arguments) {
+auto run_on_rows(const RowArray& shape, Arguments&&... arguments) {
   const bool is_double = shape.precision() == Precision::Double;
-  if constexpr (hn::MaxLanes(hn::ScalableTag<float>()) * 4 > Tall::kVectorBytes) {
+  if constexpr (hn::MaxLanes(hn::ScalableTag<float>()) * 4 > RowArray::kVectorBytes) {
     if (shape.row_bytes() % (hn::Lanes(hn::ScalableTag<float>()) * 4) == 0) {
       return is_double ? Kernel::run(hn::ScalableTag<double>(), arguments...)
                        : Kernel::run(hn::ScalableTag<float>(), arguments...);

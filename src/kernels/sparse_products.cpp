@@ -24,8 +24,8 @@ constexpr Index kLookAhead = CompressedRows::kLookAhead;
 
 /// Rows `begin` to `end` of AX, in the kVectors vectors from column j on, summed in registers.
 template <int kVectors, class Tag>
-void gather_columns(Tag d, Index vectors, const CompressedRows& A, const Tall& X, const Tall& out,
-                    bool accumulate, Index begin, Index end, Index j) {
+void gather_columns(Tag d, Index vectors, const CompressedRows& A, const RowArray& X,
+                    const RowArray& out, bool accumulate, Index begin, Index end, Index j) {
   if constexpr (kVectors > 1) {
     if (vectors < kVectors) {
       return gather_columns<kVectors - 1>(d, vectors, A, X, out, accumulate, begin, end, j);
@@ -96,7 +96,7 @@ struct ScatterList {
 /// out += step·Aᵀ·D over the listed moves, in the kVectors vectors from column j on.
 template <int kVectors, class Tag>
 void scatter_columns(Tag d, Index vectors, const CompressedRows& A, const ScatterList& list,
-                     double step, const Tall& out, Index j) {
+                     double step, const RowArray& out, Index j) {
   if constexpr (kVectors > 1) {
     if (vectors < kVectors) return scatter_columns<kVectors - 1>(d, vectors, A, list, step, out, j);
   }
@@ -132,8 +132,8 @@ void scatter_columns(Tag d, Index vectors, const CompressedRows& A, const Scatte
 
 struct Gather {
   template <class Tag>
-  static void run(Tag d, const CompressedRows& A, const Tall& X, const Tall& out, bool accumulate,
-                  Index begin, Index end) {
+  static void run(Tag d, const CompressedRows& A, const RowArray& X, const RowArray& out,
+                  bool accumulate, Index begin, Index end) {
     constexpr Index kLanes = hn::MaxLanes(Tag());
     const EvenParts vectors(X.stride() / kLanes, kMaxVectors);
     for (Index pass = 0, j = 0; pass < vectors.parts; j += kLanes * vectors[pass++]) {
@@ -145,7 +145,7 @@ struct Gather {
 struct Scatter {
   template <class Tag>
   static void run(Tag d, const CompressedRows& A, double step, const ListedRows& D,
-                  const Tall& out) {
+                  const RowArray& out) {
     constexpr Index kLanes = hn::MaxLanes(Tag());
     const EvenParts vectors(out.stride() / kLanes, kMaxVectors);
     ScatterList list;
@@ -158,12 +158,12 @@ struct Scatter {
   }
 };
 
-void gather(const CompressedRows& A, const Tall& X, const Tall& out, bool accumulate, Index begin,
-            Index end) {
+void gather(const CompressedRows& A, const RowArray& X, const RowArray& out, bool accumulate,
+            Index begin, Index end) {
   run_on_rows<Gather>(X, A, X, out, accumulate, begin, end);
 }
 
-void scatter(const CompressedRows& A, double step, const ListedRows& D, const Tall& out) {
+void scatter(const CompressedRows& A, double step, const ListedRows& D, const RowArray& out) {
   run_on_rows<Scatter>(out, A, step, D, out);
 }
 
@@ -176,7 +176,8 @@ namespace symnmf {
 HWY_EXPORT(gather);
 HWY_EXPORT(scatter);
 
-void multiply_sparse(const CompressedRows& A, const Tall& X, Tall& out, bool accumulate) {
+void multiply_sparse(const CompressedRows& A, const RowArray& X, RowArray& out, bool accumulate) {
+  assert(X.fits(out) && X.rows() >= A.columns() && out.rows() >= A.rows());
   if (A.precision() != X.precision()) return multiply_sparse(A.in_double(), X, out, accumulate);
   // Threads share out the nonzeros, counting each row as a few more.
   constexpr Index kRowCost = 4;
@@ -192,7 +193,8 @@ void multiply_sparse(const CompressedRows& A, const Tall& X, Tall& out, bool acc
   });
 }
 
-void scatter_sparse(const CompressedRows& A, double step, const ListedRows& D, Tall& out) {
+void scatter_sparse(const CompressedRows& A, double step, const ListedRows& D, RowArray& out) {
+  assert(out.fits(D.values) && out.rows() >= A.columns());
   if (A.precision() != out.precision()) return scatter_sparse(A.in_double(), step, D, out);
   HWY_DYNAMIC_DISPATCH(scatter)(A, step, D, out);
 }

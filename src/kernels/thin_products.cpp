@@ -17,10 +17,10 @@ constexpr Index kSummedRows = 512;
 constexpr Index kCrossRows = 64;
 
 template <class T>
-void multiply_rows(const Tall& A, const Tall& small, const Tall& out, bool accumulate, Index begin,
-                   Index end) {
+void multiply_rows(const RowArray& A, const RowArray& small, const RowArray& out, bool accumulate,
+                   Index begin, Index end) {
   const bool in_place = A.bytes() == out.bytes();
-  Tall saved(in_place ? kRows : 0, A.columns(), A.precision());
+  RowArray saved(in_place ? kRows : 0, A.columns(), A.precision());
   for (Index i = begin; i < end; i += kRows) {
     const Index rows = std::min(kRows, end - i);
     if (in_place) saved.assign(A.slice(i, rows));
@@ -42,8 +42,8 @@ void multiply_rows(const Tall& A, const Tall& small, const Tall& out, bool accum
 
 /// part (+)= AᵀB over a few rows; only the upper triangle is sure to be set if it is symmetric.
 template <class T>
-void cross_rows(const Tall& A, const Tall& B, const Tall& part, Shape shape, Index first,
-                Index count, bool accumulate) {
+void cross_rows(const RowArray& A, const RowArray& B, const RowArray& part, Shape shape,
+                Index first, Index count, bool accumulate) {
   const Index strip = shape == Shape::Symmetric ? 64 / sizeof(T) : B.stride();
   for (Index j = 0; j < B.stride(); j += strip) {
     multiply_block(BlockProduct<T>{
@@ -62,10 +62,10 @@ void cross_rows(const Tall& A, const Tall& B, const Tall& part, Shape shape, Ind
 }
 
 template <class T>
-void add_cross_rows(const Tall& A, const Tall& B, double* sums, Shape shape, Index begin,
+void add_cross_rows(const RowArray& A, const RowArray& B, double* sums, Shape shape, Index begin,
                     Index end) {
   const Index columns = B.columns();
-  const Tall part(A.columns(), columns, A.precision());
+  const RowArray part(A.columns(), columns, A.precision());
   for (Index first = begin; first < end; first += kSummedRows) {
     const Index last = std::min(first + kSummedRows, end);
     for (Index i = first; i < last; i += kCrossRows) {
@@ -81,14 +81,16 @@ void add_cross_rows(const Tall& A, const Tall& B, double* sums, Shape shape, Ind
 
 }  // namespace
 
-void multiply_small(const Tall& A, const Tall& small, Tall& out, bool accumulate) {
+void multiply_small(const RowArray& A, const RowArray& small, RowArray& out, bool accumulate) {
+  assert(small.fits(out) && small.rows() == A.columns() && A.precision() == out.precision());
   in_parallel(A.rows(), A.columns() * out.stride(), [&](Index begin, Index end) {
     with_type(A.precision(),
               [&]<class T>(T) { multiply_rows<T>(A, small, out, accumulate, begin, end); });
   });
 }
 
-void add_cross_product(const Tall& A, const Tall& B, double* sums, Shape shape) {
+void add_cross_product(const RowArray& A, const RowArray& B, double* sums, Shape shape) {
+  assert(A.rows() == B.rows() && A.precision() == B.precision());
   const Index size = A.columns() * B.columns();
   const ThreadRuns runs(A.rows(), size);
   std::vector<double> others((runs.size() - 1) * size);

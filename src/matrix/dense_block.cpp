@@ -34,7 +34,7 @@ class DenseBlock final : public RowBlock {
 
   double exchange_bytes(const ExchangePlan& plan, int members, int threads) const override {
     // MD and the list of positions; the lists of nonzeros, and each thread's tiles, in a product.
-    const Index own = local_rows() * Tall::row_bytes(plan.rank, precision()) + 4 * size();
+    const Index own = local_rows() * RowArray::row_bytes(plan.rank, precision()) + 4 * size();
     const Index scratch = 3 * std::min(size() * plan.widest_row_bytes, Index{1} << 19) +
                           threads * (plan.widest_row_bytes + 512) * 96;
     return NodeAllgather::member_bytes(*this, plan, members) + static_cast<double>(own + scratch);
@@ -60,14 +60,14 @@ class DenseBlock final : public RowBlock {
           present_(M.size()),
           MD_(M.local_rows(), plan.rank, M.precision()) {}
 
-    void multiply(const Tall& V, Tall& Z) override {
+    void multiply(const RowArray& V, RowArray& Z) override {
       allgather().gather_whole(V);
       multiply_gathered(Z);
     }
 
     void share(const Moves& moves) override { allgather().gather_moves(moves.D); }
 
-    double stage(const Moves& moves, Tall& /*Y*/) override {
+    double stage(const Moves& moves, RowArray& /*Y*/) override {
       double curvature = 0;
       M_.comm().attempt([&] {
         multiply_gathered(MD_);
@@ -77,9 +77,11 @@ class DenseBlock final : public RowBlock {
     }
 
    private:
-    void commit(const Moves& /*moves*/, double step, Tall& Y) override { add_scaled(Y, step, MD_); }
+    void commit(const Moves& /*moves*/, double step, RowArray& Y) override {
+      add_scaled(Y, step, MD_);
+    }
 
-    void multiply_gathered(Tall& out) {
+    void multiply_gathered(RowArray& out) {
       const NodeAllgather& all = allgather();
       const Index n = M_.size();
       Index count = 0;
@@ -91,7 +93,7 @@ class DenseBlock final : public RowBlock {
 
     const DenseBlock& M_;
     std::vector<std::int32_t> present_;
-    Tall MD_;
+    RowArray MD_;
   };
 
   std::vector<std::int32_t> positions_;

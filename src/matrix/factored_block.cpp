@@ -27,9 +27,9 @@ class DenseFactor {
   }
 
   /// W = AᵀX.
-  void project(const Tall& X, std::vector<double>& W) const {
+  void project(const RowArray& X, std::vector<double>& W) const {
     std::fill(W.begin(), W.end(), 0.0);
-    for_each_part(X.precision(), [&](const Tall& part, Index first) {
+    for_each_part(X.precision(), [&](const RowArray& part, Index first) {
       add_cross_product(part, X.slice(first, part.rows()), W.data());
     });
   }
@@ -50,8 +50,8 @@ class DenseFactor {
     }
 
    private:
-    const Tall& A_;
-    Tall part_;
+    const RowArray& A_;
+    RowArray part_;
   };
 
   /// The copies of a part of A, one of them perhaps in double.
@@ -60,9 +60,9 @@ class DenseFactor {
   }
 
   /// Y (+)= AW.
-  void expand(const Tall& W, Tall& Y, bool accumulate) const {
-    for_each_part(W.precision(), [&](const Tall& part, Index first) {
-      Tall rows = Y.slice(first, part.rows());
+  void expand(const RowArray& W, RowArray& Y, bool accumulate) const {
+    for_each_part(W.precision(), [&](const RowArray& part, Index first) {
+      RowArray rows = Y.slice(first, part.rows());
       multiply_small(part, W, rows, accumulate);
     });
   }
@@ -86,7 +86,7 @@ class DenseFactor {
     }
   }
 
-  Tall A_;
+  RowArray A_;
 };
 
 /// The same operations as DenseFactor.
@@ -96,8 +96,8 @@ class SparseFactor {
       : A_(std::move(rows.starts), rows.indices, rows.values, columns, precision, factor),
         transposed_(A_.transposed()) {}
 
-  void project(const Tall& X, std::vector<double>& W) const {
-    Tall sums(A_.columns(), X.columns(), X.precision());
+  void project(const RowArray& X, std::vector<double>& W) const {
+    RowArray sums(A_.columns(), X.columns(), X.precision());
     multiply_sparse(transposed_, X, sums);
     sums.copy_to(W.data());
   }
@@ -115,7 +115,7 @@ class SparseFactor {
 
    private:
     Scatter scatter_;
-    Tall sums_;
+    RowArray sums_;
   };
 
   /// The threads' strips, and a copy in double.
@@ -124,7 +124,7 @@ class SparseFactor {
     return Scatter::bytes(A_, threads) + (A_.precision() == Precision::Single ? in_double : 0);
   }
 
-  void expand(const Tall& W, Tall& Y, bool accumulate) const {
+  void expand(const RowArray& W, RowArray& Y, bool accumulate) const {
     multiply_sparse(A_, W, Y, accumulate);
   }
 
@@ -144,12 +144,13 @@ class FactoredBlock final : public RowBlock {
   Index node_bytes(const ExchangePlan& /*plan*/) const override { return 0; }
 
   double exchange_bytes(const ExchangePlan& plan, int /*members*/, int threads) const override {
-    // W of a round and of a product, in double and as a Tall; a dense A sums one for each thread.
+    // W of a round and of a product, in double and as a RowArray; a dense A sums one for each
+    // thread.
     const Index in_double = plan.widest_row_bytes * 8 / value_bytes(precision());
     const int copies = 4 + (std::is_same_v<Factor, DenseFactor> ? 2 * threads : 0);
     return A_.scratch_bytes(threads) +
            static_cast<double>(copies * facts().stored_columns * in_double +
-                               local_rows() * Tall::row_bytes(plan.rank, precision()));
+                               local_rows() * RowArray::row_bytes(plan.rank, precision()));
   }
 
   std::unique_ptr<BlockExchange> make_exchange(const ExchangePlan& plan,
@@ -168,12 +169,12 @@ class FactoredBlock final : public RowBlock {
           project_(M.A_, rank),
           W_(M.facts().stored_columns * rank) {}
 
-    void multiply(const Tall& V, Tall& Z) override {
+    void multiply(const RowArray& V, RowArray& Z) override {
       const Index m = M_.facts().stored_columns;
       std::vector<double> W(m * V.columns());
       M_.A_.project(V, W);
       M_.comm().sum(W);
-      M_.A_.expand(Tall::from(W.data(), m, V.columns(), V.precision()), Z, false);
+      M_.A_.expand(RowArray::from(W.data(), m, V.columns(), V.precision()), Z, false);
     }
 
     void share(const Moves& moves) override {
@@ -181,15 +182,15 @@ class FactoredBlock final : public RowBlock {
       M_.comm().sum(W_);
     }
 
-    double stage(const Moves& /*moves*/, Tall& /*Y*/) override {
+    double stage(const Moves& /*moves*/, RowArray& /*Y*/) override {
       // ⟨D, MD⟩ = ‖AᵀD‖², which one process reports for all.
       return M_.comm().is_root() ? std::transform_reduce(W_.begin(), W_.end(), W_.begin(), 0.0) : 0;
     }
 
    private:
-    void commit(const Moves& /*moves*/, double step, Tall& Y) override {
+    void commit(const Moves& /*moves*/, double step, RowArray& Y) override {
       const Index m = M_.facts().stored_columns;
-      M_.A_.expand(Tall::from(W_.data(), m, Y.columns(), Y.precision(), step), Y, true);
+      M_.A_.expand(RowArray::from(W_.data(), m, Y.columns(), Y.precision(), step), Y, true);
     }
 
     const FactoredBlock& M_;

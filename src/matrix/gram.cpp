@@ -1,8 +1,10 @@
 #include "matrix/gram.hpp"
 
+#include <fmt/core.h>
+
 #include <numeric>
 
-#include "comm/resources.hpp"
+#include "host/resources.hpp"
 #include "kernels/dots.hpp"
 #include "matrix/nonzeros.hpp"
 #include "matrix/redistribute.hpp"
@@ -70,7 +72,7 @@ double gram_multiplications(const Communicator& comm, const Table& A) {
   const auto n = static_cast<double>(A.rows());
   if (A.is_dense()) return n * n * static_cast<double>(A.columns);
   require_memory(comm, static_cast<double>(A.columns * sizeof(double)),
-                 "counting " + std::to_string(A.columns) + " features",
+                 fmt::format("counting {} features", A.columns),
                  "number the features without gaps");
   std::vector<double> counts;
   comm.agree([&] { counts.assign(A.columns, 0); });

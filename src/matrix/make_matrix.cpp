@@ -1,10 +1,11 @@
 #include "matrix/make_matrix.hpp"
 
+#include <fmt/core.h>
+
 #include <array>
 #include <cmath>
-#include <sstream>
 
-#include "comm/resources.hpp"
+#include "host/resources.hpp"
 #include "matrix/blocks.hpp"
 #include "matrix/gram.hpp"
 #include "matrix/redistribute.hpp"
@@ -68,11 +69,10 @@ void round_to_single(std::vector<double>& values) {
 void check_range(double magnitude, Index nonzeros) {
   if (nonzeros == 0) throw InputError("M is all zeros, so there is nothing to factorize");
   if (magnitude <= kLargestEntry && magnitude >= 1 / kLargestEntry) return;
-  std::ostringstream message;
-  message << "the largest entry of M has magnitude " << magnitude << ", outside the range "
-          << 1 / kLargestEntry << " to " << kLargestEntry << " in which the objective can be "
-          << "computed; rescale the input";
-  throw InputError(message.str());
+  throw InputError(
+      fmt::format("the largest entry of M has magnitude {:g}, outside the range {:g} to {:g} in "
+                  "which the objective can be computed; rescale the input",
+                  magnitude, 1 / kLargestEntry, kLargestEntry));
 }
 
 MatrixFacts survey(const Communicator& comm, const Table& table, bool factored) {
@@ -133,7 +133,7 @@ Matrix make_matrix(const Communicator& comm, Table table, bool factored, Precisi
   MatrixFacts facts = survey(comm, table, factored);
   facts.precision = precision;
   require_memory(comm, bytes_to_store(table, factored, precision), "arranging M for the solver",
-                 "use more nodes or --precision single");
+                 "use more nodes or `precision=single`");
   std::shared_ptr<RowBlock> block;
   comm.together([&] {
     if (factored) {

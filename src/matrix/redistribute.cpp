@@ -1,11 +1,13 @@
 #include "matrix/redistribute.hpp"
 
+#include <fmt/core.h>
+
 #include <cmath>
 #include <numeric>
 #include <string>
 #include <tuple>
 
-#include "comm/resources.hpp"
+#include "host/resources.hpp"
 #include "matrix/nonzeros.hpp"
 
 namespace symnmf {
@@ -47,9 +49,9 @@ void append_row(SparseRows& rows, std::span<Entry> row, Repeats repeats) {
       value = repeats == Repeats::Add ? value + entry->value : entry->value;
     }
     if (!std::isfinite(value) && std::isfinite(entry[-1].value)) {
-      throw InputError("the repeated entries at row " + std::to_string(row.front().row + 1) +
-                       ", column " + std::to_string(column + 1) +
-                       " add up to infinity; scale the values down");
+      throw InputError(fmt::format(
+          "the repeated entries at row {}, column {} add up to infinity; scale the values down",
+          row.front().row + 1, column + 1));
     }
     rows.append(column, value);
   }
@@ -156,11 +158,10 @@ Table transpose_sparse(const Communicator& comm, const Table& table, const Parti
 Table allocate_dense(const Communicator& comm, const Partition& partition, Index columns,
                      Precision precision) {
   const Index rows = partition.count(comm.process());
-  require_memory(comm,
-                 static_cast<double>(rows) * static_cast<double>(columns * value_bytes(precision)),
-                 "a dense " + format_shape(partition.rows(), columns) + " matrix",
-                 "run on more nodes, or use --precision single, another --storage or a knn-* "
-                 "--similarity");
+  require_memory(
+      comm, static_cast<double>(rows) * static_cast<double>(columns * value_bytes(precision)),
+      "a dense " + format_shape(partition.rows(), columns) + " matrix",
+      "run on more nodes, or use `precision=single`, another `storage` or a knn-* `similarity`");
   Table table{partition, columns, {}};
   comm.agree([&] { table.local = DenseRows(rows, columns, precision); });
   return table;

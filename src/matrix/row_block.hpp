@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "comm/communicator.hpp"
-#include "kernels/tall.hpp"
+#include "kernels/row_array.hpp"
 
 namespace symnmf {
 

@@ -1,9 +1,11 @@
 #include "matrix/row_pairs.hpp"
 
+#include <fmt/core.h>
+
 #include <numeric>
 #include <utility>
 
-#include "comm/resources.hpp"
+#include "host/resources.hpp"
 #include "kernels/dots.hpp"
 #include "kernels/random.hpp"
 #include "kernels/threads.hpp"
@@ -170,8 +172,8 @@ void for_each_chunk(const Communicator& comm, const Table& A, const Pass& pass, 
                     const std::function<void(const Chunk&)>& work) {
   const Index values_per_column = A.is_dense() ? 3 * std::min(chunk_rows(A), A.rows()) : 1;
   require_memory(comm, static_cast<double>(A.columns * values_per_column * sizeof(double)),
-                 "comparing samples of " + std::to_string(A.columns) + " features",
-                 "if the samples are the columns, add --transpose");
+                 fmt::format("comparing samples of {} features", A.columns),
+                 "if the samples are the columns, add `transpose`");
   Index done = 0;
   for (const Range& range : chunk_ranges(A, order)) {
     Chunk chunk{range.first, {Partition({0, range.rows}), A.columns, {}}};

@@ -29,7 +29,7 @@ double Scatter::bytes(const CompressedRows& A, int threads) {
                              8 * (A.rows() * threads + A.columns()));
 }
 
-void Scatter::add(double step, const ListedRows& D, Tall& out) const {
+void Scatter::add(double step, const ListedRows& D, RowArray& out) const {
   if (D.size() == 0) return;
   if (strips_.empty()) return scatter_sparse(A_, step, D, out);
   in_parallel(std::ssize(strips_), A_.nonzeros() * out.stride(), [&](Index begin, Index end) {

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "kernels/compressed_rows.hpp"
-#include "kernels/tall.hpp"
+#include "kernels/row_array.hpp"
 
 namespace symnmf {
 
@@ -18,7 +18,7 @@ class Scatter {
   static double bytes(const CompressedRows& A, int threads);
 
   /// out += step·AᵀD.
-  void add(double step, const ListedRows& D, Tall& out) const;
+  void add(double step, const ListedRows& D, RowArray& out) const;
 
  private:
   const CompressedRows& A_;

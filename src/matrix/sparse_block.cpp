@@ -18,8 +18,8 @@ struct SparseParts {
   CompressedRows own;
   CompressedRows by_ghost;
   std::vector<std::int32_t> ghosts;
-  Index sent_rows =
-      0;  ///< The own rows, each counted once for each process that has it as a ghost.
+  /// The own rows, each counted once for each process that has it as a ghost.
+  Index sent_rows = 0;
 };
 
 /// Visits only the columns of the rows that moved. MD is never formed: most steps are 1, so it is
@@ -41,7 +41,7 @@ class SparseExchange final : public BlockExchange {
     }
   }
 
-  void multiply(const Tall& V, Tall& Z) override {
+  void multiply(const RowArray& V, RowArray& Z) override {
     if (can_read_all()) allgather().gather_whole(V);
     comm_.in_lockstep([&] {
       if (neighbors_) neighbors_->send_whole(V);
@@ -56,7 +56,7 @@ class SparseExchange final : public BlockExchange {
     if (neighbors_) neighbors_->send(moves.D);
   }
 
-  double stage(const Moves& moves, Tall& Y) override {
+  double stage(const Moves& moves, RowArray& Y) override {
     // The neighbours' moves travel meanwhile.
     comm_.attempt([&] { from_own_.add(1, moves.D, Y); });
     take_ghosts();
@@ -69,7 +69,7 @@ class SparseExchange final : public BlockExchange {
   }
 
  private:
-  void commit(const Moves& moves, double step, Tall& Y) override {
+  void commit(const Moves& moves, double step, RowArray& Y) override {
     if (step == 1) return;
     from_own_.add(step - 1, moves.D, Y);
     from_ghosts_.add(step - 1, ghosts_, Y);
@@ -119,7 +119,7 @@ class SparseBlock final : public RowBlock {
       bytes +=
           NeighborExchange::bytes(local_rows(), ghosts, parts_.sent_rows, plan.widest_row_bytes);
     }
-    return bytes + static_cast<double>(local_rows() * Tall::row_bytes(plan.rank, precision()));
+    return bytes + static_cast<double>(local_rows() * RowArray::row_bytes(plan.rank, precision()));
   }
 
   std::unique_ptr<BlockExchange> make_exchange(const ExchangePlan& plan,

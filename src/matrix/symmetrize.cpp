@@ -23,12 +23,12 @@ bool is_worse(const Asymmetry& a, const Asymmetry& b) {
          std::tie(a.largest_difference, b.row, b.column);
 }
 
-/// Settles unequal pairs, and remembers the worst.
-class Referee {
+/// Merges unequal pairs, and remembers the worst.
+class PairMerger {
  public:
-  explicit Referee(Symmetrize rule) : rule_(rule) {}
+  explicit PairMerger(Symmetrize rule) : rule_(rule) {}
 
-  double settle(Index i, Index j, double value, double mirrored) {
+  double merge(Index i, Index j, double value, double mirrored) {
     const double difference = std::abs(value - mirrored);
     if (difference >= worst_.largest_difference && i < j) {
       const Asymmetry pair{difference, i, j, value, mirrored};
@@ -66,15 +66,15 @@ struct Block {
     return std::span(buffer).first(tile.rows * tile.columns);
   }
 
-  /// Settles a tile against a copy of its mirror. Returns whether they differed.
-  bool settle(const Tile& tile, std::span<const T> mirror, Referee& referee) const {
+  /// Merges a tile against a copy of its mirror. Returns whether they differed.
+  bool merge(const Tile& tile, std::span<const T> mirror, PairMerger& merger) const {
     bool differed = false;
     for (Index i = 0; i < tile.rows; ++i) {
       T* row = at(tile.row + i, tile.column);
       for (Index j = 0; j < tile.columns; ++j) {
         const T other = mirror[j * tile.rows + i];
         if (row[j] == other) continue;
-        row[j] = static_cast<T>(referee.settle(tile.row + i, tile.column + j, row[j], other));
+        row[j] = static_cast<T>(merger.merge(tile.row + i, tile.column + j, row[j], other));
         differed = true;
       }
     }
@@ -114,18 +114,18 @@ bool hashes_cancel(const Communicator& comm, Index rows, const Block<T>& block) 
 
 template <class T>
 void symmetrize_dense(const Communicator& comm, const Partition& partition, const Block<T>& block,
-                      Referee& referee) {
+                      PairMerger& merger) {
   const int me = comm.process();
   if (comm.processes() >= kFewestProcessesToHash && hashes_cancel(comm, partition.count(me), block))
     return;
   std::vector<T> mine(kTile * kTile);
   std::vector<T> theirs(kTile * kTile);
   for_each_tile(partition, me, me, [&](const Tile& tile) {
-    if (!block.settle(tile, block.copy(tile.mirror(), theirs), referee)) return;
-    const std::span<const T> settled = block.copy(tile, mine);
+    if (!block.merge(tile, block.copy(tile.mirror(), theirs), merger)) return;
+    const std::span<const T> merged_values = block.copy(tile, mine);
     for (Index j = 0; j < tile.columns; ++j) {
       T* row = block.at(tile.column + j, tile.row);
-      for (Index i = 0; i < tile.rows; ++i) row[i] = settled[i * tile.columns + j];
+      for (Index i = 0; i < tile.rows; ++i) row[i] = merged_values[i * tile.columns + j];
     }
   });
   // `send_receive` takes no roll call, so it would wait for a process that has failed.
@@ -138,12 +138,27 @@ void symmetrize_dense(const Communicator& comm, const Partition& partition, cons
       const Tile tile = me < partner ? upper : upper.mirror();
       const std::span<T> mirror = std::span(theirs).first(tile.rows * tile.columns);
       comm.send_receive(block.copy(tile, mine), partner, mirror, partner);
-      block.settle(tile, mirror, referee);
+      block.merge(tile, mirror, merger);
     });
   }
 }
 
-void symmetrize_sparse(const Communicator& comm, Table& table, Absent absent, Referee& referee) {
+/// Of a whole matrix, with no copy: going down the rows meets each row's mirrors in their order.
+bool is_symmetric(const SparseRows& M) {
+  std::vector<Index> next = M.starts;
+  for (Index i = 0; i < M.rows(); ++i) {
+    for (Index e = M.starts[i]; e < M.starts[i + 1]; ++e) {
+      const Index j = M.indices[e];
+      const Index mirror = next[j]++;
+      if (mirror >= M.starts[j + 1] || M.indices[mirror] != i || M.values[mirror] != M.values[e])
+        return false;
+    }
+  }
+  return true;
+}
+
+void symmetrize_sparse(const Communicator& comm, Table& table, Absent absent, PairMerger& merger) {
+  if (comm.processes() == 1 && is_symmetric(table.sparse())) return;
   const Table transposed = transpose(comm, table, table.partition);
   const SparseRows& A = table.sparse();
   const SparseRows& B = transposed.sparse();
@@ -153,10 +168,9 @@ void symmetrize_sparse(const Communicator& comm, Table& table, Absent absent, Re
   const Index first = table.partition.begin(comm.process());
   for (Index i = 0; i < A.rows(); ++i) {
     for_each_in_either(A, i, B, i, [&](Index j, double value, double mirrored) {
-      const double settled =
-          value == mirrored ? value : referee.settle(first + i, j, value, mirrored);
+      const double both = value == mirrored ? value : merger.merge(first + i, j, value, mirrored);
       const bool copied = absent == Absent::SameAsMirror && (value == 0 || mirrored == 0);
-      merged.sparse().append(j, copied ? value + mirrored : settled);
+      merged.sparse().append(j, copied ? value + mirrored : both);
     });
     merged.sparse().end_row();
   }
@@ -166,16 +180,16 @@ void symmetrize_sparse(const Communicator& comm, Table& table, Absent absent, Re
 }  // namespace
 
 Asymmetry symmetrize(const Communicator& comm, Table& table, Symmetrize rule, Absent absent) {
-  Referee referee(rule);
+  PairMerger merger(rule);
   if (table.is_dense()) {
     table.dense().visit([&]<class T>(T* data) {
       const Block<T> block{data, table.partition.begin(comm.process()), table.columns};
-      symmetrize_dense(comm, table.partition, block, referee);
+      symmetrize_dense(comm, table.partition, block, merger);
     });
   } else {
-    symmetrize_sparse(comm, table, absent, referee);
+    symmetrize_sparse(comm, table, absent, merger);
   }
-  const std::vector<Asymmetry> found = comm.allgather(referee.worst());
+  const std::vector<Asymmetry> found = comm.allgather(merger.worst());
   return *std::min_element(found.begin(), found.end(), is_worse);
 }
 

@@ -2,11 +2,9 @@
 
 #include "comm/communicator.hpp"
 #include "matrix/table.hpp"
+#include "symnmf/build.hpp"
 
 namespace symnmf {
-
-/// What Mᵢⱼ and Mⱼᵢ become.
-enum class Symmetrize { Mean, Max };
 
 /// What a position that a sparse table doesn't store stands for. Under `Max`, an edge of negative
 /// weight that is listed one way only would lose against a zero.

@@ -1,4 +1,5 @@
 #include "ordering/partitioner.hpp"
+#include <fmt/core.h>
 
 #ifdef SYMNMF_HAS_PTSCOTCH
 #include <cstdio>  // ptscotch.h uses FILE without including this.
@@ -10,7 +11,8 @@
 
 #include "kernels/random.hpp"
 #include "matrix/nonzeros.hpp"
-#include "similarity/layout.hpp"
+#include "matrix/storage_choice.hpp"
+#include "mpi/transport.hpp"
 #endif
 
 namespace symnmf {
@@ -47,6 +49,8 @@ struct ScotchArrays {
 
 /// Returns whether it worked. One thread and a generator of its own make it repeat.
 bool run_scotch(const Communicator& comm, ScotchArrays& arrays, int parts, std::uint64_t seed) {
+  MPI_Comm handle = mpi_handle(comm.topology().all.get());
+  if (handle == MPI_COMM_NULL) throw InputError("reordering needs Processes that come from MPI");
   const auto rows = static_cast<SCOTCH_Num>(arrays.starts.size() - 1);
   const SCOTCH_Num ends = arrays.starts.back();
   SCOTCH_Context context;
@@ -59,9 +63,9 @@ bool run_scotch(const Communicator& comm, ScotchArrays& arrays, int parts, std::
   SCOTCH_contextRandomSeed(&context, static_cast<SCOTCH_Num>(Random(seed).bits(0) >> 34));
   SCOTCH_contextThreadSpawn(&context, 1, nullptr);
   SCOTCH_stratInit(&strategy);
-  bool worked = SCOTCH_dgraphInit(&graph, comm.handle()) == 0;
+  bool worked = SCOTCH_dgraphInit(&graph, handle) == 0;
   if (worked) {
-    SCOTCH_dgraphInit(&bound, comm.handle());
+    SCOTCH_dgraphInit(&bound, handle);
     worked = SCOTCH_dgraphBuild(&graph, 0, rows, rows, arrays.starts.data(), nullptr,
                                 arrays.weights.data(), nullptr, ends, ends, arrays.ends.data(),
                                 nullptr, nullptr) == 0 &&
@@ -86,8 +90,10 @@ std::vector<std::int32_t> bisect_recursively(const Communicator& comm, const Tab
   constexpr Index kLargest = std::numeric_limits<SCOTCH_Num>::max();
   const Index nonzeros = comm.sum(M.sparse().starts.back());
   if (nonzeros > kLargest || M.rows() > kLargest / 2) {
-    throw InputError("M is too large for this PT-Scotch, which counts to " +
-                     std::to_string(kLargest) + "; build symnmf with one that has 64-bit integers");
+    throw InputError(
+        fmt::format("M is too large for this PT-Scotch, which counts to {}; build symnmf with one "
+                    "that has 64-bit integers",
+                    kLargest));
   }
   const Index work_unit = 1 + (nonzeros + kRowCost * M.rows()) / (kLargest / 4);
   ScotchArrays arrays;
@@ -102,7 +108,7 @@ std::vector<std::int32_t> bisect_recursively(const Communicator& comm, const Tab
 
 void require_partitioner() {
   throw InputError(
-      "--reorder graph needs PT-Scotch, and this symnmf was built without it; install it (in "
+      "`reorder=graph` needs PT-Scotch, and this symnmf was built without it; install it (in "
       "Debian, libptscotch-dev) and build again");
 }
 

@@ -1,16 +1,17 @@
 #include "similarity/build.hpp"
 
+#include <fmt/core.h>
+
 #include <bit>
 #include <cmath>
-#include <sstream>
 
-#include "comm/resources.hpp"
+#include "host/resources.hpp"
 #include "matrix/nonzeros.hpp"
 #include "matrix/redistribute.hpp"
+#include "matrix/storage_choice.hpp"
 #include "similarity/distances.hpp"
 #include "similarity/expand.hpp"
 #include "similarity/graphs.hpp"
-#include "similarity/layout.hpp"
 #include "similarity/normalize.hpp"
 
 namespace symnmf {
@@ -30,12 +31,12 @@ void check_shape(const Table& input, Similarity similarity) {
   if (similarity == Similarity::None && input.rows() != input.columns) {
     throw InputError(
         "the matrix is " + shape +
-        ", not square; if its rows are samples, add --similarity (gram, cosine, "
-        "gaussian, knn-gaussian or knn-cosine), and --transpose too if its columns are");
+        ", not square; if its rows are samples, add `similarity` (gram, cosine, gaussian, "
+        "knn-gaussian or knn-cosine), and `transpose` too if its columns are");
   }
   if (is_graph(similarity) && input.rows() == 1) {
-    throw InputError("this --similarity needs two samples or more, but the table is " + shape +
-                     "; if the samples are its columns, add --transpose");
+    throw InputError("this `similarity` needs two samples or more, but the table is " + shape +
+                     "; if the samples are its columns, add `transpose`");
   }
 }
 
@@ -43,8 +44,9 @@ Index resolve_neighbors(std::optional<Index> chosen, Index n) {
   const auto log2_plus_1 = static_cast<Index>(std::bit_width(static_cast<std::uint64_t>(n)));
   const Index neighbors = chosen.value_or(std::min(log2_plus_1, n - 1));
   if (neighbors < 1 || neighbors >= n) {
-    throw InputError("--neighbors is " + std::to_string(neighbors) + ", but must be from 1 to " +
-                     std::to_string(n - 1) + ", the number of other samples");
+    throw InputError(
+        fmt::format("`neighbors` is {}, but must be from 1 to {}, the number of other samples",
+                    neighbors, n - 1));
   }
   return neighbors;
 }
@@ -55,17 +57,17 @@ BuildOptions resolve(BuildOptions options, const Table& input) {
   if (is_knn(options.similarity)) {
     options.neighbors = resolve_neighbors(options.neighbors, input.rows());
   } else if (options.neighbors) {
-    throw InputError("--neighbors applies only to --similarity knn-gaussian and knn-cosine");
+    throw InputError("`neighbors` applies only to `similarity=knn-gaussian` and knn-cosine");
   }
   if (options.similarity == Similarity::None || options.is_edge_list) {
     options.symmetrize =
         options.symmetrize.value_or(options.is_edge_list ? Symmetrize::Max : Symmetrize::Mean);
   } else if (options.symmetrize) {
     throw InputError(
-        "--symmetrize doesn't apply to samples, whose --similarity is symmetric already");
+        "`symmetrize` doesn't apply to samples, whose `similarity` is symmetric already");
   }
   if (options.storage == Storage::Factored && !is_gram(options.similarity)) {
-    throw InputError("--storage factored needs --similarity gram or cosine");
+    throw InputError("`storage=factored` needs `similarity=gram` or cosine");
   }
   options.normalize =
       options.normalize.value_or(is_graph(options.similarity) ? Normalize::Ncut : Normalize::None);
@@ -75,8 +77,9 @@ BuildOptions resolve(BuildOptions options, const Table& input) {
 /// The steps from a file's table to M. Each changes `built_.table`.
 class Builder {
  public:
-  Builder(const Communicator& comm, BuiltMatrix& built)
+  Builder(const Communicator& comm, BuiltMatrix& built, const StepProgress& on_progress)
       : comm_(comm),
+        on_progress_(on_progress),
         built_(built),
         table_(built.table),
         options_(built.options),
@@ -88,13 +91,11 @@ class Builder {
         symmetrize(comm_, table_, rule, union_of_edges ? Absent::SameAsMirror : Absent::Zero);
     built_.was_symmetric = pair.was_symmetric();
     if (!warn || is_rounding(pair)) return;
-    std::ostringstream text;
-    text.precision(8);
-    text << "the matrix is not symmetric: entry (" << pair.row + 1 << ", " << pair.column + 1
-         << ") is " << pair.value << " but (" << pair.column + 1 << ", " << pair.row + 1 << ") is "
-         << pair.mirrored << ", counting from 1; using the mean of it and its transpose "
-         << "(--symmetrize max keeps the larger value)";
-    built_.warnings.push_back(text.str());
+    built_.warnings.push_back(
+        fmt::format("the matrix is not symmetric: entry ({0}, {1}) is {2:.8g} but ({1}, {0}) is "
+                    "{3:.8g}, counting from 1; using the mean of it and its transpose "
+                    "(`symmetrize=max` keeps the larger value)",
+                    pair.row + 1, pair.column + 1, pair.value, pair.mirrored));
   }
 
   /// Their values choose the samples' form, so that M doesn't depend on the file's format.
@@ -111,7 +112,8 @@ class Builder {
 
   void make_gram() {
     check_range(comm_.max(largest_squared_length()), options_.precision);
-    if (options_.normalize == Normalize::Ncut) normalize_ncut(comm_, table_, true);
+    if (options_.normalize == Normalize::Ncut)
+      built_.scales.degrees = normalize_ncut(comm_, table_, true);
     if (!options_.storage) options_.storage = cheapest_gram_storage(comm_, table_);
     if (options_.storage != Storage::Factored) {
       table_ = expand_gram(comm_, table_, options_.storage, options_.precision, options_.threads,
@@ -132,6 +134,7 @@ class Builder {
             ? gaussian_graph(comm_, std::move(table_), options_.precision, pass("forming M"))
             : knn_gaussian_graph(comm_, std::move(table_), neighbors, pass("finding neighbours"));
     table_ = std::move(graph.table);
+    if (comm_.is_root()) built_.scales.widths = std::move(graph.widths);
     warn(graph.repeated_samples,
          "repeated so often that the Gaussian's width would be 0; the distance to the nearest "
          "different sample is used");
@@ -139,7 +142,8 @@ class Builder {
 
   /// Normalises and stores an M that is held entry by entry.
   void finish_explicit() {
-    if (options_.normalize == Normalize::Ncut) normalize_ncut(comm_, table_, false);
+    if (options_.normalize == Normalize::Ncut)
+      built_.scales.degrees = normalize_ncut(comm_, table_, false);
     if (!table_.is_dense()) check_range(largest_magnitude(comm_, table_), options_.precision);
     const Storage storage = options_.storage ? *options_.storage : cheapest_storage(comm_, table_);
     options_.storage = storage;
@@ -167,8 +171,8 @@ class Builder {
     }
     if (largest_entry > largest_value(precision)) {
       throw InputError(
-          "M has entries beyond 3.4e38, the range of --precision single; scale the input down, or "
-          "use --precision double");
+          "M has entries beyond 3.4e38, the range of `precision=single`; scale the input down, or "
+          "use `precision=double`");
     }
   }
 
@@ -178,8 +182,8 @@ class Builder {
   }
 
   Pass pass(const char* step) const {
-    if (!options_.on_progress) return {options_.threads};
-    return {options_.threads, [this, step](double done) { options_.on_progress(step, done); }};
+    if (!on_progress_) return {options_.threads};
+    return {options_.threads, [this, step](double done) { on_progress_(step, done); }};
   }
 
   void warn(Index samples, const std::string& state) {
@@ -189,6 +193,7 @@ class Builder {
   }
 
   const Communicator& comm_;
+  const StepProgress& on_progress_;
   BuiltMatrix& built_;
   Table& table_;
   BuildOptions& options_;
@@ -201,11 +206,13 @@ Precision input_precision(const BuildOptions& options) {
   return is_graph(options.similarity) ? Precision::Double : options.precision;
 }
 
-BuiltMatrix build_matrix(const Communicator& comm, Table input, BuildOptions options) {
+BuiltMatrix build_matrix(const Communicator& comm, Table input, BuildOptions options,
+                         const StepProgress& on_progress) {
   const bool warn_of_asymmetry = !options.symmetrize && !options.is_edge_list;
   options = resolve(std::move(options), input);
+  options.threads = threads_to_use(comm, options.threads);
   BuiltMatrix built{std::move(input), options, true, {}};
-  Builder builder(comm, built);
+  Builder builder(comm, built, on_progress);
   if (options.symmetrize) builder.make_symmetric(*options.symmetrize, warn_of_asymmetry);
   if (options.similarity != Similarity::None) builder.prepare_samples();
   if (is_graph(options.similarity)) builder.make_graph();

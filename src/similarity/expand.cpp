@@ -6,7 +6,7 @@
 #include "matrix/nonzeros.hpp"
 #include "matrix/redistribute.hpp"
 #include "matrix/row_pairs.hpp"
-#include "similarity/layout.hpp"
+#include "matrix/storage_choice.hpp"
 
 namespace symnmf {
 namespace {

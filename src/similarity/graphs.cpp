@@ -38,17 +38,24 @@ class GaussianKernel {
     return std::exp(-squared_distance / (sigmas_[i] * sigmas_[j]));
   }
   const Neighbors& neighbors() const { return neighbors_; }
+  /// In the samples' own units.
+  std::vector<double> widths() const {
+    std::vector<double> widths = sigmas_;
+    for (double& width : widths) width = std::ldexp(width, exponent_);
+    return widths;
+  }
   Index repeated_samples() const { return repeated_samples_; }
 
  private:
   /// Keeps squared distances from overflowing or vanishing.
-  static void bring_into_range(const Communicator& comm, Table& A) {
+  void bring_into_range(const Communicator& comm, Table& A) {
     const double largest = largest_magnitude(comm, A);
     if (largest == 0 || (largest > 1e-50 && largest < 1e50)) return;
-    const int exponent = std::ilogb(largest);
-    transform_values(A, [&](Index, Index, double value) { return std::ldexp(value, -exponent); });
+    exponent_ = std::ilogb(largest);
+    transform_values(A, [&](Index, Index, double value) { return std::ldexp(value, -exponent_); });
   }
 
+  int exponent_ = 0;
   Neighbors neighbors_;
   std::vector<double> sigmas_;
   Index repeated_samples_ = 0;
@@ -103,7 +110,7 @@ GaussianGraph gaussian_graph(const Communicator& comm, Table A, Precision precis
       M.dense().write(i, chunk.first, weights);
     });
   });
-  return {std::move(M), kernel.repeated_samples()};
+  return {std::move(M), kernel.repeated_samples(), kernel.widths()};
 }
 
 GaussianGraph knn_gaussian_graph(const Communicator& comm, Table A, Index neighbors,
@@ -113,7 +120,7 @@ GaussianGraph knn_gaussian_graph(const Communicator& comm, Table A, Index neighb
     return kernel.weight(i, other.index, other.distance);
   };
   return {join_neighbors(comm, A.partition, kernel.neighbors(), neighbors, weight),
-          kernel.repeated_samples()};
+          kernel.repeated_samples(), kernel.widths()};
 }
 
 Table knn_cosine_graph(const Communicator& comm, const Table& A, Index neighbors,

@@ -15,6 +15,7 @@ struct GaussianGraph {
   Table table;
   /// Samples with so many copies that σᵢ would be 0. They use the nearest sample that differs.
   Index repeated_samples = 0;
+  std::vector<double> widths;  ///< σᵢ of all samples.
 };
 
 /// Dense, with every pair.

@@ -1,10 +1,12 @@
 #include "similarity/neighbors.hpp"
 
+#include <fmt/core.h>
+
 #include <cmath>
 #include <limits>
 #include <memory>
 
-#include "comm/resources.hpp"
+#include "host/resources.hpp"
 #include "matrix/nonzeros.hpp"
 #include "similarity/distances.hpp"
 #include "similarity/screen.hpp"
@@ -119,8 +121,8 @@ Neighbors nearest_neighbors(const Communicator& comm, const Table& A, Metric met
                             const Pass& pass) {
   // The graph that is made of the lists takes three times as much again, while it is sorted.
   require_memory(comm, 4.0 * sizeof(Neighbor) * static_cast<double>(local_rows(A) * count),
-                 "a graph of " + std::to_string(count) + " neighbours for each sample",
-                 "lower --neighbors, or run on more nodes");
+                 fmt::format("a graph of {} neighbours for each sample", count),
+                 "lower `neighbors`, or run on more nodes");
   std::unique_ptr<Search> search;
   comm.agree([&] {
     search = std::make_unique<Search>(A, A.partition.begin(comm.process()), metric, count);

@@ -1,7 +1,8 @@
 #include "similarity/normalize.hpp"
 
+#include <fmt/core.h>
+
 #include <cmath>
-#include <sstream>
 
 #include "matrix/nonzeros.hpp"
 
@@ -16,11 +17,10 @@ double largest_in_row(const Table& table, Index i) {
 }
 
 [[noreturn]] void refuse_degree(Index row, double degree) {
-  std::ostringstream message;
-  message << "--normalize ncut needs positive row sums, but row " << row + 1
-          << " of M (counting from 1) sums to " << degree << "; use --normalize none"
-          << (std::isfinite(degree) ? ", or a similarity with no negative values" : "");
-  throw InputError(message.str());
+  throw InputError(fmt::format(
+      "`normalize=ncut` needs positive row sums, but row {} of M (counting from 1) sums to {:g}; "
+      "use `normalize=none`{}",
+      row + 1, degree, std::isfinite(degree) ? ", or a similarity with no negative values" : ""));
 }
 
 }  // namespace
@@ -63,10 +63,11 @@ Index normalize_rows(const Communicator& comm, Table& A) {
   return comm.sum(zero_rows);
 }
 
-void normalize_ncut(const Communicator& comm, Table& table, bool factored) {
+std::vector<double> normalize_ncut(const Communicator& comm, Table& table, bool factored) {
   const Index first = table.partition.begin(comm.process());
   const std::vector<double> weights = factored ? column_sums(comm, table) : std::vector<double>();
   std::vector<double> scales;
+  std::vector<double> degrees;
   comm.agree([&] {
     scales.assign(table.rows(), 0);
     for (Index i = 0; i < local_rows(table); ++i) {
@@ -74,6 +75,7 @@ void normalize_ncut(const Communicator& comm, Table& table, bool factored) {
       for_each_nonzero(table, i, [&](Index j, double value) {
         degree += factored ? value * weights[j] : value;
       });
+      degrees.push_back(degree);
       if (degree > 0 && std::isfinite(degree)) {
         scales[first + i] = 1 / std::sqrt(degree);
       } else if (count_nonzeros(table, i) > 0) {
@@ -84,13 +86,14 @@ void normalize_ncut(const Communicator& comm, Table& table, bool factored) {
   if (factored) {
     transform_values(table,
                      [&](Index i, Index, double value) { return value * scales[first + i]; });
-    return;
+    return comm.concatenate_on_root(degrees);
   }
   comm.allgather_rows(scales.data(), table.partition);
   // The same order of factors for (i, j) and (j, i) keeps M exactly symmetric.
   transform_values(table, [&](Index i, Index j, double value) {
     return value * std::max(scales[first + i], scales[j]) * std::min(scales[first + i], scales[j]);
   });
+  return comm.concatenate_on_root(degrees);
 }
 
 }  // namespace symnmf

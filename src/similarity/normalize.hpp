@@ -17,7 +17,7 @@ double largest_magnitude(const Communicator& comm, const Table& table);
 Index normalize_rows(const Communicator& comm, Table& A);
 
 /// M becomes D^-½ M D^-½, with D its row sums; if `factored`, A becomes D^-½ A. An empty row stays
-/// empty. Throws InputError if any other row sum isn't positive.
-void normalize_ncut(const Communicator& comm, Table& table, bool factored);
+/// empty. Throws InputError if any other row sum isn't positive. Returns D, on the root process.
+std::vector<double> normalize_ncut(const Communicator& comm, Table& table, bool factored);
 
 }  // namespace symnmf

@@ -10,18 +10,18 @@
 
 namespace symnmf {
 
-Tall to_tall(const RowMatrix& values, Precision precision, double factor = 1);
-RowMatrix to_matrix(const Tall& values, double factor = 1);
+RowArray to_array(const RowMatrix& values, Precision precision, double factor = 1);
+RowMatrix to_matrix(const RowArray& values, double factor = 1);
 
 /// A rows×columns array with `entry(i, j)` in each place.
-Tall tabulate(Index rows, Index columns, Precision precision,
-              const std::function<double(Index, Index)>& entry);
+RowArray tabulate(Index rows, Index columns, Precision precision,
+                  const std::function<double(Index, Index)>& entry);
 
 /// AᵀB, where each process has some rows of both. Collective.
-RowMatrix cross_product(const Communicator& comm, const Tall& A, const Tall& B,
+RowMatrix cross_product(const Communicator& comm, const RowArray& A, const RowArray& B,
                         Shape shape = Shape::General);
 
 /// A·small.
-Tall times(const Tall& A, const RowMatrix& small);
+RowArray times(const RowArray& A, const RowMatrix& small);
 
 }  // namespace symnmf

@@ -11,7 +11,7 @@ Iterate::Iterate(const Problem& problem)
       Y(X.rows(), problem.rank, problem.precision),
       G(RowMatrix::Zero(problem.rank, problem.rank)) {}
 
-void Iterate::assign(const Problem& problem, const Tall& own_rows) {
+void Iterate::assign(const Problem& problem, const RowArray& own_rows) {
   X.assign(own_rows);
   refresh(problem);
 }
@@ -23,7 +23,7 @@ void Iterate::refresh(const Problem& problem) {
 }
 
 void Iterate::rescale(const Problem& problem, double factor) {
-  problem.exchange.change_X([&](Tall& rows) { scale(rows, factor); });
+  problem.exchange.change_X([&](RowArray& rows) { scale(rows, factor); });
   scale(Y, factor);
   G *= factor * factor;
 }
@@ -32,10 +32,10 @@ Iterate Iterate::exact(const Problem& problem, Precision precision) const {
   Iterate fresh;
   fresh.X = X;
   const bool widens = precision != X.precision();
-  const Tall V = widens ? X.clone(precision) : X;
+  const RowArray V = widens ? X.clone(precision) : X;
   fresh.G = cross_product(problem.comm, V, V, Shape::Symmetric);
   const bool in_place = widens && problem.M.facts().storage != Storage::Sparse;
-  fresh.Y = in_place ? V : Tall(X.rows(), problem.rank, precision);
+  fresh.Y = in_place ? V : RowArray(X.rows(), problem.rank, precision);
   problem.exchange.multiply(V, fresh.Y);
   return fresh;
 }

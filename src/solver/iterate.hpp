@@ -12,7 +12,7 @@ struct Iterate {
   explicit Iterate(const Problem& problem);
 
   /// Takes this process's rows of a new X, and refreshes. Collective.
-  void assign(const Problem& problem, const Tall& own_rows);
+  void assign(const Problem& problem, const RowArray& own_rows);
   /// Computes Y and G from X: one pass over M. It must follow any change of X. Collective.
   void refresh(const Problem& problem);
   /// Multiplies X by a number.
@@ -23,8 +23,8 @@ struct Iterate {
   void save(const Problem& problem, Snapshot& snapshot) const;
   void restore(const Problem& problem, const Snapshot& snapshot);
 
-  Tall X;       ///< This process's rows.
-  Tall Y;       ///< This process's rows of MX.
+  RowArray X;   ///< This process's rows.
+  RowArray Y;   ///< This process's rows of MX.
   RowMatrix G;  ///< XᵀX.
   /// Y and G are updated rather than recomputed, and gather rounding errors in proportion to their
   /// size. This is the sum of ‖Y‖ over the sweeps since the last refresh.

@@ -9,11 +9,11 @@ namespace symnmf {
 namespace {
 
 /// `gradient_sums`, where Y may be in double though X is not.
-GradientSums sums_of(const Iterate& iterate, const Tall& G, double shift, double x_weight,
+GradientSums sums_of(const Iterate& iterate, const RowArray& G, double shift, double x_weight,
                      double gradient_weight) {
   constexpr Index kWidenedRows = 2048;
-  const Tall& X = iterate.X;
-  const Tall& Y = iterate.Y;
+  const RowArray& X = iterate.X;
+  const RowArray& Y = iterate.Y;
   if (X.precision() == Y.precision())
     return gradient_sums(X, Y, G, shift, x_weight, gradient_weight);
   GradientSums total;
@@ -27,12 +27,13 @@ GradientSums sums_of(const Iterate& iterate, const Tall& G, double shift, double
 
 }  // namespace
 
-Reading measure(const Problem& problem, const Iterate& iterate, double seconds, unsigned flags) {
+Measurement measure(const Problem& problem, const Iterate& iterate, double seconds,
+                    unsigned flags) {
   // X − [X − ∇F]₊ = min(X, ∇F), which is √c·min(X, c∇F) in the block's units.
   const double c = problem.scale;
   const double gap_unit = std::max(1.0, 4 * c);
   const GradientSums mine =
-      sums_of(iterate, to_tall(regularised_gram(problem, iterate.G), iterate.Y.precision()),
+      sums_of(iterate, to_array(regularised_gram(problem, iterate.G), iterate.Y.precision()),
               problem.l1 / 4, 1 / gap_unit, 4 * c / gap_unit);
 
   enum { kXDotY, kXSum, kYSquared, kProjected, kGap, kSeconds, kFlags, kCount = kFlags + 8 };
@@ -44,14 +45,16 @@ Reading measure(const Problem& problem, const Iterate& iterate, double seconds, 
   // ‖M − XXᵀ‖² = ‖M‖² − 2⟨X, MX⟩ + ‖XᵀX‖²
   const double squared_norm = problem.M.facts().squared_norm;
   const double residual = std::max(squared_norm - 2 * all[kXDotY] + iterate.G.squaredNorm(), 0.0);
-  Reading reading{.measures = {}, .y_norm = std::sqrt(all[kYSquared]), .seconds = all[kSeconds]};
-  reading.measures.objective =
+  Measurement measurement{
+      .measures = {}, .y_norm = std::sqrt(all[kYSquared]), .seconds = all[kSeconds]};
+  measurement.measures.objective =
       c * c * (residual + problem.l1 * all[kXSum] + problem.l1_squared * iterate.G.sum());
-  reading.measures.relative_error = std::sqrt(residual / squared_norm);
-  reading.measures.optimality_gap = all[kGap] * gap_unit * problem.x_scale;
-  reading.measures.stationarity = std::sqrt(all[kProjected]) / std::max(reading.y_norm, 1e-150);
-  for (int bit = 0; bit < 8; ++bit) reading.flags |= (all[kFlags + bit] != 0 ? 1U : 0U) << bit;
-  return reading;
+  measurement.measures.relative_error = std::sqrt(residual / squared_norm);
+  measurement.measures.optimality_gap = all[kGap] * gap_unit * problem.x_scale;
+  measurement.measures.stationarity =
+      std::sqrt(all[kProjected]) / std::max(measurement.y_norm, 1e-150);
+  for (int bit = 0; bit < 8; ++bit) measurement.flags |= (all[kFlags + bit] != 0 ? 1U : 0U) << bit;
+  return measurement;
 }
 
 }  // namespace symnmf

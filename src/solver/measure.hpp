@@ -6,7 +6,7 @@
 namespace symnmf {
 
 /// What all processes agree on after a sweep.
-struct Reading {
+struct Measurement {
   Measures measures;   ///< In the user's units; `sweep` and `seconds` are not set.
   double y_norm = 0;   ///< ‖MX‖, in the block's units.
   double seconds = 0;  ///< The latest of the processes' clocks.
@@ -14,8 +14,8 @@ struct Reading {
 };
 
 /// Measures X from Y and G, with one collective that carries the clock and the flags too.
-Reading measure(const Problem& problem, const Iterate& iterate, double seconds = 0,
-                unsigned flags = 0);
+Measurement measure(const Problem& problem, const Iterate& iterate, double seconds = 0,
+                    unsigned flags = 0);
 
 /// G + (ρ₂/2)·11ᵀ, which takes the place of G in the gradient and in every update rule.
 inline RowMatrix regularised_gram(const Problem& problem, const RowMatrix& G) {

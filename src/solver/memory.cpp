@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "comm/resources.hpp"
-#include "solver/baselines/baselines.hpp"
-#include "solver/reseed.hpp"
-#include "solver/rotation.hpp"
-#include "solver/subspace_iteration.hpp"
+#include "host/resources.hpp"
+#include "solver/bsum/reseed.hpp"
+#include "solver/rivals/rivals.hpp"
+#include "solver/starts/rotation.hpp"
+#include "solver/starts/subspace_iteration.hpp"
 
 namespace symnmf {
 namespace {
@@ -33,8 +33,8 @@ ExchangePlan plan_for(const RowBlock& M, const SolverOptions& options, bool in_d
                                                                : 0;
   return {.kind = options.exchange,
           .rank = r,
-          .widest_row_bytes = std::max(Tall::row_bytes(columns, M.precision()),
-                                       Tall::row_bytes(doubles, Precision::Double)),
+          .widest_row_bytes = std::max(RowArray::row_bytes(columns, M.precision()),
+                                       RowArray::row_bytes(doubles, Precision::Double)),
           .by_entries = options.algorithm == Algorithm::Sbsum};
 }
 
@@ -103,7 +103,7 @@ class Phases {
   static double on_pages(double bytes) { return bytes < 0x1p19 ? bytes : bytes + 0x1p21; }
   double own_rows() const { return static_cast<double>(M_.local_rows()); }
   double array(Index columns, Precision precision) const {
-    return on_pages(own_rows() * static_cast<double>(Tall::row_bytes(columns, precision)));
+    return on_pages(own_rows() * static_cast<double>(RowArray::row_bytes(columns, precision)));
   }
   double array(Index columns) const { return array(columns, M_.precision()); }
   double like_x() const { return array(options_.rank); }
@@ -139,7 +139,7 @@ double solver_bytes(const RowBlock& M, const SolverOptions& options, const Solve
       plan_for(M, options, is_shared || may_measure_in_double(M, options.rank));
   // Until the first start is made, X takes no memory.
   const double X =
-      static_cast<double>(M.local_rows() * Tall::row_bytes(options.rank, M.precision()));
+      static_cast<double>(M.local_rows() * RowArray::row_bytes(options.rank, M.precision()));
   const bool claims_X = is_shared && M.facts().storage != Storage::Factored;
   const double start =
       phases.start() - (finds_eigenvectors(options) && options.restarts < 3 && !claims_X ? X : 0);
@@ -154,8 +154,8 @@ void require_solver_memory(const RowBlock& M, const SolverOptions& options,
                                  options.exchange == Exchange::Allgather &&
                                  M.comm().processes() > 1;
   require_memory(M.comm(), solver_bytes(M, options, setting), "X and the solver's arrays",
-                 std::string("lower the rank, use --precision single, or ") +
-                     (may_use_neighbors ? "use --exchange neighbors" : "run on more nodes"));
+                 std::string("lower the rank, use `precision=single`, or ") +
+                     (may_use_neighbors ? "use `exchange=neighbors`" : "run on more nodes"));
 }
 
 }  // namespace symnmf

@@ -7,7 +7,7 @@
 namespace symnmf {
 
 Costs Meter::costs() const {
-  const double elapsed = Communicator::now() - begun_;
+  const double elapsed = comm_.now() - begun_;
   const double waited = comm_.traffic().seconds - traffic_before_.seconds;
   const Traffic& now = comm_.traffic();
   const auto bytes = static_cast<double>(now.bytes_sent - traffic_before_.bytes_sent);

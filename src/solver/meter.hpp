@@ -11,7 +11,7 @@ class Meter {
  public:
   explicit Meter(const Communicator& comm) : comm_(comm), traffic_before_(comm.traffic()) {}
 
-  double seconds() const { return earlier_.solve_seconds + Communicator::now() - begun_; }
+  double seconds() const { return earlier_.solve_seconds + comm_.now() - begun_; }
   /// Collective.
   Costs costs() const;
 
@@ -22,7 +22,7 @@ class Meter {
  private:
   const Communicator& comm_;
   Traffic traffic_before_;
-  double begun_ = Communicator::now();
+  double begun_ = comm_.now();
   Costs earlier_;
 };
 

@@ -1,8 +1,8 @@
 #include "solver/method.hpp"
 
-#include "solver/baselines/baselines.hpp"
-#include "solver/parallel_bsum.hpp"
-#include "solver/serial_bsum.hpp"
+#include "solver/bsum/parallel_bsum.hpp"
+#include "solver/bsum/serial_bsum.hpp"
+#include "solver/rivals/rivals.hpp"
 
 namespace symnmf {
 

@@ -1,7 +1,8 @@
 #include "symnmf/options.hpp"
 
+#include <fmt/core.h>
+
 #include <cmath>
-#include <sstream>
 
 #include "solver/method.hpp"
 
@@ -15,10 +16,7 @@ constexpr int kMaxThreads = 4096;
 
 template <class Value>
 void require(bool holds, const char* option, Value value, const char* rule) {
-  if (holds) return;
-  std::ostringstream message;
-  message << option << " is " << value << ", but must be " << rule;
-  throw InputError(message.str());
+  if (!holds) throw InputError(fmt::format("{} is {}, but must be {}", option, value, rule));
 }
 
 void require_nonnegative(const char* option, double value) {
@@ -30,52 +28,53 @@ void require_positive(const char* option, Index value) {
 }
 
 void refuse_if(bool is_set, const std::string& option, const std::string& applies_to) {
-  if (is_set) throw InputError(option + " applies only to " + applies_to + "; leave it out");
+  if (is_set)
+    throw InputError(fmt::format("{} applies only to {}; leave it out", option, applies_to));
 }
 
 void check_values(const SolverOptions& o) {
-  require_positive("the rank (-r)", o.rank);
-  require_positive("--restarts", o.restarts);
-  require_positive("--rounds", o.rounds.value_or(1));
-  require_positive("--inner-iterations", o.inner_iterations.value_or(1));
-  require(o.max_sweeps >= 0, "--max-sweeps", o.max_sweeps, "0 or more");
-  require(o.threads >= 0 && o.threads <= kMaxThreads, "--threads", o.threads, "from 1 to 4096");
-  require(o.step_size > 0 && o.step_size <= 1, "--step", o.step_size, "above 0 and at most 1");
-  require_nonnegative("--l1", o.l1);
-  require_nonnegative("--l1-squared", o.l1_squared);
-  require_nonnegative("--tolerance", o.tolerance);
-  require_nonnegative("--target-error", o.target_error);
-  require_nonnegative("--time-limit", o.time_limit);
+  require_positive("`rank`", o.rank);
+  require_positive("`restarts`", o.restarts);
+  require_positive("`rounds`", o.rounds.value_or(1));
+  require_positive("`inner_iterations`", o.inner_iterations.value_or(1));
+  require(o.max_sweeps >= 0, "`max_sweeps`", o.max_sweeps, "0 or more");
+  require(o.threads >= 0 && o.threads <= kMaxThreads, "`threads`", o.threads, "from 1 to 4096");
+  require(o.step_size > 0 && o.step_size <= 1, "`step_size`", o.step_size, "above 0 and at most 1");
+  require_nonnegative("`l1`", o.l1);
+  require_nonnegative("`l1_squared`", o.l1_squared);
+  require_nonnegative("`tolerance`", o.tolerance);
+  require_nonnegative("`target_error`", o.target_error);
+  require_nonnegative("`time_limit`", o.time_limit);
   const double penalty = o.penalty.value_or(1);
-  require(penalty > 0 && std::isfinite(penalty), "--penalty", penalty, "finite and positive");
+  require(penalty > 0 && std::isfinite(penalty), "`penalty`", penalty, "finite and positive");
 }
 
 void check_applicability(const SolverOptions& o, int processes) {
   const std::string bsum = "the algorithms sbsum, vbsum, vsbsum and bcd";
   const bool is_rival = !is_bsum(o.algorithm);
-  refuse_if(is_rival && o.schedule, "--schedule", bsum);
-  refuse_if(is_rival && o.l1 != 0, "--l1", bsum);
-  refuse_if(is_rival && o.l1_squared != 0, "--l1-squared", bsum);
-  refuse_if(o.penalty && o.algorithm != Algorithm::Anls, "--penalty", "the algorithm anls");
+  refuse_if(is_rival && o.schedule, "`schedule`", bsum);
+  refuse_if(is_rival && o.l1 != 0, "`l1`", bsum);
+  refuse_if(is_rival && o.l1_squared != 0, "`l1_squared`", bsum);
+  refuse_if(o.penalty && o.algorithm != Algorithm::Anls, "`penalty`", "the algorithm anls");
   refuse_if(
       o.inner_iterations && o.algorithm != Algorithm::Vbsum && o.algorithm != Algorithm::Vsbsum,
-      "--inner-iterations", "the algorithms vbsum and vsbsum");
+      "`inner_iterations`", "the algorithms vbsum and vsbsum");
 
   const bool is_serial = o.schedule.value_or(Schedule::Parallel) != Schedule::Parallel;
   if (is_rival || is_serial) {
-    const std::string parallel = is_rival ? bsum : "--schedule parallel";
-    refuse_if(o.rounds.has_value(), "--rounds", parallel);
-    refuse_if(o.step.has_value(), "--step", parallel);
-    refuse_if(o.momentum.value_or(false), "--momentum on", parallel);
+    const std::string parallel = is_rival ? bsum : "`schedule=parallel`";
+    refuse_if(o.rounds.has_value(), "`rounds`", parallel);
+    refuse_if(o.step.has_value(), "`step`", parallel);
+    refuse_if(o.momentum.value_or(false), "`momentum=on`", parallel);
   }
   refuse_if(o.momentum.value_or(false) && o.step.value_or(Step::Search) != Step::Search,
-            "--momentum on", "--step search, which keeps it from raising the objective");
+            "`momentum=on`", "`step=search`, which keeps it from raising the objective");
 
   if (processes > 1 && (is_serial || o.algorithm == Algorithm::Newton)) {
     throw InputError(
-        std::string(is_serial ? "the cyclic and permuted schedules need" : "newton needs") +
-        " one process, but this run has " + std::to_string(processes) + "; use one process, or " +
-        (is_serial ? "--schedule parallel" : "another --algorithm"));
+        fmt::format("{} one process, but this run has {}; use one process, or {}",
+                    is_serial ? "the cyclic and permuted schedules need" : "newton needs",
+                    processes, is_serial ? "`schedule=parallel`" : "another `algorithm`"));
   }
 }
 

@@ -1,9 +1,10 @@
 #pragma once
 
 #include <cmath>
+#include <functional>
 #include <limits>
 
-#include "kernels/tall.hpp"
+#include "kernels/row_array.hpp"
 #include "matrix/exchange/block_exchange.hpp"
 #include "symnmf/eigen.hpp"
 #include "symnmf/options.hpp"
@@ -47,6 +48,7 @@ struct Problem {
   const double x_scale;
   const double l1;          ///< ρ₁, in these units.
   const double l1_squared;  ///< ρ₂, in these units.
+  std::function<void()> on_start_pass;
 };
 
 }  // namespace symnmf

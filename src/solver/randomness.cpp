@@ -7,8 +7,9 @@
 
 namespace symnmf {
 
-Tall random_rows(const Problem& problem, Index columns, Random random, double low, double high) {
-  Tall rows(problem.M.local_rows(), columns, problem.precision);
+RowArray random_rows(const Problem& problem, Index columns, Random random, double low,
+                     double high) {
+  RowArray rows(problem.M.local_rows(), columns, problem.precision);
   // On a sparse graph the draws would cost as much as a sweep, so each one gives four entries.
   const Index draws = (columns + 3) / 4;
   const Index first_row = problem.M.first_row();

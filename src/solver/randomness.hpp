@@ -13,6 +13,6 @@ inline Random stream(const SolverOptions& options, Purpose purpose) {
 }
 
 /// This process's rows of an n×columns array that is uniform between `low` and `high`.
-Tall random_rows(const Problem& problem, Index columns, Random random, double low, double high);
+RowArray random_rows(const Problem& problem, Index columns, Random random, double low, double high);
 
 }  // namespace symnmf

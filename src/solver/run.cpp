@@ -2,8 +2,8 @@
 
 #include <bit>
 
+#include "solver/bsum/reseed.hpp"
 #include "solver/randomness.hpp"
-#include "solver/reseed.hpp"
 #include "solver/saved.hpp"
 
 namespace symnmf {
@@ -14,7 +14,9 @@ constexpr double kRefreshDrift = 40;
 /// and for the final figures of this many.
 constexpr double kFinalDrift = 12;
 /// Below this error, ‖M‖² − 2⟨X, MX⟩ + ‖G‖² cancels too many of a float's digits.
-constexpr double kLeastErrorInSingle = 0.05;
+/// Such a fit counts as nearly exact: its gradient is small beside M long before F has settled.
+constexpr double kNearlyExact = 0.05;
+constexpr double kFastFall = 0.003;
 
 }  // namespace
 
@@ -29,25 +31,28 @@ Run::Run(const Problem& problem, const Meter& meter, std::function<unsigned()> p
 
 void Run::begin(Iterate start) {
   iterate_ = std::move(start);
-  take_reading();
+  take_measurement();
   record();
 }
 
 void Run::sweep() {
   const Index sweep = std::ssize(history_);
-  iterate_.drift += reading_.y_norm;
-  reading_.flags = 0;
+  const bool has_digits = exact_ || problem_.precision == Precision::Double;
+  last_objective_ =
+      has_digits ? exact_.value_or(measures()).objective : std::numeric_limits<double>::infinity();
+  iterate_.drift += measurement_.y_norm;
+  measurement_.flags = 0;
   method_->sweep(iterate_, sweep);
-  take_reading();
-  if (iterate_.drift > kRefreshDrift * reading_.y_norm) {
+  take_measurement();
+  if (iterate_.drift > kRefreshDrift * measurement_.y_norm) {
     iterate_.refresh(problem_);
-    take_reading();
+    take_measurement();
   }
   if (should_try_reseeding(sweep) &&
       reseed_dead_columns(
           problem_, iterate_,
           stream(problem_.options, Purpose::Reseeding).fork(restart_).fork(sweep))) {
-    take_reading();
+    take_measurement();
   }
   record();
 }
@@ -56,23 +61,24 @@ void Run::sweep() {
 bool Run::should_try_reseeding(Index sweep) const {
   return is_bsum(problem_.options.algorithm) &&
          (std::has_single_bit(static_cast<std::uint64_t>(sweep)) ||
-          rules_.is_converged(reading_.measures));
+          rules_.is_converged(measurement_.measures));
 }
 
-void Run::take_reading() {
-  reading_ = measure(problem_, iterate_, meter_.seconds(), reading_.flags | (poll_ ? poll_() : 0));
-  if (!std::isfinite(reading_.measures.objective + reading_.y_norm)) {
+void Run::take_measurement() {
+  measurement_ =
+      measure(problem_, iterate_, meter_.seconds(), measurement_.flags | (poll_ ? poll_() : 0));
+  if (!std::isfinite(measurement_.measures.objective + measurement_.y_norm)) {
     throw InputError(
-        "the objective overflowed; make the start, --l1 and --l1-squared match the scale of M, or "
+        "the objective overflowed; make the start, `l1` and `l1_squared` match the scale of M, or "
         "use double precision");
   }
 }
 
 void Run::record() {
   const Index sweep = std::ssize(history_);
-  history_.push_back(without_false_rise(reading_.measures, sweep));
+  history_.push_back(without_false_rise(measurement_.measures, sweep));
   history_.back().sweep = sweep;
-  history_.back().seconds = reading_.seconds - begun_;
+  history_.back().seconds = measurement_.seconds - begun_;
   rules_.note(history_.back());
   exact_.reset();
 }
@@ -93,8 +99,8 @@ const Measures& Run::exact_measures() {
   if (exact_) return *exact_;
   exact_ = measures();
   const bool widen =
-      problem_.precision == Precision::Single && exact_->relative_error < kLeastErrorInSingle;
-  if (!widen && iterate_.drift <= kFinalDrift * reading_.y_norm) return *exact_;
+      problem_.precision == Precision::Single && exact_->relative_error < kNearlyExact;
+  if (!widen && iterate_.drift <= kFinalDrift * measurement_.y_norm) return *exact_;
 
   const Precision precision = widen ? Precision::Double : problem_.precision;
   Measures exact = measure(problem_, iterate_.exact(problem_, precision)).measures;
@@ -104,9 +110,16 @@ const Measures& Run::exact_measures() {
   return exact_.emplace(exact);
 }
 
+bool Run::is_falling_fast(const Measures& exact) const {
+  constexpr double kRounding = 1e-6;  // An error below this can hardly be measured.
+  if (exact.relative_error >= kNearlyExact || exact.relative_error <= kRounding) return false;
+  return problem_.options.max_sweeps > 0 && exact.objective < (1 - kFastFall) * last_objective_;
+}
+
 std::optional<StopReason> Run::stop_reason() {
-  if (!rules_.check(measures(), reading_.seconds)) return std::nullopt;
-  const std::optional<StopReason> reason = rules_.check(exact_measures(), reading_.seconds);
+  if (!rules_.check(measures(), measurement_.seconds)) return std::nullopt;
+  const std::optional<StopReason> reason =
+      rules_.check(exact_measures(), measurement_.seconds, is_falling_fast(exact_measures()));
   // A start with a zero column may be stationary, but the first sweep will try to reseed it.
   if (reason == StopReason::Converged && measures().sweep == 0 &&
       is_bsum(problem_.options.algorithm) && !dead_columns(iterate_).empty()) {
@@ -125,6 +138,7 @@ void Run::save(Snapshot& snapshot) const {
   method_->save(snapshot);
   snapshot.shared["history"] = flatten(history_);
   snapshot.shared["begun"] = {begun_};
+  if (std::isfinite(last_objective_)) snapshot.shared["last_objective"] = {last_objective_};
 }
 
 void Run::resume(const Snapshot& snapshot) {
@@ -132,7 +146,9 @@ void Run::resume(const Snapshot& snapshot) {
   iterate_.restore(problem_, snapshot);
   method_->restore(snapshot);
   begun_ = saved_values(snapshot, "begun", 1)[0];
-  take_reading();
+  if (snapshot.shared.contains("last_objective"))
+    last_objective_ = saved_values(snapshot, "last_objective", 1)[0];
+  take_measurement();
   history_ = saved_history(snapshot, "history");
   for (const Measures& past : history_) rules_.note(past);
 }

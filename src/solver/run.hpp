@@ -11,7 +11,7 @@ namespace symnmf {
 
 /// What one start came to.
 struct Outcome {
-  Tall X;  ///< This process's rows, which the next start overwrites.
+  RowArray X;  ///< This process's rows, which the next start overwrites.
   std::vector<Measures> history;
   StopReason reason = StopReason::MaxSweeps;
 };
@@ -31,16 +31,17 @@ class Run {
   Outcome finish(StopReason reason);
 
   const Measures& measures() const { return history_.back(); }
-  const Reading& reading() const { return reading_; }
-  bool is_out_of_time() const { return rules_.is_out_of_time(reading_.seconds); }
+  const Measurement& measurement() const { return measurement_; }
+  bool is_out_of_time() const { return rules_.is_out_of_time(measurement_.seconds); }
   void save(Snapshot& snapshot) const;
 
  private:
-  void take_reading();
+  void take_measurement();
   void record();
   bool should_try_reseeding(Index sweep) const;
   Measures without_false_rise(Measures measures, Index sweep) const;
   const Measures& exact_measures();
+  bool is_falling_fast(const Measures& exact) const;
 
   const Problem& problem_;
   const Meter& meter_;
@@ -50,9 +51,11 @@ class Run {
   std::unique_ptr<Method> method_;
   Iterate iterate_;
   StopRules rules_;
-  Reading reading_;
+  Measurement measurement_;
   std::vector<Measures> history_;
   std::optional<Measures> exact_;
+  /// F before the last sweep; infinite if it is unknown, or was measured with too few digits.
+  double last_objective_ = std::numeric_limits<double>::infinity();
 };
 
 }  // namespace symnmf

@@ -7,15 +7,15 @@ void refuse_snapshot(const std::string& name) {
                    "' is missing or damaged, or belongs to another problem");
 }
 
-Tall saved_rows(const Problem& problem, const Snapshot& snapshot, const std::string& name,
-                double factor) {
+RowArray saved_rows(const Problem& problem, const Snapshot& snapshot, const std::string& name,
+                    double factor) {
   const auto found = snapshot.rows.find(name);
   const Index rows = problem.M.local_rows();
   const bool fits = found != snapshot.rows.end() && found->second.rows() == rows &&
                     (rows == 0 || found->second.cols() == problem.rank) &&
                     found->second.allFinite();
   if (problem.comm.any(!fits)) refuse_snapshot(name);
-  return Tall::from(found->second.data(), rows, problem.rank, problem.precision, factor);
+  return RowArray::from(found->second.data(), rows, problem.rank, problem.precision, factor);
 }
 
 const std::vector<double>& saved_values(const Snapshot& snapshot, const std::string& name,

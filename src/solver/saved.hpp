@@ -11,8 +11,8 @@
 namespace symnmf {
 
 /// This process's rows of an n×r array, times `factor`. Collective.
-Tall saved_rows(const Problem& problem, const Snapshot& snapshot, const std::string& name,
-                double factor);
+RowArray saved_rows(const Problem& problem, const Snapshot& snapshot, const std::string& name,
+                    double factor);
 
 /// A shared array of `size` values, or of any length if `size` is negative.
 const std::vector<double>& saved_values(const Snapshot& snapshot, const std::string& name,

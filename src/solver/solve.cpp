@@ -1,13 +1,15 @@
 #include "symnmf/solve.hpp"
 
-#include "comm/resources.hpp"
+#include <fmt/core.h>
+
+#include "host/resources.hpp"
 #include "kernels/threads.hpp"
 #include "solver/algebra.hpp"
 #include "solver/arguments.hpp"
 #include "solver/memory.hpp"
 #include "solver/run.hpp"
 #include "solver/saved.hpp"
-#include "solver/start.hpp"
+#include "solver/starts/start.hpp"
 
 namespace symnmf {
 namespace {
@@ -64,8 +66,8 @@ class Search {
       verdict = hooks_.on_sweep(
           {.restart = restart(),
            .measures = run.measures(),
-           .solve_seconds = run.reading().seconds,
-           .flags = run.reading().flags,
+           .solve_seconds = run.measurement().seconds,
+           .flags = run.measurement().flags,
            .is_last = is_last,
            .snapshot = [&] { return snapshot(run); },
            .read_x = [&](Index first, Index count) { return read_x(first, count); }});
@@ -84,12 +86,12 @@ class Search {
   }
 
   RowMatrix read_x(Index first, Index count) const {
-    const Tall& X = problem_.exchange.readable_X();
+    const RowArray& X = problem_.exchange.readable_X();
     const Index begin = problem_.exchange.can_read_all() ? 0 : problem_.M.first_row();
     if (count < 0 || first < begin || first - begin > X.rows() - count) {
-      throw InputError("read_x was asked for " + std::to_string(count) + " rows from row " +
-                       std::to_string(first) + ", but this process holds " +
-                       std::to_string(X.rows()) + " from row " + std::to_string(begin));
+      throw InputError(fmt::format(
+          "read_x was asked for {} rows from row {}, but this process holds {} from row {}", count,
+          first, X.rows(), begin));
     }
     return to_matrix(X.slice(first - begin, count), problem_.x_scale);
   }
@@ -98,7 +100,7 @@ class Search {
     BlockExchange& exchange = problem_.exchange;
     if (exchange.can_read_all()) {
       if (!best_is_current_) {
-        Tall(exchange.own_X()).assign(best_.X);
+        RowArray(exchange.own_X()).assign(best_.X);
         exchange.publish();
       }
       problem_.comm.roll_call();  // The node's processes have all done their share of X.
@@ -179,12 +181,6 @@ class Search {
   std::optional<StopReason> cut_short_;
 };
 
-int threads_to_use(const Communicator& comm, int chosen) {
-  if (!comm.any(chosen == 0)) return chosen;
-  const int available = default_threads(comm);
-  return chosen > 0 ? chosen : available;
-}
-
 /// Checks the memory, and then has each node share what the exchange wants.
 void take_memory(const RowBlock& M, const SolverOptions& options, int threads, NodeTeam& team) {
   const int on_node = node_processes(M.comm());
@@ -212,7 +208,8 @@ Result solve(const Matrix& M, const SolverOptions& options, const Hooks& hooks) 
 
     Meter meter(comm);
     const auto exchange = block.make_exchange(exchange_plan(block, resolved), team);
-    const Problem problem(block, *exchange, resolved);
+    Problem problem(block, *exchange, resolved);
+    problem.on_start_pass = hooks.on_start_pass;
     result = Search(problem, hooks, meter).run();
     result.threads = static_cast<int>(comm.max(Index{threads}));
   });

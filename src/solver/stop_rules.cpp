@@ -45,11 +45,12 @@ bool StopRules::is_out_of_time(double solve_seconds) const {
   return options_.time_limit > 0 && solve_seconds >= options_.time_limit;
 }
 
-std::optional<StopReason> StopRules::check(const Measures& measures, double solve_seconds) const {
+std::optional<StopReason> StopRules::check(const Measures& measures, double solve_seconds,
+                                           bool is_falling) const {
   const bool has_target = options_.target_error > 0;
   if (has_target && measures.relative_error <= options_.target_error)
     return StopReason::TargetError;
-  if (is_converged(measures)) return StopReason::Converged;
+  if (is_converged(measures) && !is_falling) return StopReason::Converged;
   if (measures.sweep >= options_.max_sweeps) return StopReason::MaxSweeps;
   if (is_out_of_time(solve_seconds)) return StopReason::TimeLimit;
   // Without a goal, the user wants the stated sweeps or seconds, as in a scaling run.

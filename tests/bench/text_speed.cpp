@@ -74,13 +74,13 @@ std::size_t write(const Kind& kind, const std::string& path) {
 }
 
 double seconds_to_read(const symnmf::Communicator& comm, const std::string& path) {
-  const double begun = symnmf::Communicator::now();
+  const double begun = symnmf::Communicator().now();
   symnmf::io::read_text(comm, path, {});
-  return symnmf::Communicator::now() - begun;
+  return symnmf::Communicator().now() - begun;
 }
 
 void measure_all() {
-  const symnmf::Communicator comm(MPI_COMM_SELF);
+  const symnmf::Communicator comm;
   for (const Kind& kind : kinds()) {
     const std::string path =
         std::filesystem::temp_directory_path() / (std::to_string(getpid()) + '_' + kind.file);
@@ -94,8 +94,4 @@ void measure_all() {
 
 }  // namespace
 
-int main(int argc, char** argv) {
-  MPI_Init(&argc, &argv);
-  measure_all();
-  MPI_Finalize();
-}
+int main(int argc, char** argv) { measure_all(); }

@@ -1,9 +1,8 @@
 #include <gtest/gtest.h>
 
 #include "clustering/components.hpp"
-#include "clustering/labels.hpp"
-#include "clustering/scores.hpp"
 #include "support/distribute.hpp"
+#include "symnmf/labels.hpp"
 
 namespace symnmf::testing {
 namespace {

@@ -15,7 +15,7 @@ using ::testing::ThrowsMessage;
 /// The parameter is the chunk size in bytes; the small ones force the paths of huge messages.
 class Collectives : public ::testing::TestWithParam<Index> {
  protected:
-  const Communicator comm{MPI_COMM_WORLD, GetParam()};
+  const Communicator comm{mpi_transport(MPI_COMM_WORLD), GetParam()};
   const int me = comm.process();
   const int P = comm.processes();
 };
@@ -36,7 +36,7 @@ TEST_P(Collectives, ConcatenatesUnequalAndEmptyLists) {
 TEST(Allgather, SendsEachRowOnceToEachOtherProcess) {
   const int P = world().processes();
   for (const Index width : {3, 30000}) {
-    const Communicator comm(MPI_COMM_WORLD);
+    const Communicator comm(mpi_transport(MPI_COMM_WORLD));
     const Partition rows = Partition::by_shares(11, P);
     std::vector<Index> expected(rows.rows() * width);
     std::iota(expected.begin(), expected.end(), 1);

@@ -1,5 +1,3 @@
-#include "comm/resources.hpp"
-
 #include <gmock/gmock.h>
 #include <sched.h>
 
@@ -7,6 +5,7 @@
 #include <fstream>
 #include <map>
 
+#include "host/resources.hpp"
 #include "support/support.hpp"
 
 namespace symnmf::testing {

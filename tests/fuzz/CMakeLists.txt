@@ -1,17 +1,17 @@
 # One libFuzzer target for each parser of this project; fuzz.py builds and runs them. The parsers are
 # compiled again here, with coverage and sanitizers, so the rest of the build needs neither.
-set(patterns comm/* kernels/buffer matrix/redistribute io/file io/text/* io/binary/*
+set(patterns text/* comm/* host/resources kernels/buffer matrix/redistribute io/file io/text/* io/binary/*
   cli/options/config_file)
 list(TRANSFORM patterns REPLACE ".+" "${PROJECT_SOURCE_DIR}/src/\\0.cpp")
 file(GLOB parser_sources CONFIGURE_DEPENDS ${patterns})
-list(FILTER parser_sources EXCLUDE REGEX "host_limits")  # harness.cpp has its own.
 
 add_library(fuzzed_parsers STATIC ${parser_sources} harness.cpp)
 symnmf_configure_target(fuzzed_parsers)
-target_include_directories(fuzzed_parsers PUBLIC ${PROJECT_SOURCE_DIR}/include)
+target_include_directories(fuzzed_parsers PUBLIC ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src
+  ${PROJECT_SOURCE_DIR}/src/cli)
 target_link_libraries(fuzzed_parsers PUBLIC
-  MPI::MPI_CXX OpenMP::OpenMP_CXX Eigen3::Eigen ZLIB::ZLIB PkgConfig::libzip FastFloat::fast_float)
-target_compile_definitions(fuzzed_parsers PUBLIC _GLIBCXX_ASSERTIONS)
+  fmt::fmt OpenMP::OpenMP_CXX Eigen3::Eigen ZLIB::ZLIB PkgConfig::libzip FastFloat::fast_float)
+target_compile_definitions(fuzzed_parsers PUBLIC _GLIBCXX_ASSERTIONS SYMNMF_NO_MPI)
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(fuzzed_parsers PUBLIC -O1 -g1 -ffunction-sections -fdata-sections ${sanitizers})
 # Dropping unused functions drops their links to the other layers too.

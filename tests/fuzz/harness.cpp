@@ -6,13 +6,13 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "cli/options/config_file.hpp"
-#include "comm/host_limits.hpp"
+#include "host/limits.hpp"
 #include "io/binary/matlab5.hpp"
 #include "io/binary/npy.hpp"
 #include "io/text/labels.hpp"
 #include "io/text/read_text.hpp"
 #include "matrix/nonzeros.hpp"
+#include "options/config_file.hpp"
 
 namespace symnmf {
 
@@ -25,10 +25,7 @@ namespace fuzz {
 namespace {
 
 const Communicator& self() {
-  static const Communicator comm = [] {
-    MPI_Init(nullptr, nullptr);
-    return Communicator(MPI_COMM_SELF);
-  }();
+  static const Communicator comm;
   return comm;
 }
 
@@ -45,9 +42,9 @@ std::string as_file(const std::string& input) {
 }
 
 /// The input's length picks the options, so that any ordinary file is a seed.
-io::ReadOptions options_for(const std::string& input) {
+ReadOptions options_for(const std::string& input) {
   const std::size_t bits = input.size();
-  io::ReadOptions options;
+  ReadOptions options;
   options.samples = (bits & 1) != 0;
   options.precision = bits % 5 == 0 ? Precision::Single : Precision::Double;
   if (bits % 7 < 2) options.header = bits % 7 == 0;
@@ -68,13 +65,13 @@ void check(const io::FileTable& file) {
 }
 
 void read_text_as(const std::string& format, const std::string& input) {
-  io::ReadOptions options = options_for(input);
+  ReadOptions options = options_for(input);
   options.format = format;
   check(io::read_text(self(), as_file(input), options));
 }
 
 void read_binary(const std::string& input, const io::MatrixOpener& open) {
-  io::ReadOptions options = options_for(input);
+  ReadOptions options = options_for(input);
   options.transpose = input.size() % 3 == 0;
   check(io::load_matrix(self(), "input", open, options));
 }

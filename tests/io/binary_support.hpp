@@ -17,7 +17,7 @@ using Rows = std::vector<std::vector<double>>;
 
 /// So small that every read and write takes several pieces.
 inline const Communicator& chunked() {
-  static const Communicator comm(MPI_COMM_WORLD, 24);
+  static const Communicator comm(mpi_transport(MPI_COMM_WORLD), 24);
   return comm;
 }
 
@@ -53,15 +53,14 @@ inline Rows transposed(const Rows& rows) {
   return result;
 }
 
-inline io::ReadOptions named(const std::string& dataset) {
-  io::ReadOptions options;
+inline ReadOptions named(const std::string& dataset) {
+  ReadOptions options;
   options.dataset = dataset;
   return options;
 }
 
 /// Reads plainly, and then transposed, in small pieces and with an empty block.
-inline void expect_reads(const std::string& path, const Rows& expected,
-                         io::ReadOptions options = {}) {
+inline void expect_reads(const std::string& path, const Rows& expected, ReadOptions options = {}) {
   SCOPED_TRACE(path + " " + options.dataset);
   EXPECT_EQ(rows_of(io::read_table(world(), path, options).table), expected);
   EXPECT_EQ(rows_of(io::read_table(chunked(), path, options).table), expected);
@@ -86,7 +85,7 @@ std::string message_of(const std::function<void()>& work) {
 }
 
 inline void expect_refused(const std::string& path, const std::string& cause,
-                           const io::ReadOptions& options = {}) {
+                           const ReadOptions& options = {}) {
   EXPECT_THAT(message_of([&] { io::read_table(world(), path, options); }),
               ::testing::AllOf(::testing::HasSubstr(path), ::testing::HasSubstr(cause)));
 }

@@ -1,9 +1,9 @@
 #include <hdf5.h>
 
 #include "io/binary_support.hpp"
-#include "io/checkpoint_file.hpp"
 #include "io/result_file.hpp"
 #include "io/write_table.hpp"
+#include "job/checkpoints.hpp"
 
 namespace symnmf::testing::binary {
 namespace {
@@ -44,13 +44,12 @@ class HostsHdf5Printer : public FileTest {
     expect_silent_and_restored([&] { expect_refused(put("text.h5", "text"), "no HDF5 file"); });
     expect_silent_and_restored([&] { expect_refused(cases + "latest_two.h5", "newer HDF5"); });
     expect_silent_and_restored([&] { expect_refused(cases + "vds_missing.h5", "gone.h5"); });
-    expect_silent_and_restored(
-        [&] { io::read_result(tests_folder() / "compatibility/result-1.h5"); });
-    expect_silent_and_restored([&] { EXPECT_THROW(io::read_result(path("M.h5")), InputError); });
+    expect_silent_and_restored([&] { read_result(tests_folder() / "compatibility/result-1.h5"); });
+    expect_silent_and_restored([&] { EXPECT_THROW(read_result(path("M.h5")), InputError); });
     expect_silent_and_restored([&] {
-      const io::CheckpointIdentity identity{{{"rank", "2"}}, {}};
-      io::write_checkpoint(world(), path("state.h5"), identity, {});
-      io::read_checkpoint(world(), path("state.h5"), identity, 0);
+      const CheckpointIdentity identity{{{"rank", "2"}}, {}};
+      save_checkpoint(world(), *checkpoint_file(MPI_COMM_WORLD, path("state.h5")), identity, {});
+      load_checkpoint(world(), *checkpoint_file(MPI_COMM_WORLD, path("state.h5")), identity, 0);
     });
   }
 

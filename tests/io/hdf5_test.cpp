@@ -105,7 +105,7 @@ class Hdf5 : public FileTest {
     return file_;
   }
 
-  Names ids(const io::ReadOptions& options = {}) const {
+  Names ids(const ReadOptions& options = {}) const {
     return io::read_table(world(), file_, options).ids;
   }
   static Names at_root(const Names& names) { return world().is_root() ? names : Names{}; }
@@ -141,7 +141,7 @@ TEST_F(Hdf5, ReadsCompressedChunksAndBooleans) {
   });
   expect_reads(file_, expected, named("chunks"));
   expect_reads(file_, {{0, 1}, {1, 0}}, named("mask"));
-  expect_refused(file_, "--dataset: chunks (5 x 7), mask (2 x 2)");
+  expect_refused(file_, "`dataset`: chunks (5 x 7), mask (2 x 2)");
 }
 
 TEST_F(Hdf5, ReadsLzfAndNamesAFilterThatIsMissing) {
@@ -185,7 +185,7 @@ TEST_F(Hdf5, ReadsMatlab73) {
       512);
   expect_reads(file_, transposed(kMatrix), named("A"));
   expect_reads(file_, kMatrix, named("S"));
-  expect_refused(file_, "--dataset: A (3 x 2), S (2 x 3)");
+  expect_refused(file_, "`dataset`: A (3 x 2), S (2 x 3)");
 }
 
 TEST_F(Hdf5, KnowsThatOctaveStoresColumns) {
@@ -207,7 +207,7 @@ TEST_F(Hdf5, GivesAnnDatasGraphOrSamplesWithTheirNames) {
   });
   expect_reads(file_, {{0, 1}, {1, 0}});
   EXPECT_EQ(ids(), at_root({"c1", "c2"}));
-  io::ReadOptions options;
+  ReadOptions options;
   options.samples = true;
   expect_reads(file_, kMatrix, options);
   options.transpose = true;
@@ -285,7 +285,7 @@ TEST_F(BinarySamples, Numpy) {
   EXPECT_EQ(rows_of(io::read_table(world(), sample("npy/coo-dupes.npz"), {}).table)[2][3], 30);
   expect_reads(sample("npy/data_float64_forder.npz"), {{0, 2, 4}, {1, 3, 5}}, named("arr0"));
   expect_reads(sample("npy/compressed.npz"), {{1}, {2}}, named("floats"));
-  expect_refused(sample("npy/compressed.npz"), "--dataset");
+  expect_refused(sample("npy/compressed.npz"), "`dataset`");
   expect_refused(sample("npy/dia.npz"), "'dia'");
   expect_refused(sample("npy/bsr.npz"), "'bsr'");
   expect_refused(sample("npy/structured.npy"), "is structured");

@@ -100,15 +100,15 @@ TEST_F(Numpy, IsKnownByContentUnderAnyName) {
   expect_refused(put("a.npy", ""), "empty");
   expect_refused(path("missing.npy"), "No such file");
   expect_refused(path(""), "folder");
-  expect_refused(path("a"), "leave out --dataset", named("x"));
-  io::ReadOptions options;
+  expect_refused(path("a"), "leave out `dataset`", named("x"));
+  ReadOptions options;
   options.format = "xls";
   EXPECT_THAT(message_of([&] { io::read_table(world(), path("a"), options); }),
               ::testing::HasSubstr("use one of mtx"));
 }
 
 TEST_F(Numpy, ReadsStraightIntoSinglePrecision) {
-  io::ReadOptions options;
+  ReadOptions options;
   options.precision = Precision::Single;
   expect_reads(put("a.npy", npy("<f8", "1, 2", pack<double>({0.1, 2}))), {{0.1F, 2}}, options);
   expect_refused(put("a.npy", npy("<f8", "1, 2", pack<double>({1, 1e300}))),
@@ -149,7 +149,7 @@ TEST_F(Numpy, ChoosesAMemberOfAnArchive) {
     expect_reads(put_npz({{"a", matrix}, {"labels", npy_vector({1, 2})}}, method), kSavedMatrix);
     expect_reads(path("a.npz"), {{1}, {2}}, named("labels"));
   }
-  expect_refused(put_npz({{"a", matrix}, {"b", matrix}}), "--dataset: a (2 x 3), b (2 x 3)");
+  expect_refused(put_npz({{"a", matrix}, {"b", matrix}}), "`dataset`: a (2 x 3), b (2 x 3)");
   expect_refused(path("a.npz"), "no matrix named 'c'", named("c"));
 }
 
@@ -233,7 +233,7 @@ TEST_P(Matlab, ReadsDenseSparseAndLogicalVariables) {
   expect_reads(put_mat(sparse("L", 0x205, "\1\1\1\1")), {{1, 0, 1}, {1, 1, 0}});
   expect_reads(put_mat(sparse("octave", 0x209, values)), kSavedMatrix);
   expect_refused(put_mat(sparse("Z", 0x805, values)), "Z (complex)");
-  expect_refused(put_mat(dense("A") + dense("B")), "--dataset: A (2 x 3), B (2 x 3)");
+  expect_refused(put_mat(dense("A") + dense("B")), "`dataset`: A (2 x 3), B (2 x 3)");
   expect_reads(put("a.mat", "   1.0e+00   2.0e+00\n   3.0e+00   4.0e+00\n"), {{1, 2}, {3, 4}});
 }
 

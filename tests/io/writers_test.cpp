@@ -5,11 +5,11 @@
 #include <csignal>
 
 #include "io/binary_support.hpp"
-#include "io/checkpoint_file.hpp"
-#include "io/hdf5/layout.hpp"
+#include "io/hdf5/file_plan.hpp"
 #include "io/result_file.hpp"
 #include "io/shared_file.hpp"
 #include "io/write_table.hpp"
+#include "job/checkpoints.hpp"
 #include "matrix/redistribute.hpp"
 
 namespace symnmf::testing::binary {
@@ -68,10 +68,10 @@ TEST_F(Writers, AFileAppearsWholeOrNotAtAll) {
   const std::string file = put("a.txt", "old");
   on_root([&] {
     io::AtomicFile(file).append(std::string(3 << 20, 'x'));
-    io::check_writable(file);
+    check_writable(file);
     EXPECT_EQ(content_of(file), "old");
     fs::create_symlink("a.txt", path("link"));
-    io::write_file(path("link"), "new");
+    write_file(path("link"), "new");
     EXPECT_EQ(content_of(file), "new");
   });
   EXPECT_EQ(files(), 2);
@@ -89,15 +89,15 @@ TEST_F(Writers, AKilledWriteLeavesTheEarlierFileAndIsTidiedUpLater) {
   });
   EXPECT_EQ(content_of(file), "old");
   EXPECT_EQ(files(), 2);
-  on_root([&] { io::write_file(file, "new"); });
+  on_root([&] { write_file(file, "new"); });
   EXPECT_EQ(files(), 1);
 }
 
 TEST_F(Writers, SayWhyAPathCannotBeWritten) {
-  EXPECT_THAT(message_of([&] { io::check_writable(path("no/a.h5")); }), HasSubstr("create it"));
-  EXPECT_THAT(message_of([&] { io::check_writable(path("")); }), HasSubstr("is a folder"));
+  EXPECT_THAT(message_of([&] { check_writable(path("no/a.h5")); }), HasSubstr("create it"));
+  EXPECT_THAT(message_of([&] { check_writable(path("")); }), HasSubstr("is a folder"));
   EXPECT_THAT(message_of([&] { io::check_table_path(world(), path("a.xls")); }), HasSubstr(".mtx"));
-  EXPECT_THAT(message_of<Error>([] { io::write_file("/dev/full", "a"); }), HasSubstr("is full"));
+  EXPECT_THAT(message_of<Error>([] { write_file("/dev/full", "a"); }), HasSubstr("is full"));
 }
 
 TEST_F(Writers, TablesReadBackExactly) {
@@ -123,9 +123,9 @@ TEST_F(Writers, Hdf5KeepsIdsAndLabels) {
 }
 
 TEST_F(Writers, ALayoutHoldsNoneOfItsLargeArrays) {
-  io::hdf5::Layout layout;
-  layout.add_vector("ids", std::vector<std::string>(1000, "name"));
-  const io::hdf5::Skeleton skeleton = std::move(layout).finish(
+  io::hdf5::FilePlan plan;
+  plan.add_vector("ids", std::vector<std::string>(1000, "name"));
+  const io::hdf5::Skeleton skeleton = std::move(plan).finish(
       std::vector{io::hdf5::Reservation{"a/b", io::hdf5::Type::Float64, {5000, 5000}},
                   io::hdf5::Reservation{"c/d", io::hdf5::Type::Int32, {Index{1} << 32}}});
   EXPECT_LT(skeleton.head.size(), 200'000);
@@ -186,13 +186,13 @@ TEST_F(Writers, AResultReadsBack) {
   result.restart_objectives = {4, 5};
   const std::vector<Index> labels{0, -1, 1};
   const std::vector<std::string> ids{"a", "b", "c"};
-  io::Summary summary{{"stop_reason", "converged"}, {"objective", 4.0}, {"n", Index{3}}};
+  Summary summary{{"stop_reason", "converged"}, {"objective", 4.0}, {"n", Index{3}}};
   for (Index k = 30; k > 0; --k) summary.emplace_back("key" + std::to_string(k), k << 55);
   const std::string file = path("result.h5");
   const RowStream X = stream_of(std::span(result.X.data(), result.X.size()));
   on_root([&] { io::write_result(file, result, X, labels, ids, "rank = 2\n", summary); });
 
-  const io::StoredResult stored = io::read_result(file);
+  const StoredResult stored = read_result(file);
   EXPECT_EQ(stored.summary, summary);
   EXPECT_EQ(stored.config, "rank = 2\n");
   EXPECT_EQ(stored.number("n"), stored.n);
@@ -201,9 +201,9 @@ TEST_F(Writers, AResultReadsBack) {
   ASSERT_EQ(stored.history.size(), 2);
   EXPECT_EQ(stored.history[1].sweep, 1);
   EXPECT_EQ(stored.history[1].optimality_gap, 2);
-  EXPECT_EQ(io::read_result_labels(file), labels);
+  EXPECT_EQ(read_result_labels(file), labels);
   const std::vector<Index> sample{2, 0};
-  EXPECT_TRUE(io::read_result_rows(file, sample) == (RowMatrix{{0.5, 2}, {1, 0}}));
+  EXPECT_TRUE(read_result_rows(file, sample) == (RowMatrix{{0.5, 2}, {1, 0}}));
   const std::vector<std::string> stored_ids = io::read_table(world(), file, {}).ids;
   on_root([&] { EXPECT_EQ(stored_ids, ids); });
   expect_reads(file, {{1, 0}, {0, 0}, {0.5, 2}});
@@ -211,22 +211,22 @@ TEST_F(Writers, AResultReadsBack) {
 
 TEST_F(Writers, AResultOfALaterFormatOrAnotherKindIsRefused) {
   on_root([&] {
-    io::hdf5::Layout layout;
-    layout.add_attribute("/", "format_version", Index{2});
-    io::write_file(path("later.h5"), std::move(layout).finish({}).head);
+    io::hdf5::FilePlan plan;
+    plan.add_attribute("/", "format_version", Index{2});
+    write_file(path("later.h5"), std::move(plan).finish({}).head);
   });
-  EXPECT_THAT(message_of([&] { io::read_result(path("later.h5")); }), HasSubstr("version 2"));
+  EXPECT_THAT(message_of([&] { read_result(path("later.h5")); }), HasSubstr("version 2"));
   io::write_table(world(), path("a.h5"), table_of(kSymmetric, true));
-  EXPECT_THAT(message_of([&] { io::read_result(path("a.h5")); }), HasSubstr("no result file"));
+  EXPECT_THAT(message_of([&] { read_result(path("a.h5")); }), HasSubstr("no result file"));
 }
 
-io::Fingerprint fingerprint_of(const Rows& rows, bool dense = true) {
-  return io::fingerprint(world(), table_of(rows, dense, dense), Precision::Double);
+Fingerprint fingerprint_of(const Rows& rows, bool dense = true) {
+  return fingerprint(world(), table_of(rows, dense, dense), Precision::Double);
 }
 
 TEST(Fingerprint, IgnoresStoragePartitionAndRoundingButNothingElse) {
   const auto difference = [](const Rows& rows) {
-    return io::describe_difference(fingerprint_of({{1, 2}, {2, 3}}), fingerprint_of(rows, false));
+    return describe_difference(fingerprint_of({{1, 2}, {2, 3}}), fingerprint_of(rows, false));
   };
   EXPECT_EQ(difference({{1, 2}, {2, 3 + 1e-15}}), "");
   EXPECT_THAT(difference({{1, 2}, {2, 3 + 1e-7}}), HasSubstr("norm was"));
@@ -248,30 +248,33 @@ class Checkpoint : public FileTest {
   }
   std::string refusal() const {
     return message_of([&] {
-      io::read_checkpoint(world(), file_, identity_, uneven(7).count(world().process()));
+      load_checkpoint(world(), *checkpoint_file(MPI_COMM_WORLD, file_), identity_,
+                      uneven(7).count(world().process()));
     });
   }
   void SetUp() override {
-    io::write_checkpoint(chunked(), file_, identity_, snapshot_for(uneven(7)));
+    save_checkpoint(chunked(), *checkpoint_file(MPI_COMM_WORLD, file_), identity_,
+                    snapshot_for(uneven(7)));
   }
 
   const std::string file_ = path("checkpoint");
-  io::CheckpointIdentity identity_{{{"rank", "4"}, {"step", ""}}, fingerprint_of(kSymmetric)};
+  CheckpointIdentity identity_{{{"rank", "4"}, {"step", ""}}, fingerprint_of(kSymmetric)};
 };
 
 TEST_F(Checkpoint, IsDealtToAnyPartition) {
   const Partition other = uneven(7, false);
-  const Snapshot loaded =
-      io::read_checkpoint(chunked(), file_, identity_, other.count(world().process()))
-          .value_or(Snapshot());
+  const Snapshot loaded = load_checkpoint(chunked(), *checkpoint_file(MPI_COMM_WORLD, file_),
+                                          identity_, other.count(world().process()))
+                              .value_or(Snapshot());
   EXPECT_TRUE(loaded.rows == snapshot_for(other).rows);
   EXPECT_EQ(loaded.shared, snapshot_for(other).shared);
-  EXPECT_FALSE(io::read_checkpoint(world(), path("absent"), identity_, 0));
+  EXPECT_FALSE(
+      load_checkpoint(world(), *checkpoint_file(MPI_COMM_WORLD, path("absent")), identity_, 0));
 }
 
 TEST_F(Checkpoint, NamesWhatDiffers) {
   identity_.options = {{"rank", "5"}, {"seed", "2"}};
-  EXPECT_THAT(refusal(), HasSubstr("--rank was 4 and is now 5, --seed was unset and is now 2)"));
+  EXPECT_THAT(refusal(), HasSubstr("`rank` was 4 and is now 5, `seed` was unset and is now 2)"));
   identity_.matrix = fingerprint_of({{1}});
   EXPECT_THAT(refusal(), HasSubstr("another matrix (its size was 3 x 3"));
 }

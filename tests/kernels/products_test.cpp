@@ -20,12 +20,12 @@ RowMatrix values(Index rows, Index columns, std::uint64_t seed, double density =
   return random_values(rows, columns, density, seed).cast<float>().cast<double>();
 }
 
-Tall tall(const RowMatrix& A, Precision precision) {
-  return Tall::from(A.data(), A.rows(), A.cols(), precision);
+RowArray tall(const RowMatrix& A, Precision precision) {
+  return RowArray::from(A.data(), A.rows(), A.cols(), precision);
 }
 
 /// Also checks that the padding is still zero.
-RowMatrix plain(const Tall& A) {
+RowMatrix plain(const RowArray& A) {
   RowMatrix result(A.rows(), A.columns());
   A.copy_to(result.data());
   with_type(A.precision(), [&]<class T>(T) {
@@ -74,7 +74,7 @@ CompressedRows compress(const RowMatrix& A, Precision precision) {
 }
 
 TEST(ThinProducts, ACaseWorkedByHand) {
-  const Tall A = tall(RowMatrix{{1, 2}, {3, 4}, {5, 6}}, Precision::Single);
+  const RowArray A = tall(RowMatrix{{1, 2}, {3, 4}, {5, 6}}, Precision::Single);
   RowMatrix gram = RowMatrix::Zero(2, 2);
   add_cross_product(A, A, gram.data(), Shape::Symmetric);
   EXPECT_EQ(gram, (RowMatrix{{35, 44}, {44, 56}}));
@@ -85,7 +85,7 @@ TEST(ThinProducts, MatchEigen) {
     const Index n = r < 30 ? 1100 - r : 101;
     const Index m = r == 5 ? 300 : r + 2;
     const RowMatrix A = values(n, m, 1), B = values(n, r, 2), C = values(m, r, 3);
-    Tall out = tall(B, precision);
+    RowArray out = tall(B, precision);
     multiply_small(tall(A, precision), tall(C, precision), out, true);
     EXPECT_LT(largest_difference(plain(out), B + product(A, C)), tolerance(precision, m));
     out = tall(B, precision);
@@ -115,12 +115,12 @@ TEST(Panels, MatchEigenOnAnySubsetOfColumns) {
     const std::vector<std::int32_t> positions = some_of(columns);
     const RowMatrix D = values(columns, r, 2, r % 2 == 0 ? 1 : 0.4);
     for (const Precision sums : {precision, Precision::Double}) {
-      Tall out = tall(values(rows, r, 3), sums);
+      RowArray out = tall(values(rows, r, 3), sums);
       panels.multiply(positions, tall(D, sums), out);
       EXPECT_LT(largest_difference(
                     plain(out), product(stored(Eigen::all, positions), D(positions, Eigen::all))),
                 tolerance(sums, columns));
-      panels.multiply({}, Tall(0, r, sums), out);
+      panels.multiply({}, RowArray(0, r, sums), out);
       EXPECT_EQ(plain(out).norm(), 0);
     }
     Eigen::VectorXd column(rows);
@@ -135,7 +135,7 @@ TEST(SparseProducts, ScatterManyRowsThatAreEmptyShortOrLong) {
   const std::vector<std::int32_t> moved = some_of(3000);
   for_each_case([&](Index r, Precision precision) {
     const RowMatrix D = values(std::ssize(moved), r, 3);
-    Tall out(90, r, precision);
+    RowArray out(90, r, precision);
     scatter_sparse(compress(A, precision), 1, {moved, tall(D, precision)}, out);
     EXPECT_LT(largest_difference(plain(out), product(A(moved, Eigen::all).transpose(), D)),
               tolerance(precision, 50));
@@ -148,7 +148,7 @@ TEST(SparseProducts, MatchEigen) {
     const RowMatrix X = values(210, r, 2), Y = values(150, r, 3);
     const CompressedRows rows = compress(A, precision);
     for (const Precision sums : {precision, Precision::Double}) {
-      Tall out = tall(Y, sums);
+      RowArray out = tall(Y, sums);
       multiply_sparse(rows, tall(X, sums), out, true);
       EXPECT_LT(largest_difference(plain(out), Y + product(A, X)), tolerance(sums, 30));
     }
@@ -156,7 +156,7 @@ TEST(SparseProducts, MatchEigen) {
     const std::vector<std::int32_t> moved = some_of(210);
     const RowMatrix D = values(std::ssize(moved), r, 4, 0.05);
     const CompressedRows columns = rows.transposed();
-    Tall out = tall(Y, precision);
+    RowArray out = tall(Y, precision);
     scatter_sparse(columns.strip(0, 40), 0.5, {moved, tall(D, precision)}, out);
     scatter_sparse(columns.strip(40, 150), 0.5, {moved, tall(D, precision)}, out);
     EXPECT_LT(largest_difference(plain(out), Y + product(A(Eigen::all, moved), D) / 2),
@@ -167,7 +167,7 @@ TEST(SparseProducts, MatchEigen) {
 TEST(RowOperations, MatchEigen) {
   for_each_case([](Index r, Precision precision) {
     const RowMatrix A = values(61, r, 1), B = values(61, r, 2), C = values(61, r, 3);
-    Tall out = tall(C, precision);
+    RowArray out = tall(C, precision);
     combine(out, 2, tall(A, precision), -3, tall(B, precision), 4, out);
     clip_negatives(out);
     EXPECT_LT(largest_difference(plain(out), (2 * A - 3 * B + 4 * C).cwiseMax(0)),
@@ -188,7 +188,7 @@ TEST(RowOperations, MatchEigen) {
 
 TEST(RowOperations, AdvancingZeroesOnlyWhatIsBoundForZero) {
   for_each_target([] {
-    Tall X = tall(RowMatrix{{9, 9, 9}, {1, 0.125, 0.125}}, Precision::Double);
+    RowArray X = tall(RowMatrix{{9, 9, 9}, {1, 0.125, 0.125}}, Precision::Double);
     const std::int32_t row = 1;
     advance_rows(X, 0.5, {{&row, 1}, tall(RowMatrix{{-1, -0.125, -0.0625}}, Precision::Double)},
                  0.1);

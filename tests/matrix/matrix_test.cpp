@@ -2,7 +2,6 @@
 
 #include "symnmf/matrix.hpp"
 #include "kernels/row_operations.hpp"
-
 #include "matrix/exchange/block_exchange.hpp"
 #include "support/distribute.hpp"
 
@@ -16,8 +15,8 @@ RowMatrix mine(const RowMatrix& A) {
 
 SparseRowMatrix sparse(const RowMatrix& A) { return A.sparseView(); }
 
-Tall tall(const RowMatrix& A, Precision precision) {
-  return Tall::from(A.data(), A.rows(), A.cols(), precision);
+RowArray tall(const RowMatrix& A, Precision precision) {
+  return RowArray::from(A.data(), A.rows(), A.cols(), precision);
 }
 
 /// Checks the facts, a product and an update against the whole M.
@@ -31,18 +30,18 @@ void expect_holds(const Matrix& matrix, const RowMatrix& M, Exchange kind = Exch
   for (Index i = 0, row = matrix.first_row(); i < matrix.local_rows(); ++i, ++row) {
     EXPECT_NEAR(block.facts().diagonal[i], M(row, row) / scale, slack);
   }
-  const auto expect_product = [&](const Tall& Y, const RowMatrix& X) {
+  const auto expect_product = [&](const RowArray& Y, const RowMatrix& X) {
     RowMatrix found(Y.rows(), Y.columns());
     Y.copy_to(found.data(), scale);
     EXPECT_LT((found - mine(M.lazyProduct(X))).norm(), slack * M.norm() * X.norm());
   };
   const RowMatrix X = random_values(M.rows(), 5, 1, 1);
-  Tall Y(matrix.local_rows(), 5, precision);
+  RowArray Y(matrix.local_rows(), 5, precision);
   const ExchangePlan plan{kind, 5, Y.row_bytes()};
   NodeTeam team(block.comm());
   if (block.node_bytes(plan) > 0) team.share(block.node_bytes(plan));
   const auto exchange = block.make_exchange(plan, team);
-  Tall(exchange->own_X()).assign(tall(mine(X), precision));
+  RowArray(exchange->own_X()).assign(tall(mine(X), precision));
   exchange->refresh(Y);
   expect_product(Y, X);
 
@@ -54,7 +53,7 @@ void expect_holds(const Matrix& matrix, const RowMatrix& M, Exchange kind = Exch
     const Index own = i - matrix.first_row();
     if (own >= 0 && own < matrix.local_rows()) rows.push_back(static_cast<std::int32_t>(own));
   }
-  Moves moves{{rows, Tall(std::ssize(rows), 5, precision)}};
+  Moves moves{{rows, RowArray(std::ssize(rows), 5, precision)}};
   moves.D.values.gather(tall(mine(D), precision), rows);
   moves.d_dot_y = inner_product_with_rows(moves.D.values, Y, rows);
   double curvature = 0;

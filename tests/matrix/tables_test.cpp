@@ -23,7 +23,7 @@ TEST(Assemble, MergesRepeatsFromAllProcessesAndDropsZeros) {
 }
 
 TEST(Redistribute, KeepsEveryValue) {
-  const Communicator comm(MPI_COMM_WORLD, 1000);
+  const Communicator comm(mpi_transport(MPI_COMM_WORLD), 1000);
   for (const auto& [rows, columns] : {std::pair{1, 1}, {2, 7}, {53, 3000}, {211, 5}}) {
     const RowMatrix A = random_values(rows, columns, 0.3, 1);
     const Partition even = Partition::by_shares(rows, comm.processes());

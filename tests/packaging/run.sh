@@ -65,6 +65,7 @@ check_package() {
   for file in "$usr"/share/symnmf/configs/*; do [[ -s $file ]] || fail "no configs"; done
   build_consumer from-package -DCMAKE_PREFIX_PATH="$usr" -DCOMPONENTS=io
   mpirun -np 2 from-package/example_files graph.h5 library.h5
+  mpirun -np 3 from-package/example_job graph.h5 graph.h5 job.h5 | grep -x "accuracy 1"
   "$usr/bin/symnmf" report library.h5 result.h5 -o report.html --quiet
 }
 
@@ -73,6 +74,11 @@ check_install() {
   # A caller may be built for another instruction set than the library.
   build_consumer from-install -DCMAKE_PREFIX_PATH="$work/prefix" -DCMAKE_CXX_FLAGS=-march=native \
     "${solver_only[@]}"
+  silently cmake -S "$root/tests/packaging/consumer" -B alone -DCMAKE_PREFIX_PATH="$work/prefix" \
+    -DCOMPONENTS=serial -DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON
+  silently cmake --build alone
+  alone/example_alone
+  if ldd alone/example_alone | grep -i mpi; then fail "symnmf::serial links MPI"; fi
 }
 
 check_fetch() {

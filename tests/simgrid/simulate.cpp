@@ -7,11 +7,11 @@
 #include <string>
 #include <vector>
 
-#include "cli/options/names.hpp"
+#include "generators/generate.hpp"
 #include "matrix/make_matrix.hpp"
 #include "matrix/redistribute.hpp"
-#include "similarity/generate.hpp"
-#include "similarity/layout.hpp"
+#include "matrix/storage_choice.hpp"
+#include "symnmf/names.hpp"
 #include "symnmf/solve.hpp"
 
 namespace symnmf {
@@ -29,19 +29,19 @@ struct Experiment {
 void apply_option(const std::string& name, const std::string& value, Experiment& experiment) {
   SolverOptions& options = experiment.options;
   const auto one_of = [&](const auto& names) {
-    if (const auto found = cli::value_named(names, value)) return *found;
-    throw InputError(name + " must be " + cli::alternatives(names));
+    if (const auto found = value_named(names, value)) return *found;
+    throw InputError(name + " must be " + alternatives(names));
   };
   if (name == "--algorithm") {
-    experiment.algorithms = {one_of(cli::kAlgorithms)};
+    experiment.algorithms = {one_of(kAlgorithms)};
   } else if (name == "--exchange") {
-    options.exchange = one_of(cli::kExchanges);
+    options.exchange = one_of(kExchanges);
   } else if (name == "--init") {
-    options.init = one_of(cli::kInits);
+    options.init = one_of(kInits);
   } else if (name == "--momentum") {
-    options.momentum = one_of(cli::kOnOff);
+    options.momentum = one_of(kOnOff);
   } else if (name == "--precision") {
-    experiment.precision = one_of(cli::kPrecisions);
+    experiment.precision = one_of(kPrecisions);
   } else if (name == "--rounds") {
     options.rounds = std::stoi(value);
   } else if (name == "--inner-iterations") {
@@ -150,7 +150,7 @@ void time_sweeps(const Communicator& comm, const Matrix& M, SolverOptions option
   };
   if (!comm.is_root()) return;
   std::printf("%s,%d,%.6g,%.6g,%.6g,%.0f,%.10f,%.0f,%.6g\n",
-              cli::name_of(cli::kAlgorithms, options.algorithm).c_str(), comm.processes(),
+              name_of(kAlgorithms, options.algorithm).c_str(), comm.processes(),
               median(sweep_times), in_a_sweep(&Costs::compute_seconds),
               in_a_sweep(&Costs::communication_seconds), in_a_sweep(&Costs::bytes_sent),
               result.measures().relative_error, in_a_sweep(&Costs::network_bytes),
@@ -162,7 +162,7 @@ void simulate(const Words& words) {
   const std::size_t of_matrix = kind == "sparse" ? 6 : kind == "dense" ? 4 : 2;
   Experiment experiment =
       parse_experiment(std::span(words).subspan(std::min(of_matrix, words.size())));
-  const Communicator comm(MPI_COMM_WORLD);
+  const Communicator comm(mpi_transport(MPI_COMM_WORLD));
   Table table =
       of_matrix > 2 ? read_rows(comm, words) : generate_rows(comm, words, experiment.options.rank);
   const Matrix M = make_matrix(comm, std::move(table), false, experiment.precision);

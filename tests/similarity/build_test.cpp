@@ -1,13 +1,12 @@
-#include "similarity/build.hpp"
-
 #include <gtest/gtest.h>
 
 #include <fstream>
 
+#include "generators/generate.hpp"
+#include "matrix/statistics.hpp"
+#include "similarity/build.hpp"
 #include "similarity/expand.hpp"
-#include "similarity/generate.hpp"
 #include "similarity/neighbors.hpp"
-#include "similarity/statistics.hpp"
 #include "support/distribute.hpp"
 
 namespace symnmf::testing {
@@ -246,22 +245,22 @@ TEST(Build, RefusesWithTheCause) {
   };
   EXPECT_THAT(attempt(RowMatrix::Ones(4, 2), {}), refuses_with("4 x 2, not square"));
   EXPECT_THAT(attempt(RowMatrix::Ones(1, 4), with(Similarity::Gaussian)),
-              refuses_with("--transpose"));
+              refuses_with("`transpose`"));
   EXPECT_THAT(attempt(square * 1e200, with(Similarity::Gram)), refuses_with("scale the input"));
   RowMatrix negative = square;
   negative(3, 3) = -5;
   EXPECT_THAT(attempt(negative, with(Similarity::None, Normalize::Ncut)), refuses_with("row 4 "));
   BuildOptions options;
   options.storage = Storage::Factored;
-  EXPECT_THAT(attempt(square, options), refuses_with("gram or cosine"));
+  EXPECT_THAT(attempt(square, options), refuses_with("`similarity=gram` or cosine"));
   options = {};
   options.neighbors = 4;
-  EXPECT_THAT(attempt(square, options), refuses_with("--neighbors applies only"));
+  EXPECT_THAT(attempt(square, options), refuses_with("`neighbors` applies only"));
   options.similarity = Similarity::KnnCosine;
   EXPECT_THAT(attempt(square, options), refuses_with("from 1 to 3"));
   options = with(Similarity::Gram);
   options.symmetrize = Symmetrize::Max;
-  EXPECT_THAT(attempt(square, options), refuses_with("--symmetrize"));
+  EXPECT_THAT(attempt(square, options), refuses_with("`symmetrize`"));
 }
 
 TEST(Statistics, OfAFactoredMatrixAreThoseOfItsProduct) {
@@ -341,13 +340,13 @@ TEST(Generate, PlantedHasItsDegreeAndMixing) {
 TEST(Generate, RefusesWithTheCause) {
   GenerateOptions options = problem(Synthetic::Sgk, 10, 11);
   const auto attempt = [&] { generate(world(), options); };
-  EXPECT_THAT(attempt, refuses_with("-r is 11"));
+  EXPECT_THAT(attempt, refuses_with("`rank` is 11"));
   options.rank = 2;
   options.noise = 1;
-  EXPECT_THAT(attempt, refuses_with("--noise applies only to ck"));
+  EXPECT_THAT(attempt, refuses_with("`noise` applies only to ck"));
   options.problem = Synthetic::Ck;
   options.sparsity = std::nan("");
-  EXPECT_THAT(attempt, refuses_with("--sparsity is nan"));
+  EXPECT_THAT(attempt, refuses_with("`sparsity` is nan"));
 }
 
 }  // namespace

@@ -1,8 +1,8 @@
 #include <gtest/gtest.h>
 
-#include "solver/baselines/cholesky.hpp"
-#include "solver/baselines/nnls.hpp"
 #include "solver/fixtures.hpp"
+#include "solver/rivals/cholesky.hpp"
+#include "solver/rivals/nnls.hpp"
 
 namespace symnmf::testing {
 namespace {

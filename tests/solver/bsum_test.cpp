@@ -3,10 +3,10 @@
 #include "kernels/cubic.hpp"
 #include "kernels/proposals.hpp"
 #include "solver/algebra.hpp"
+#include "solver/bsum/line_search.hpp"
+#include "solver/bsum/rounds.hpp"
+#include "solver/bsum/rules.hpp"
 #include "solver/fixtures.hpp"
-#include "solver/line_search.hpp"
-#include "solver/rounds.hpp"
-#include "solver/rules.hpp"
 #include "support/targets.hpp"
 
 namespace symnmf::testing {
@@ -40,19 +40,19 @@ void check_proposals(Algorithm rule, Precision precision, Index n, Index r, doub
   const RowMatrix diagonal = diagonal_size * G.maxCoeff() * random_values(n, 1, 1, 5);
   const ProposalInputs inputs{.rule = rule,
                               .passes = rule == Algorithm::Bcd ? 1 : 3,
-                              .X = to_tall(X, precision),
-                              .Y = to_tall(Y, precision),
+                              .X = to_array(X, precision),
+                              .Y = to_array(Y, precision),
                               .diagonal = {diagonal.data(), diagonal.data() + n},
-                              .G = to_tall(G, precision),
+                              .G = to_array(G, precision),
                               .shift = 0.25,
-                              .mask = to_tall(RowMatrix::Ones(1, r), precision),
-                              .last_moves = to_tall(last, precision),
+                              .mask = to_array(RowMatrix::Ones(1, r), precision),
+                              .last_moves = to_array(last, precision),
                               .momentum = 0.1};
   std::vector<std::int32_t> rows;
   for (std::int32_t i = 0; i < n; i += 1 + i % 2) rows.push_back(i);
   std::vector<std::int32_t> moved(n);
-  Tall D(n, r, precision);
-  Tall moved_x(n, r, precision);
+  RowArray D(n, r, precision);
+  RowArray moved_x(n, r, precision);
   const auto outcome = Proposer(r, precision).propose(inputs, rows, moved.data(), D, moved_x);
 
   RowMatrix found = RowMatrix::Zero(n, r);
@@ -96,7 +96,7 @@ TEST(Line, FindsTheLeastOfTheQuartic) {
     const RowMatrix X = random_values(4, 2, 1, seed + 1);
     const RowMatrix D = (1 + seed % 4) * random_values(4, 2, 1, seed + 2);
     DirectionSums sums(2);
-    sums.pull() = D.cwiseProduct(RowMatrix(M.lazyProduct(X))).sum();
+    sums.linear_term() = D.cwiseProduct(RowMatrix(M.lazyProduct(X))).sum();
     sums.curvature() = D.cwiseProduct(RowMatrix(M.lazyProduct(D))).sum();
     sums.XtD() = X.transpose().lazyProduct(D);
     sums.DtD() = D.transpose().lazyProduct(D);

@@ -9,7 +9,9 @@ namespace symnmf::testing {
 namespace {
 
 /// Nodes of at most `size` processes, so that the last may be smaller. Messages go in small chunks.
-Communicator on_nodes_of(int size) { return Communicator(MPI_COMM_WORLD, 4000, size); }
+Communicator on_nodes_of(int size) {
+  return Communicator(mpi_transport(MPI_COMM_WORLD), 4000, size);
+}
 
 /// Each row is tied to the next three, so a block has at most six ghosts.
 RowMatrix band(Index n) {

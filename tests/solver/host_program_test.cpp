@@ -120,14 +120,14 @@ TEST(HostProgram, ArgumentsThatDifferBetweenProcessesAreRefused) {
     if (is_last_process()) options.*field = value;
     EXPECT_THAT([&] { solve(M, options); }, refuses_with(words));
   };
-  refused("rank differs between process 0 and process", &SolverOptions::rank, 2);
-  refused("rank (-r) is 0", &SolverOptions::rank, 0);
-  refused("algorithm differs", &SolverOptions::algorithm, Algorithm::Anls);
-  refused("rounds differs", &SolverOptions::rounds, 5);
-  refused("seed differs", &SolverOptions::seed, 5);
-  refused("max_sweeps differs", &SolverOptions::max_sweeps, 5);
-  refused("time_limit differs", &SolverOptions::time_limit, 5);
-  refused("whole_x differs", &SolverOptions::whole_x, false);
+  refused("`rank` differs between process 0 and process", &SolverOptions::rank, 2);
+  refused("`rank` is 0", &SolverOptions::rank, 0);
+  refused("`algorithm` differs", &SolverOptions::algorithm, Algorithm::Anls);
+  refused("`rounds` differs", &SolverOptions::rounds, 5);
+  refused("`seed` differs", &SolverOptions::seed, 5);
+  refused("`max_sweeps` differs", &SolverOptions::max_sweeps, 5);
+  refused("`time_limit` differs", &SolverOptions::time_limit, 5);
+  refused("`whole_x` differs", &SolverOptions::whole_x, false);
 
   const auto refused_hook = [&](const std::string& words, auto field, auto value) {
     Hooks hooks;
@@ -172,7 +172,7 @@ void expect_failed_allocations_to_throw_on_all(const Work& work) {
 }
 
 TEST(HostProgram, AFailedAllocationOnOneProcessThrowsOnAll) {
-  const Communicator in_pairs(MPI_COMM_WORLD, Communicator::kDefaultChunkBytes, 2);
+  const Communicator in_pairs(mpi_transport(MPI_COMM_WORLD), Communicator::kDefaultChunkBytes, 2);
   Hooks hooks;
   hooks.on_sweep = [](const Progress& progress) {
     if (progress.is_last) progress.snapshot();

@@ -4,9 +4,9 @@
 #include <array>
 #include <fstream>
 
+#include "solver/bsum/rounds.hpp"
 #include "solver/fixtures.hpp"
 #include "solver/randomness.hpp"
-#include "solver/rounds.hpp"
 
 namespace symnmf::testing {
 namespace {

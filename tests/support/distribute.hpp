@@ -15,7 +15,7 @@ namespace symnmf::testing {
 
 /// This process by itself.
 inline const Communicator& alone() {
-  static const Communicator self(MPI_COMM_SELF);
+  static const Communicator self;
   return self;
 }
 

@@ -8,7 +8,7 @@
 namespace symnmf::testing {
 
 const Communicator& world() {
-  static const Communicator all(MPI_COMM_WORLD);
+  static const Communicator all(mpi_transport(MPI_COMM_WORLD));
   return all;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cli/options/definitions.hpp"
+#include "options/definitions.hpp"
 
 namespace symnmf::cli {
 

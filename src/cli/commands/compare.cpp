@@ -1,17 +1,18 @@
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <filesystem>
 #include <set>
 
-#include "cli/commands/commands.hpp"
-#include "cli/options/suggest.hpp"
-#include "cli/output/layout.hpp"
-#include "cli/output/wording.hpp"
-#include "cli/run/findings.hpp"
-#include "cli/run/paths.hpp"
-#include "cli/run/solver_options.hpp"
-#include "cli/run/watched_solve.hpp"
-#include "io/atomic_file.hpp"
-#include "symnmf/solve.hpp"
+#include "commands/commands.hpp"
+#include "options/suggest.hpp"
+#include "output/plain_text.hpp"
+#include "run/input.hpp"
+#include "run/paths.hpp"
+#include "run/signals.hpp"
+#include "run/solver_options.hpp"
+#include "symnmf/disk.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::cli {
 namespace {
@@ -38,15 +39,16 @@ Value item_part(const std::string& word, const Names<Value, Count>& names) {
   if (const std::optional<Value> value = value_named(names, word)) return *value;
   const std::vector<std::string> known = split(alternatives(names), "|");
   const std::string meant = nearest(word, known);
-  throw InputError("--algorithms has " + excerpt(word) + " where it needs " + listed(known, "or") +
-                   (meant.empty() ? "" : ". Did you mean " + meant + "?"));
+  throw InputError(fmt::format("--algorithms has {} where it needs {}{}", excerpt(word),
+                               listed(known, "or"),
+                               meant.empty() ? "" : ". Did you mean " + meant + "?"));
 }
 
 /// The options of each item of --algorithms, without the special ones yet.
 std::vector<SolverOptions> parse_items(const Arguments& arguments, SolverOptions common) {
   for (const auto& [name, copy] : kSpecialOptions) copy(SolverOptions(), common);
   std::vector<SolverOptions> items;
-  for (const std::string& item : split(io::text::lower_case(arguments.text("algorithms")), ", ")) {
+  for (const std::string& item : split(lower_case(arguments.text("algorithms")), ", ")) {
     const std::size_t colon = item.find(':');
     SolverOptions& options = items.emplace_back(common);
     options.algorithm = item_part(item.substr(0, colon), kAlgorithms);
@@ -59,7 +61,7 @@ std::vector<SolverOptions> parse_items(const Arguments& arguments, SolverOptions
 
 /// Gives each special option to the items that accept it. It is an error if none does.
 std::vector<SolverOptions> plan_runs(const Context& context, const SolverOptions& given) {
-  const int processes = context.comm.processes();
+  const int processes = context.processes.count();
   std::vector<SolverOptions> runs = parse_items(context.arguments, given);
   for (const SolverOptions& options : runs) resolve(options, processes);
   for (const auto& [name, copy] : kSpecialOptions) {
@@ -100,11 +102,12 @@ std::string result_path(const Arguments& arguments, const SolverOptions& options
 void prepare_folder(const Context& context, const std::vector<SolverOptions>& runs) {
   const Arguments& arguments = context.arguments;
   check_extension(arguments, "output", "", "compare writes several files, so name a folder");
-  context.on_root([&] {
+  context.processes.on_root([&] {
     std::error_code error;
     fs::create_directories(arguments.text("output"), error);
     if (!error) return;
-    throw InputError("cannot make the folder " + arguments.text("output") + ": " + error.message());
+    throw InputError(
+        fmt::format("cannot make the folder {}: {}", arguments.text("output"), error.message()));
   });
   std::vector<OutputPath> outputs{{"output", table_path(arguments)}};
   for (const SolverOptions& options : runs) {
@@ -113,41 +116,18 @@ void prepare_folder(const Context& context, const std::vector<SolverOptions>& ru
   check_outputs(context, outputs);
 }
 
-/// This process's rows of the start that all runs share.
-RowMatrix shared_start(const Matrix& M, const SolverOptions& given) {
-  SolverOptions options;
-  options.rank = given.rank;
-  options.init = given.init;
-  options.seed = given.seed;
-  options.threads = given.threads;
-  options.max_sweeps = 0;
-  options.exchange = given.exchange;
-  options.whole_x = false;
-  return solve(M, options).X;
-}
-
-/// Lets each algorithm refuse the problem before any has run.
-void rehearse(const Matrix& M, const RowMatrix& start, const std::vector<SolverOptions>& runs) {
-  Hooks hooks;
-  hooks.start = &start;
-  for (SolverOptions options : runs) {
-    options.max_sweeps = 0;
-    options.restarts = 1;
-    solve(M, options, hooks);
-  }
-}
-
 /// Returns the run's row of the table.
-io::Summary save_run(const Arguments& arguments, const Job& job, const Result& result,
-                     const LabelledRows& rows, const std::string& path) {
+Summary save_run(const Arguments& arguments, const Job& job, const Solution& solution) {
+  const std::string path = result_path(arguments, solution.result.options);
+  // The result file names the `solve` command that would give it.
   const Command solve = solve_command();
   Arguments alone(solve);
   alone.fall_back_on(arguments);
-  const Settings settings{{"output", path}};
-  const Findings findings(job, result, rows);
-  findings.write_or_rescue(alone, settings, [&] { findings.write_result(path, alone, settings); });
-  io::Summary row = findings.summary();
-  row.insert(row.begin(), {"name", method_name(result.options)});
+  Settings settings = solution.settings;
+  settings["output"] = path;
+  write_solution(job, solution, {.result = path, .config = alone.config(settings)});
+  Summary row = solution.summary;
+  row.insert(row.begin(), {"name", method_name(solution.result.options)});
   row.emplace_back("file", path);
   return row;
 }
@@ -160,28 +140,27 @@ Outcome run_compare(const Context& context) {
   given.threads = input.build.threads;
   const std::vector<SolverOptions> runs = plan_runs(context, given);
   prepare_folder(context, runs);
-  Job job = load_job(context, input, given.rank);
-  if (!job.start) job.start = shared_start(job.M, given);
-  rehearse(job.M, *job.start, runs);
+  Job job = load_job(context, input);
+  job.prepare_comparison(runs);
 
   Outcome outcome{.is_answer = true};
-  std::vector<io::Summary> rows;
+  std::vector<Summary> rows;
   for (const SolverOptions& options : runs) {
-    const Result result = watched_solve(context, job, options);
-    with_labelled_rows(context.comm, result, [&](const LabelledRows& labelled) {
-      rows.push_back(save_run(arguments, job, result, labelled, result_path(arguments, options)));
-      io::write_file(table_path(arguments), csv_table(rows));
-    });
-    if (result.stop_reason != StopReason::Signal) continue;
+    context.console.begin_phase();
+    const Solution solution = job.solve(options, {.should_stop = stop_is_requested});
+    rows.push_back(save_run(arguments, job, solution));
+    context.processes.on_root([&] { write_file(table_path(arguments), csv_table(rows)); });
+    if (solution.result.stop_reason != StopReason::Signal) continue;
     context.console.warn("stopped by a signal; the results so far are saved");
     outcome.exit_code = kInterrupted;
     break;
   }
-  context.console.note("Wrote " + counted(std::ssize(rows), "result file") + " and " +
-                       table_path(arguments));
+  context.console.note(fmt::format("Wrote {} and {}", counted(std::ssize(rows), "result file"),
+                                   table_path(arguments)));
   outcome.text = aligned_table(rows, {"name", "sweeps", "solve_seconds", "relative_error",
                                       "optimality_gap", "stop_reason", "accuracy", "nmi"});
-  outcome.facts = {{"n", job.M.size()}, {"rank", given.rank}, {"nonzeros", job.M.nonzeros()}};
+  outcome.facts = {
+      {"n", job.matrix().size()}, {"rank", given.rank}, {"nonzeros", job.matrix().nonzeros()}};
   outcome.details = {{"runs", rows}};
   return outcome;
 }

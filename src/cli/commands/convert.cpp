@@ -1,9 +1,7 @@
-#include "cli/commands/commands.hpp"
-#include "cli/run/input.hpp"
-#include "cli/run/matrix_output.hpp"
-#include "ordering/partitioner.hpp"
-#include "ordering/reorder.hpp"
-#include "similarity/expand.hpp"
+#include "commands/commands.hpp"
+#include "options/own_names.hpp"
+#include "run/input.hpp"
+#include "run/matrix_output.hpp"
 
 namespace symnmf::cli {
 namespace {
@@ -11,8 +9,8 @@ namespace {
 /// Checks what --reorder needs before anything is read.
 bool wants_reordering(const Arguments& arguments, InputOptions& input) {
   if (!arguments.choice("reorder", kReorderings).value_or(false)) return false;
-  require_partitioner();
-  if (!io::keeps_ids_and_labels(arguments.text("output"))) {
+  check_reordering();
+  if (!keeps_ids_and_labels(arguments.text("output"))) {
     throw InputError(
         "--reorder graph needs a .h5 output, the only kind that can say which row is which");
   }
@@ -20,6 +18,7 @@ bool wants_reordering(const Arguments& arguments, InputOptions& input) {
     throw InputError("--reorder graph orders a sparse M; leave out --storage");
   }
   input.build.storage = Storage::Sparse;
+  input.read.keeps_labels = true;
   return true;
 }
 
@@ -31,33 +30,9 @@ Outcome run_convert(const Context& context) {
   const bool reorders = wants_reordering(arguments, input);
   const std::uint64_t seed = arguments.whole<std::uint64_t>("seed").value_or(1);
 
-  io::FileTable file = read_input(context, input);
-  io::RowOrder order;
-  std::vector<Index> labels;
-  context.on_root([&] {
-    order = io::read_row_order(input.path, file);
-    if (reorders) labels = io::read_row_labels(input.path, file);
-  });
-  BuiltMatrix built = build_input(context, file, input);
-  if (is_factored(built)) {
-    built.table = expand_gram(context.comm, built.table, std::nullopt, input.build.precision,
-                              input.build.threads);
-  }
-  if (reorders) {
-    const std::vector<Index> old_rows = reorder_graph(context.comm, built.table, seed);
-    context.on_root([&] {
-      order.ids_are_numbers |= file.ids.empty();
-      if (file.ids.empty()) file.ids = io::row_numbers(built.table.rows());
-      file.ids = io::in_order_of(old_rows, std::move(file.ids));
-      labels = io::in_order_of(old_rows, std::move(labels));
-      order.original_rows =
-          order.original_rows.empty() ? old_rows : io::in_order_of(old_rows, order.original_rows);
-    });
-  }
-  if (!file.ids.empty() && !io::keeps_ids_and_labels(arguments.text("output"))) {
-    context.console.note("The rows' names are left out; only a .h5 file can keep them.");
-  }
-  return write_matrix(context, built.table, file.ids, labels, order);
+  Dataset M = load_dataset(context, input);
+  if (reorders) reorder(M, seed);
+  return write_matrix_output(context, M);
 }
 
 }  // namespace

@@ -1,11 +1,9 @@
-#include "similarity/generate.hpp"
-
-#include "cli/commands/commands.hpp"
-#include "cli/output/layout.hpp"
-#include "cli/run/input.hpp"
-#include "cli/run/matrix_output.hpp"
-#include "cli/run/paths.hpp"
-#include "io/atomic_file.hpp"
+#include "commands/commands.hpp"
+#include "output/plain_text.hpp"
+#include "run/input.hpp"
+#include "run/matrix_output.hpp"
+#include "run/paths.hpp"
+#include "symnmf/disk.hpp"
 
 namespace symnmf::cli {
 namespace {
@@ -38,17 +36,7 @@ std::string labels_path(const Arguments& arguments, Synthetic problem) {
   const std::string output = arguments.text("output");
   if (problem != Synthetic::Planted || arguments.has("labels-out"))
     return arguments.text("labels-out");
-  return io::keeps_ids_and_labels(output) ? ""
-                                          : output.substr(0, output.rfind('.')) + "_labels.csv";
-}
-
-void write_classes(const std::string& path, const std::vector<Index>& classes) {
-  io::AtomicFile file(path);
-  file.append("id,label\n");
-  for (std::size_t row = 0; row < classes.size(); ++row) {
-    file.append(std::to_string(row) + ',' + std::to_string(classes[row]) + '\n');
-  }
-  file.commit();
+  return keeps_ids_and_labels(output) ? "" : output.substr(0, output.rfind('.')) + "_labels.csv";
 }
 
 Outcome run_generate(const Context& context) {
@@ -58,11 +46,10 @@ Outcome run_generate(const Context& context) {
   check_matrix_output(context);
   check_outputs(context, {{"labels-out", labels_file}});
 
-  const Generated generated = generate(context.comm, options);
-  const std::vector<Index> labels = context.comm.concatenate(generated.labels);
-  Outcome outcome = write_matrix(context, generated.table, {}, labels);
+  Dataset M = Dataset::generate(context.processes, options);
+  Outcome outcome = write_matrix_output(context, M);
   if (!labels_file.empty()) {
-    context.on_root([&] { write_classes(labels_file, labels); });
+    write_classes(labels_file, M);
     outcome.text += fact("", labels_file + ": the planted clusters");
     outcome.facts.emplace_back("labels_file", labels_file);
   }

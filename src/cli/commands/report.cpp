@@ -1,10 +1,11 @@
-#include "cli/report/report.hpp"
+#include "report/report.hpp"
 
-#include "cli/commands/commands.hpp"
-#include "cli/context.hpp"
-#include "cli/output/layout.hpp"
-#include "cli/output/wording.hpp"
-#include "cli/run/paths.hpp"
+#include "commands/commands.hpp"
+#include "context.hpp"
+#include "options/own_names.hpp"
+#include "output/plain_text.hpp"
+#include "run/paths.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::cli {
 namespace {
@@ -28,7 +29,7 @@ Outcome run_report(const Context& context) {
   check_output_options(context, {"output"});
   const std::string path = arguments.text("output");
   std::vector<std::string> files;
-  context.on_root([&] {
+  context.processes.on_root([&] {
     files = result_files(arguments);
     write_report(files, path, options);
   });

@@ -1,19 +1,21 @@
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 
-#include "cli/commands/commands.hpp"
-#include "cli/context.hpp"
-#include "cli/output/layout.hpp"
-#include "cli/output/wording.hpp"
-#include "cli/run/paths.hpp"
-#include "cli/scaling_series.hpp"
-#include "io/atomic_file.hpp"
+#include "commands/commands.hpp"
+#include "context.hpp"
+#include "output/plain_text.hpp"
+#include "run/paths.hpp"
+#include "scaling_series.hpp"
+#include "symnmf/disk.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::cli {
 namespace {
 
-io::Summary row_of(const ScalingSeries& series, const ScalingPoint& point) {
-  const io::StoredResult& result = *point.result;
+Summary row_of(const ScalingSeries& series, const ScalingPoint& point) {
+  const StoredResult& result = *point.result;
   const auto real = [&](const char* key) { return result.number(key).value_or(NAN); };
   const auto whole = [&](const char* key) {
     return static_cast<Index>(result.number(key).value_or(0));
@@ -35,35 +37,36 @@ io::Summary row_of(const ScalingSeries& series, const ScalingPoint& point) {
 }
 
 void warn_of_unequal_work(Console& console, const ScalingSeries& series) {
-  const io::StoredResult& first = *series.points.front().result;
+  const StoredResult& first = *series.points.front().result;
   for (const ScalingPoint& point : series.points) {
     if (point.result->number("sweeps") == first.number("sweeps")) continue;
-    return console.warn(first.path + " and " + point.result->path +
-                        " ran different numbers of sweeps. To compare equal work, solve with "
-                        "--max-sweeps N --tolerance 0");
+    return console.warn(
+        fmt::format("{} and {} ran different numbers of sweeps. To compare equal work, solve with "
+                    "--max-sweeps N --tolerance 0",
+                    first.path, point.result->path));
   }
 }
 
 Outcome tabulate(const Context& context) {
-  std::vector<io::StoredResult> results;
-  std::ranges::transform(result_files(context.arguments), back_inserter(results), io::read_result);
+  std::vector<StoredResult> results;
+  std::ranges::transform(result_files(context.arguments), back_inserter(results), read_result);
   std::vector<std::string> tables;
-  std::vector<io::Summary> all_rows;
+  std::vector<Summary> all_rows;
   for (const ScalingSeries& series : scaling_series(results)) {
     warn_of_unequal_work(context.console, series);
-    std::vector<io::Summary> rows;
+    std::vector<Summary> rows;
     rows.reserve(series.points.size());
     for (const ScalingPoint& point : series.points) rows.push_back(row_of(series, point));
-    tables.push_back(
-        (series.is_weak ? "Weak scaling of " : "Strong scaling of ") + series.method +
-        " at r = " + std::to_string(series.points.front().result->rank) + '\n' +
+    tables.push_back(fmt::format(
+        "{}{} at r = {}\n{}", series.is_weak ? "Weak scaling of " : "Strong scaling of ",
+        series.method, series.points.front().result->rank,
         aligned_table(
             rows, {"processes", "threads", "n", "sweeps", "seconds", "speedup", "efficiency",
-                   "compute_seconds", "communication_seconds", "load_imbalance", "bytes_sent"}));
+                   "compute_seconds", "communication_seconds", "load_imbalance", "bytes_sent"})));
     all_rows.insert(all_rows.end(), rows.begin(), rows.end());
   }
   if (context.arguments.has("output")) {
-    io::write_file(context.arguments.text("output"), csv_table(all_rows));
+    write_file(context.arguments.text("output"), csv_table(all_rows));
   }
   return {.text = join(tables, "\n"), .is_answer = true, .details = {{"runs", all_rows}}};
 }
@@ -73,7 +76,7 @@ Outcome run_scaling(const Context& context) {
   check_extension(context.arguments, "output", ".csv .txt", "name it TABLE.csv");
   check_output_options(context, {"output"});
   Outcome outcome;
-  context.on_root([&] { outcome = tabulate(context); });
+  context.processes.on_root([&] { outcome = tabulate(context); });
   return outcome;
 }
 

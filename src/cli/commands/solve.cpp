@@ -1,34 +1,44 @@
-#include "cli/commands/commands.hpp"
-#include "cli/output/layout.hpp"
-#include "cli/output/wording.hpp"
-#include "cli/run/findings.hpp"
-#include "cli/run/paths.hpp"
-#include "cli/run/solver_options.hpp"
-#include "cli/run/watched_solve.hpp"
+#include <fmt/core.h>
+
+#include "commands/commands.hpp"
+#include "output/closing_summary.hpp"
+#include "output/plain_text.hpp"
+#include "run/input.hpp"
+#include "run/paths.hpp"
+#include "run/signals.hpp"
+#include "run/solver_options.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::cli {
 namespace {
 
 void check_paths(const Context& context) {
-  check_extension(
-      context.arguments, "output", ".h5 .hdf5",
-      "the result is HDF5, so name it RESULT.h5. For a table of labels and memberships, "
-      "use --labels-out FILE.csv");
+  check_extension(context.arguments, "output", ".h5 .hdf5",
+                  "the result is HDF5, so name it RESULT.h5. For a table of labels and "
+                  "memberships, use --labels-out FILE.csv");
   check_extension(context.arguments, "labels-out", ".csv .txt", "name it FILE.csv");
   check_output_options(context, {"output", "labels-out", "checkpoint"});
 }
 
-/// Writes the outputs in order of worth, and lists them.
-std::string write_outputs(const Arguments& arguments, const Findings& findings,
-                          const Settings& settings) {
-  const std::string result = arguments.text("output");
-  const std::string labels = arguments.text("labels-out");
-  if (result.empty() && labels.empty()) {
-    return fact("Not saved", "to keep X, add -o RESULT.h5 or --labels-out FILE.csv");
+Checkpoints checkpoint_options(const Context& context) {
+  const Arguments& arguments = context.arguments;
+  Checkpoints checkpoints{.resume = arguments.flag("resume")};
+  checkpoints.period = arguments.number("checkpoint-every").value_or(checkpoints.period);
+  if (checkpoints.period < 0) arguments.refuse("checkpoint-every", "0 or more seconds");
+  if (arguments.has("checkpoint")) {
+    checkpoints.store = checkpoint_file(context.processes, arguments.text("checkpoint"));
+  } else if (checkpoints.resume || arguments.has("checkpoint-every")) {
+    throw InputError(fmt::format("--{} needs a file: add --checkpoint FILE",
+                                 checkpoints.resume ? "resume" : "checkpoint-every"));
   }
-  if (!result.empty()) findings.write_result(result, arguments, settings);
-  if (!labels.empty()) findings.write_labels(labels);
-  return fact("Wrote", result + (result.empty() || labels.empty() ? "" : " and ") + labels);
+  return checkpoints;
+}
+
+std::string list_outputs(const Outputs& outputs) {
+  std::vector<std::string> paths{outputs.result, outputs.labels};
+  std::erase(paths, "");
+  if (!paths.empty()) return fact("Wrote", listed(paths, "and"));
+  return fact("Not saved", "to keep X, add -o RESULT.h5 or --labels-out FILE.csv");
 }
 
 std::string signal_message(const Arguments& arguments) {
@@ -49,27 +59,20 @@ Outcome run_solve(const Context& context) {
   const InputOptions input = input_options(context);
   SolverOptions options = solver_options(arguments);
   options.threads = input.build.threads;
-  options = resolve(options, context.comm.processes());
-  const CheckpointOptions saving = checkpoint_options(arguments);
+  options = resolve(options, context.processes.count());
+  const Checkpoints checkpoints = checkpoint_options(context);
   check_paths(context);
 
-  const Job job = load_job(context, input, options.rank);
-  std::optional<Checkpoints> checkpoints;
-  if (!saving.path.empty()) checkpoints.emplace(context, saving, job, options);
-  const Result result = watched_solve(context, job, options, checkpoints ? &*checkpoints : nullptr);
+  const Job job = load_job(context, input, checkpoints);
+  context.console.begin_phase();
+  const Solution solution = job.solve(options, {.should_stop = stop_is_requested});
+  const Outputs outputs{arguments.text("output"), arguments.text("labels-out"),
+                        arguments.config(solution.settings)};
+  write_solution(job, solution, outputs);
 
-  Outcome outcome;
-  with_labelled_rows(context.comm, result, [&](const LabelledRows& rows) {
-    const Findings findings(job, result, rows);
-    Settings settings;
-    if (checkpoints) settings["checkpoint-every"] = exact(saving.period);
-    outcome = findings.outcome();
-    findings.write_or_rescue(arguments, settings, [&] {
-      if (checkpoints && !checkpoints->failure().empty()) throw Error(checkpoints->failure());
-      outcome.text += write_outputs(arguments, findings, settings);
-    });
-  });
-  if (result.stop_reason == StopReason::Signal) {
+  Outcome outcome = closing_summary(job, solution);
+  outcome.text += list_outputs(outputs);
+  if (solution.result.stop_reason == StopReason::Signal) {
     context.console.warn(signal_message(arguments));
     outcome.exit_code = kInterrupted;
   }

@@ -1,19 +1,18 @@
-#include "cli/options/arguments.hpp"
+#include "options/arguments.hpp"
+
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <limits>
 
-#include "cli/options/config_file.hpp"
-#include "cli/options/suggest.hpp"
-#include "cli/output/wording.hpp"
-#include "io/text/number.hpp"
+#include "options/config_file.hpp"
+#include "options/suggest.hpp"
+#include "symnmf/numbers.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::cli {
-
-using io::text::is_one_of;
-using io::text::lower_case;
 
 void Arguments::add(const std::string& name, std::string value, std::string origin) {
   Given& given = given_[name];
@@ -30,7 +29,7 @@ void Arguments::require(const std::vector<std::string>& names) const {
     if (has(name)) continue;
     const Option& option = *command_->find(name);
     const std::string what = command_->is_operand(option) ? upper_case(name) : option.synopsis();
-    throw InputError("missing " + what + ": " + option.help + '\n' + command_->usage_line());
+    throw InputError(fmt::format("missing {}: {}\n{}", what, option.help, command_->usage_line()));
   }
 }
 
@@ -53,7 +52,7 @@ std::optional<bool> Arguments::on_or_off(const std::string& name) const {
 
 std::optional<double> Arguments::number(const std::string& name) const {
   if (!has(name)) return std::nullopt;
-  const std::optional<double> value = io::text::parse_number(text(name));
+  const std::optional<double> value = parse_number(text(name));
   if (!value || !std::isfinite(*value)) refuse(name, "a finite number, such as 30, 0.5 or 1e-4");
   return value;
 }
@@ -61,7 +60,7 @@ std::optional<double> Arguments::number(const std::string& name) const {
 std::vector<double> Arguments::numbers(const std::string& name) const {
   std::vector<double> values;
   for (const std::string& piece : split(text(name), ", ")) {
-    const std::optional<double> value = io::text::parse_number(piece);
+    const std::optional<double> value = parse_number(piece);
     if (!value) refuse(name, "numbers between commas, such as 2,1,1");
     values.push_back(*value);
   }
@@ -71,7 +70,7 @@ std::vector<double> Arguments::numbers(const std::string& name) const {
 template <class Whole>
 std::optional<Whole> Arguments::whole(const std::string& name) const {
   if (!has(name)) return std::nullopt;
-  const std::optional<std::string> digits = io::text::whole_number(text(name));
+  const std::optional<std::string> digits = whole_number(text(name));
   if (!digits) refuse(name, "a whole number");
   Whole value = 0;
   if (std::from_chars(digits->data(), digits->data() + digits->size(), value).ec != std::errc()) {
@@ -95,8 +94,9 @@ std::string Arguments::word(const std::string& name) const {
 std::string Arguments::complaint(const std::string& name, const std::string& rule) const {
   const std::string& origin = given_.at(name).origin;
   const bool is_operand = command_->is_operand(*command_->find(name));
-  return (origin.empty() ? (is_operand ? "the " : "--") : origin + ": ") + name + " must be " +
-         rule + ", but is " + excerpt(text(name));
+  return fmt::format("{}{} must be {}, but is {}",
+                     origin.empty() ? (is_operand ? "the " : "--") : origin + ": ", name, rule,
+                     excerpt(text(name)));
 }
 
 void Arguments::refuse(const std::string& name, const std::string& rule) const {

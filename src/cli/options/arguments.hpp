@@ -6,13 +6,11 @@
 #include <string>
 #include <vector>
 
-#include "cli/options/definitions.hpp"
-#include "cli/options/names.hpp"
+#include "options/definitions.hpp"
+#include "symnmf/names.hpp"
+#include "symnmf/summary.hpp"
 
 namespace symnmf::cli {
-
-/// Long option names and their values as text. An empty value stands for an option left unset.
-using Settings = std::map<std::string, std::string>;
 
 /// The options given to a command. A getter returns nothing for an option that wasn't given, and
 /// throws InputError, naming the option, its value and the rule, for a value of the wrong kind.

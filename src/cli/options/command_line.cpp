@@ -1,18 +1,19 @@
-#include "cli/options/command_line.hpp"
+#include "options/command_line.hpp"
+
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <boost/program_options/options_description.hpp>
 #include <boost/program_options/parsers.hpp>
 
-#include "cli/options/suggest.hpp"
-#include "cli/output/wording.hpp"
-#include "io/text/number.hpp"
+#include "options/suggest.hpp"
+#include "symnmf/numbers.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::cli {
 namespace {
 
 namespace po = boost::program_options;
-using io::text::is_one_of;
 
 /// The name in "--name", "-name" or "--name=value".
 std::string name_in(const std::string& word) {
@@ -21,12 +22,14 @@ std::string name_in(const std::string& word) {
 }
 
 [[noreturn]] void refuse_unknown(const Command& command, const std::string& word) {
-  throw InputError(command.name + " has no option " + excerpt(word.substr(0, word.find('='))) +
-                   ". " + advice_on_unknown(command, name_in(word), "--"));
+  throw InputError(fmt::format("{} has no option {}. {}", command.name,
+                               excerpt(word.substr(0, word.find('='))),
+                               advice_on_unknown(command, name_in(word), "--")));
 }
 
 [[noreturn]] void refuse_missing_value(const Option& option) {
-  throw InputError("--" + option.name + " needs a value (" + option.value + "). " + option.help);
+  throw InputError(
+      fmt::format("--{} needs a value ({}). {}", option.name, option.value, option.help));
 }
 
 /// Takes the forms that Boost doesn't know: --no-FLAG and --FLAG=VALUE. It also keeps "-rank" from
@@ -107,7 +110,7 @@ std::string advice_on_stray(const Arguments& arguments, const std::string& word,
   if (before != nullptr && previous.value.front().ends_with(',')) {
     return "Write the list without blanks.";
   }
-  if (lacks("rank") && io::text::parse_digits(word) > 0) return "Did you mean -r " + word + "?";
+  if (lacks("rank") && parse_digits(word) > 0) return "Did you mean -r " + word + "?";
   if (lacks("output") && word.ends_with(".h5")) return "Did you mean -o " + word + "?";
   return "Is an option's name missing before it?";
 }

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "cli/options/arguments.hpp"
+#include "options/arguments.hpp"
 
 namespace symnmf::cli {
 

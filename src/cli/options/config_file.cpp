@@ -1,18 +1,16 @@
-#include "cli/options/config_file.hpp"
+#include "options/config_file.hpp"
+
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <sstream>
 
-#include "cli/options/suggest.hpp"
-#include "cli/output/wording.hpp"
-#include "io/text/line_stream.hpp"
+#include "options/suggest.hpp"
+#include "symnmf/disk.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::cli {
 namespace {
-
-using io::text::is_blank;
-using io::text::lower_case;
-using io::text::trim;
 
 struct Entry {
   std::string origin;
@@ -43,7 +41,8 @@ std::string parse_value(std::string_view text, const std::string& origin) {
     }
     value += text[i];
   }
-  throw InputError(origin + ": the quotes of " + excerpt(text) + " must enclose the whole value");
+  throw InputError(
+      fmt::format("{}: the quotes of {} must enclose the whole value", origin, excerpt(text)));
 }
 
 std::vector<Entry> parse_entries(const std::string& text, const std::string& path) {
@@ -52,7 +51,7 @@ std::vector<Entry> parse_entries(const std::string& text, const std::string& pat
   std::string section;
   std::string line;
   for (Index number = 1; std::getline(lines, line); ++number) {
-    const std::string origin = path + ", line " + std::to_string(number);
+    const std::string origin = fmt::format("{}, line {}", path, number);
     const std::string_view content = without_comment(line);
     if (content.empty()) continue;
     if (content.starts_with('[') && content.ends_with(']')) {
@@ -70,21 +69,6 @@ std::vector<Entry> parse_entries(const std::string& text, const std::string& pat
   return entries;
 }
 
-std::string read_on_root(const Communicator& comm, const std::string& path) {
-  constexpr std::size_t kMostBytes = 1 << 20;
-  std::string text;
-  comm.agree([&] {
-    if (!comm.is_root()) return;
-    io::text::LineStream lines(path);
-    for (std::string_view line; lines.next(line);) {
-      text.append(line) += '\n';
-      if (text.size() > kMostBytes) throw InputError(path + " is too large to be a --config file");
-    }
-  });
-  comm.broadcast(text);
-  return text;
-}
-
 bool is_command(const std::string& name) {
   return std::ranges::any_of(option_table(), [&](const OptionGroup& group) {
     return std::ranges::count(group.commands, name) > 0;
@@ -95,15 +79,15 @@ void check_entry(const Command& command, const Entry& entry) {
   const Option* option = command.find(entry.key);
   const std::string first_word = entry.key.substr(0, entry.key.find_first_of(" \t"));
   if (entry.key == "config" || entry.key == "help") {
-    throw InputError(entry.origin + ": --" + entry.key + " belongs on the command line");
+    throw InputError(fmt::format("{}: --{} belongs on the command line", entry.origin, entry.key));
   }
   if (!entry.value && command.find(first_word) != nullptr &&
       (option == nullptr || !option->is_flag())) {
-    throw InputError(entry.origin + ": write this as '" + first_word + " = VALUE'");
+    throw InputError(fmt::format("{}: write this as '{} = VALUE'", entry.origin, first_word));
   }
   if (option == nullptr && commands_with(entry.key).empty()) {
-    throw InputError(entry.origin + ": unknown key " + excerpt(entry.key) + ". " +
-                     advice_on_unknown(command, entry.key, ""));
+    throw InputError(fmt::format("{}: unknown key {}. {}", entry.origin, excerpt(entry.key),
+                                 advice_on_unknown(command, entry.key, "")));
   }
 }
 
@@ -125,7 +109,8 @@ Arguments arguments_of(const Command& command, const std::vector<Entry>& entries
     if (value.empty()) continue;
     Arguments& target = entry.section == command.name ? special : general;
     if (target.has(entry.key) && !option->repeats && target.text(entry.key) != value) {
-      throw InputError(entry.origin + ": " + entry.key + " is set twice; remove one of the lines");
+      throw InputError(
+          fmt::format("{}: {} is set twice; remove one of the lines", entry.origin, entry.key));
     }
     target.add(entry.key, value, entry.origin);
   }
@@ -135,29 +120,32 @@ Arguments arguments_of(const Command& command, const std::vector<Entry>& entries
 
 }  // namespace
 
-std::vector<std::string> apply_configs(const Communicator& comm, Arguments& arguments) {
+std::vector<std::string> apply_configs(const Processes& processes, Arguments& arguments) {
   const Command& command = arguments.command();
   std::vector<std::string> paths = arguments.texts("config");
   std::ranges::reverse(paths);
   std::vector<std::string> warnings;
   for (const std::string& path : paths) {
     std::vector<std::string> unused;
+    std::string text;
+    processes.on_root([&] { text = read_small_text(path); });
     arguments.fall_back_on(
-        arguments_of(command, parse_entries(read_on_root(comm, path), path), unused));
+        arguments_of(command, parse_entries(processes.broadcast(text), path), unused));
     if (unused.empty()) continue;
-    warnings.push_back(command.name + " has no use for " + listed(unused, "and") + " in " + path);
+    warnings.push_back(
+        fmt::format("{} has no use for {} in {}", command.name, listed(unused, "and"), path));
   }
   return warnings;
 }
 
 std::string config_line(const std::string& name, const std::string& value) {
   std::string text;
-  io::text::repair_utf8(value, text);
+  repair_utf8(value, text);
   std::ranges::replace_if(
       text, [](char c) { return c == '\n' || c == '\r'; }, ' ');
   const bool is_plain =
       without_comment(text) == text && !text.starts_with('"') && !text.starts_with('\'');
-  return name + " = " + (is_plain ? text : io::text::in_quotes(text)) + '\n';
+  return name + " = " + (is_plain ? text : in_quotes(text)) + '\n';
 }
 
 Settings parse_config(const std::string& text) {

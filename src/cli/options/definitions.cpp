@@ -1,9 +1,11 @@
-#include "cli/options/definitions.hpp"
+#include "options/definitions.hpp"
+
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cctype>
 
-#include "cli/output/wording.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::cli {
 namespace {
@@ -13,6 +15,22 @@ bool belongs_to(const OptionGroup& group, const Command& command) {
 }
 
 }  // namespace
+
+std::string with_flags(const std::string& message) {
+  return spell_fields(message, [](std::string name, const std::string& value) -> std::string {
+    std::ranges::replace(name, '_', '-');
+    if (name == "rank" && !value.empty()) name = "r";
+    if (name == "step-size") name = "step";
+    const std::string rest = value.empty() ? "" : " " + value;
+    for (const OptionGroup& group : option_table()) {
+      for (const Option& option : group.options) {
+        if (name == std::string(1, option.letter)) return fmt::format("-{}{}", name, rest);
+        if (name == option.name) return fmt::format("--{}{}", name, rest);
+      }
+    }
+    return "";
+  });
+}
 
 std::vector<std::string> Option::words() const {
   std::vector<std::string> alternatives = split(value, "|");

@@ -8,8 +8,6 @@
 
 namespace symnmf::cli {
 
-inline constexpr double kDefaultCheckpointSeconds = 300;
-
 struct Option {
   std::string name;
   /// Empty for a flag. Otherwise alternatives between bars: words in lower case stand for
@@ -33,6 +31,9 @@ struct OptionGroup {
 };
 
 const std::vector<OptionGroup>& option_table();
+
+/// A message of the library, with the fields that it names written as options.
+std::string with_flags(const std::string& message);
 
 struct Example {
   std::string purpose;

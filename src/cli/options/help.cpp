@@ -1,10 +1,10 @@
-#include "cli/options/help.hpp"
+#include "options/help.hpp"
 
 #include <set>
 
-#include "cli/output/layout.hpp"
-#include "cli/output/outcome.hpp"
-#include "cli/output/wording.hpp"
+#include "output/outcome.hpp"
+#include "output/plain_text.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::cli {
 namespace {

@@ -1,9 +1,11 @@
-#include "cli/options/suggest.hpp"
+#include "options/suggest.hpp"
+
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <map>
 
-#include "cli/output/wording.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::cli {
 namespace {
@@ -59,7 +61,7 @@ std::size_t edit_distance(const std::string& a, const std::string& b) {
 
 std::string nearest(const std::string& typed, const std::vector<std::string>& candidates) {
   constexpr std::size_t kLongestName = 40;
-  std::string word = io::text::lower_case(typed.substr(0, kLongestName));
+  std::string word = lower_case(typed.substr(0, kLongestName));
   std::ranges::replace(word, '_', '-');
   std::ranges::replace(word, ' ', '-');
   for (const auto& [synonym, name] : kSynonyms) {
@@ -101,7 +103,7 @@ std::string advice_on_unknown(const Command& command, const std::string& name,
   if (meant.empty()) meant = nearest(name, names);
   const std::vector<std::string> others = commands_with(name);
   if (!meant.empty() && (others.empty() || edit_distance(name, meant) <= 1)) {
-    return "Did you mean " + dashes + meant + "?";
+    return fmt::format("Did you mean {}{}?", dashes, meant);
   }
   return (others.empty() ? "" : "It belongs to " + listed(others, "and") + ". ") +
          see_help(command);

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "cli/options/definitions.hpp"
+#include "options/definitions.hpp"
 
 namespace symnmf::cli {
 

@@ -1,6 +1,8 @@
-#include "cli/options/definitions.hpp"
-#include "cli/options/names.hpp"
-#include "cli/output/wording.hpp"
+#include "options/definitions.hpp"
+#include "options/own_names.hpp"
+#include "symnmf/checkpoint.hpp"
+#include "symnmf/names.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::cli {
 namespace {
@@ -85,7 +87,7 @@ std::vector<Option> solver_options() {
 std::vector<Option> options_that_take_memory() {
   std::vector<Option> options = solver_options();
   std::erase_if(options, [](const Option& option) {
-    return !io::text::is_one_of(option.name, "schedule rounds momentum init restarts exchange");
+    return !is_one_of(option.name, "schedule rounds momentum init restarts exchange");
   });
   return options;
 }
@@ -107,7 +109,7 @@ std::vector<Option> checkpoint_options() {
   return {
       {"checkpoint", "FILE", "Save the solve periodically, on USR1, TERM or INT, and at its end."},
       {"checkpoint-every", "SECONDS",
-       "The period; 0 for every sweep." + by_default(exact(kDefaultCheckpointSeconds))},
+       "The period; 0 for every sweep." + by_default(exact(Checkpoints().period))},
       {"resume", "", "Continue from the checkpoint, or start afresh if it doesn't exist yet."},
   };
 }

@@ -1,17 +1,19 @@
-#include "cli/output/console.hpp"
+#include "output/console.hpp"
 
 #include <fcntl.h>
+#include <fmt/core.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
+#include <chrono>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
 #include <filesystem>
 
-#include "comm/communicator.hpp"
+#include "options/definitions.hpp"
 
 namespace symnmf::cli {
 namespace {
@@ -20,6 +22,10 @@ constexpr double kLiveInterval = 0.1;
 constexpr double kFirstLogInterval = 1;
 constexpr double kLastLogInterval = 30;
 constexpr const char* kEraseLine = "\r\033[K";
+
+double now() {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
 
 void to_standard_error(const std::string& text) { std::fputs(text.c_str(), stderr); }
 
@@ -33,8 +39,7 @@ std::size_t width_of(int descriptor) {
 /// mpirun reads our standard error from a pipe, so what matters is where its own goes.
 std::size_t width_behind_mpirun() {
   std::error_code error;
-  const auto device =
-      std::filesystem::read_symlink("/proc/" + std::to_string(getppid()) + "/fd/2", error);
+  const auto device = std::filesystem::read_symlink(fmt::format("/proc/{}/fd/2", getppid()), error);
   if (!device.string().starts_with("/dev/pts/") && !device.string().starts_with("/dev/tty")) {
     return 0;
   }
@@ -62,7 +67,7 @@ void print(const std::string& text) {
 }
 
 void print_error(const std::string& message) {
-  to_standard_error("symnmf: error: " + message + '\n');
+  to_standard_error("symnmf: error: " + with_flags(message) + '\n');
 }
 
 Console::Console(bool is_root, bool quiet, bool json)
@@ -70,38 +75,34 @@ Console::Console(bool is_root, bool quiet, bool json)
       quiet_(quiet),
       json_(json),
       terminal_width_(is_root ? terminal_width() : 0),
-      progress_due_(Communicator::now() + kFirstLogInterval),
+      progress_due_(now() + kFirstLogInterval),
       log_interval_(kFirstLogInterval) {}
 
 void Console::note(const std::string& line) {
   if (!is_root_ || quiet_) return;
   erase_live_line();
-  to_standard_error(line + '\n');
+  to_standard_error(with_flags(line) + '\n');
 }
 
 void Console::warn(const std::string& line) {
   if (!is_root_) return;
   erase_live_line();
-  to_standard_error("symnmf: warning: " + line + '\n');
+  to_standard_error("symnmf: warning: " + with_flags(line) + '\n');
 }
 
 void Console::warn(const std::vector<std::string>& lines) {
   for (const std::string& line : lines) warn(line);
 }
 
-bool Console::wants_progress() const {
-  return is_root_ && !quiet_ && Communicator::now() >= progress_due_;
-}
-
 void Console::progress(const std::string& line) {
-  if (!wants_progress()) return;
+  if (!is_root_ || quiet_ || now() < progress_due_) return;
   if (terminal_width_ > 0) {
     to_standard_error(kEraseLine + line.substr(0, terminal_width_ - 1));
     has_live_line_ = true;
-    progress_due_ = Communicator::now() + kLiveInterval;
+    progress_due_ = now() + kLiveInterval;
   } else {
     to_standard_error(line + '\n');
-    progress_due_ = Communicator::now() + log_interval_;
+    progress_due_ = now() + log_interval_;
     log_interval_ = std::min(1.5 * log_interval_, kLastLogInterval);
   }
 }

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "cli/output/outcome.hpp"
+#include "output/outcome.hpp"
 
 namespace symnmf::cli {
 
@@ -24,10 +24,8 @@ class Console {
   void warn(const std::string& line);
   void warn(const std::vector<std::string>& lines);
 
-  /// Whether it is time for `progress`: ten times a second on a terminal, and in a log at
+  /// Rewrites the live line of a terminal ten times a second, or adds a line to a log at
   /// intervals that grow to half a minute.
-  bool wants_progress() const;
-  /// Rewrites the live line of a terminal, or adds a line to a log.
   void progress(const std::string& line);
   /// Makes progress due at once.
   void begin_phase();

@@ -1,4 +1,4 @@
-#include "cli/output/outcome.hpp"
+#include "output/outcome.hpp"
 
 #include <nlohmann/json.hpp>
 
@@ -12,7 +12,7 @@ Json json_of(const Value& value) {
   return value;
 }
 
-Json json_of(const io::Summary& summary) {
+Json json_of(const Summary& summary) {
   Json object = Json::object();
   for (const auto& [key, value] : summary) {
     object[key] = std::visit([](const auto& plain) { return json_of(plain); }, value);
@@ -20,9 +20,9 @@ Json json_of(const io::Summary& summary) {
   return object;
 }
 
-Json json_of(const std::vector<io::Summary>& rows) {
+Json json_of(const std::vector<Summary>& rows) {
   Json array = Json::array();
-  for (const io::Summary& row : rows) array.push_back(json_of(row));
+  for (const Summary& row : rows) array.push_back(json_of(row));
   return array;
 }
 

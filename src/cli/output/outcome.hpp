@@ -5,7 +5,7 @@
 #include <variant>
 #include <vector>
 
-#include "io/summary.hpp"
+#include "symnmf/summary.hpp"
 
 namespace symnmf::cli {
 
@@ -13,12 +13,11 @@ enum ExitCode { kFinished = 0, kFailed = 1, kBadInput = 2, kInterrupted = 75 };
 
 /// What a command has to say at its end. Only the root process's words and figures are used.
 struct Outcome {
-  using Detail =
-      std::variant<bool, std::vector<Index>, std::vector<double>, std::vector<io::Summary>>;
+  using Detail = std::variant<bool, std::vector<Index>, std::vector<double>, std::vector<Summary>>;
 
   std::string text = {};   ///< For people.
   bool is_answer = false;  ///< The text is what was asked for, so --quiet keeps it.
-  io::Summary facts = {};  ///< For --json, with the details.
+  Summary facts = {};      ///< For --json, with the details.
   std::vector<std::pair<std::string, Detail>> details = {};
   ExitCode exit_code = kFinished;
 };

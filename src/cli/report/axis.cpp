@@ -1,10 +1,10 @@
-#include "cli/report/axis.hpp"
+#include "report/axis.hpp"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 
-#include "cli/output/wording.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::cli::report {
 namespace {

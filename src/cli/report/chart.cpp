@@ -1,9 +1,9 @@
-#include "cli/report/chart.hpp"
+#include "report/chart.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "cli/report/markup.hpp"
+#include "report/markup.hpp"
 
 namespace symnmf::cli::report {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "cli/report/axis.hpp"
+#include "report/axis.hpp"
 
 namespace symnmf::cli::report {
 

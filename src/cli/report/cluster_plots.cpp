@@ -1,11 +1,13 @@
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
-#include "cli/output/wording.hpp"
-#include "cli/report/chart.hpp"
-#include "cli/report/plots.hpp"
-#include "clustering/labels.hpp"
+#include "report/chart.hpp"
+#include "report/plots.hpp"
+#include "symnmf/labels.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::cli::report {
 namespace {
@@ -73,9 +75,9 @@ std::vector<Index> shades_of(std::span<const double> row, Index group) {
   return shades;
 }
 
-std::string picture_of_x(const io::StoredResult& result, const std::vector<Index>& rows) {
+std::string picture_of_x(const StoredResult& result, const std::vector<Index>& rows) {
   const Index r = result.rank;
-  const RowMatrix X = io::read_result_rows(result.path, rows);
+  const RowMatrix X = read_result_rows(result.path, rows);
   const Index group = (r + kMostColumns - 1) / kMostColumns;
   // Rows run downward, as in a matrix, so they are drawn at negative heights.
   const auto n = static_cast<double>(result.n);
@@ -84,8 +86,7 @@ std::string picture_of_x(const io::StoredResult& result, const std::vector<Index
   for (Tick& tick : downward.ticks) tick.value = -tick.value;
   downward.low = -n;
   downward.high = 0;
-  const std::string note =
-      X.rows() < result.n ? " (" + std::to_string(X.rows()) + " rows shown)" : "";
+  const std::string note = X.rows() < result.n ? fmt::format(" ({} rows shown)", X.rows()) : "";
   Chart chart("X, each row over its largest entry" + note, index_axis("Column of X", r), downward);
 
   std::array<std::string, kShades.size()> paths{chart.area({-0.5, 0}, {r - 0.5, -n})};
@@ -109,8 +110,8 @@ std::string picture_of_x(const io::StoredResult& result, const std::vector<Index
 
 }  // namespace
 
-std::string cluster_plots(const io::StoredResult& result) {
-  const std::vector<Index> labels = io::read_result_labels(result.path);
+std::string cluster_plots(const StoredResult& result) {
+  const std::vector<Index> labels = read_result_labels(result.path);
   const ClusterSizes clusters = cluster_sizes(labels, result.rank);
   return sizes_plot(clusters) + picture_of_x(result, sample_rows(labels, clusters));
 }

@@ -1,8 +1,10 @@
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 
-#include "cli/report/chart.hpp"
-#include "cli/report/plots.hpp"
+#include "report/chart.hpp"
+#include "report/plots.hpp"
 
 namespace symnmf::cli::report {
 namespace {
@@ -12,7 +14,7 @@ using Points = std::vector<Point>;
 /// Values that spread over more than this factor get a logarithmic axis.
 constexpr double kWideRatio = 20;
 
-Points history_of(const io::StoredResult& result, const ReportOptions& options) {
+Points history_of(const StoredResult& result, const ReportOptions& options) {
   Points points;
   for (const Measures& measures : result.history) {
     const Point point{
@@ -49,7 +51,7 @@ Points mean_of(const std::vector<Points>& runs) {
   return mean;
 }
 
-std::vector<Curve> curves_of(const std::vector<io::StoredResult>& results,
+std::vector<Curve> curves_of(const std::vector<StoredResult>& results,
                              const std::vector<std::string>& names, const ReportOptions& options) {
   std::vector<Curve> curves;
   for (std::size_t k = 0; k < results.size(); ++k) {
@@ -60,8 +62,7 @@ std::vector<Curve> curves_of(const std::vector<io::StoredResult>& results,
       for (std::size_t other = k; other < results.size(); ++other) {
         if (names[other] == names[k]) runs.push_back(history_of(results[other], options));
       }
-      const std::string note =
-          runs.size() > 1 ? " (mean of " + std::to_string(runs.size()) + ")" : "";
+      const std::string note = runs.size() > 1 ? fmt::format(" (mean of {})", runs.size()) : "";
       curves.push_back({names[k] + note, mean_of(runs)});
     }
   }
@@ -110,7 +111,7 @@ Axis vertical_axis(const std::vector<Curve>& curves, PlotY y) {
 
 }  // namespace
 
-std::string convergence_plot(const std::vector<io::StoredResult>& results,
+std::string convergence_plot(const std::vector<StoredResult>& results,
                              const std::vector<std::string>& names, const ReportOptions& options) {
   const std::vector<Curve> curves = curves_of(results, names, options);
   const std::string title =

@@ -1,16 +1,15 @@
-#include "cli/report/markup.hpp"
+#include "report/markup.hpp"
 
 #include <cmath>
 #include <vector>
 
-#include "cli/output/wording.hpp"
-#include "io/text/strings.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::cli::report {
 
 std::string escaped(std::string_view text) {
   std::string valid;
-  io::text::repair_utf8(text, valid);
+  repair_utf8(text, valid);
   std::string safe;
   for (const char c : valid) {
     if (std::string_view("&<>\"'").find(c) != std::string_view::npos) {

@@ -1,11 +1,13 @@
-#include "cli/report/naming.hpp"
+#include "report/naming.hpp"
+
+#include <fmt/core.h>
 
 #include <filesystem>
 #include <map>
 #include <set>
 
-#include "cli/options/config_file.hpp"
-#include "cli/output/wording.hpp"
+#include "options/config_file.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::cli::report {
 namespace {
@@ -23,31 +25,32 @@ void tell_apart(Texts& names, const Texts& details) {
   }
 }
 
-std::string setting_of(const io::StoredResult& result, const std::string& key) {
+std::string setting_of(const StoredResult& result, const std::string& key) {
   if (const auto text = result.text(key)) return *text;
   if (const auto number = result.number(key)) {
     const auto count = static_cast<Index>(*number);
-    if (key == "processes") return counted_processes(count);
+    if (key == "processes") return counted(count, "process");
     if (key == "threads") return counted(count, "thread");
-    return (key == "rank" ? "r" : key) + " = " + std::to_string(count);
+    return fmt::format("{} = {}", key == "rank" ? "r" : key, count);
   }
   const std::string value = parse_config(result.config)[key];
   // Each instance of a problem has a start file of its own.
-  if (key == "init" && !io::text::is_one_of(value, "spectral random")) return "given start";
+  if (key == "init" && !is_one_of(value, "spectral random")) return "given start";
   return value.empty() ? "" : key + ' ' + value;
 }
 
 }  // namespace
 
-Texts name_results(const std::vector<io::StoredResult>& results, const ReportOptions& options) {
+Texts name_results(const std::vector<StoredResult>& results, const ReportOptions& options) {
   if (options.labels.size() == results.size()) return options.labels;
   if (!options.labels.empty()) {
-    throw InputError("--labels has " + counted(std::ssize(options.labels), "name") + " for " +
-                     counted(std::ssize(results), "result") + "; give one for each");
+    throw InputError(fmt::format("--labels has {} for {}; give one for each",
+                                 counted(std::ssize(options.labels), "name"),
+                                 counted(std::ssize(results), "result")));
   }
   const auto each = [&](const auto& detail_of) {
     Texts details;
-    for (const io::StoredResult& result : results) details.push_back(detail_of(result));
+    for (const StoredResult& result : results) details.push_back(detail_of(result));
     return details;
   };
   Texts names =

@@ -1,18 +1,18 @@
-#include "cli/report/report.hpp"
+#include "report/report.hpp"
 
 #include <algorithm>
 
-#include "cli/output/wording.hpp"
-#include "cli/report/markup.hpp"
-#include "cli/report/naming.hpp"
-#include "cli/report/plots.hpp"
-#include "io/atomic_file.hpp"
+#include "report/markup.hpp"
+#include "report/naming.hpp"
+#include "report/plots.hpp"
+#include "symnmf/disk.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::cli {
 namespace {
 
 using namespace report;
-using Results = std::vector<io::StoredResult>;
+using Results = std::vector<StoredResult>;
 using Texts = std::vector<std::string>;
 
 constexpr std::string_view kHead = R"(<meta charset="utf-8">
@@ -49,8 +49,8 @@ const std::vector<Column> kColumns{{"n", "n"},
                                    {"accuracy", "Accuracy"},
                                    {"nmi", "NMI"}};
 
-std::string cell_of(const io::StoredResult& result, const Column& column) {
-  const auto found = std::ranges::find(result.summary, column.key, &io::Summary::value_type::first);
+std::string cell_of(const StoredResult& result, const Column& column) {
+  const auto found = std::ranges::find(result.summary, column.key, &Summary::value_type::first);
   if (found == result.summary.end()) return "";
   const double* real = std::get_if<double>(&found->second);
   return real != nullptr ? rounded(*real * column.scale, column.scale == 1 ? 3 : 6)
@@ -87,7 +87,7 @@ std::string all_convergence_plots(const Results& results, const Texts& names, bo
 std::string settings_of(const Results& results, const Texts& names) {
   std::string markup;
   for (std::size_t k = 0; k < results.size(); ++k) {
-    const io::StoredResult& result = results[k];
+    const StoredResult& result = results[k];
     markup += element(
         "details", {},
         element("summary", {}, escaped(names[k] + ": " + result.path)) +
@@ -128,11 +128,11 @@ void write_report(const std::vector<std::string>& results, const std::string& ou
                   const ReportOptions& options) {
   if (results.empty()) throw InputError("name at least one result file");
   Results stored;
-  for (const std::string& path : results) stored.push_back(io::read_result(path));
+  for (const std::string& path : results) stored.push_back(read_result(path));
   const Texts names = name_results(stored, options);
-  const bool is_plot = io::extension_of(output) == ".svg";
-  io::write_file(output,
-                 is_plot ? convergence_plot(stored, names, options) : page(stored, names, options));
+  const bool is_plot = extension_of(output) == ".svg";
+  write_file(output,
+             is_plot ? convergence_plot(stored, names, options) : page(stored, names, options));
 }
 
 }  // namespace symnmf::cli

@@ -1,9 +1,11 @@
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 
-#include "cli/report/chart.hpp"
-#include "cli/report/plots.hpp"
-#include "cli/scaling_series.hpp"
+#include "report/chart.hpp"
+#include "report/plots.hpp"
+#include "scaling_series.hpp"
 
 namespace symnmf::cli::report {
 namespace {
@@ -13,10 +15,10 @@ using Series = std::vector<ScalingSeries>;
 constexpr const char* kCores = "Cores (processes × threads)";
 
 std::string name_of(const ScalingSeries& series) {
-  const io::StoredResult& first = *series.points.front().result;
-  return series.method + ", r = " + std::to_string(first.rank) +
-         (series.is_weak ? ", weak scaling" : ", n = " + std::to_string(first.n)) +
-         (first.text("precision") == "single" ? ", single" : "");
+  const StoredResult& first = *series.points.front().result;
+  return fmt::format("{}, r = {}{}{}", series.method, first.rank,
+                     series.is_weak ? ", weak scaling" : ", n = " + std::to_string(first.n),
+                     first.text("precision") == "single" ? ", single" : "");
 }
 
 /// Each series is measured against its own first run, which is taken to scale ideally.
@@ -59,7 +61,7 @@ struct Comparison {
 /// "4", or "2×2" for two processes of two threads.
 std::string layout_of(const ScalingPoint& point) {
   const auto threads = static_cast<Index>(point.result->number("threads").value_or(1));
-  return threads > 1 ? std::to_string(point.cores / threads) + "×" + std::to_string(threads)
+  return threads > 1 ? fmt::format("{}×{}", point.cores / threads, threads)
                      : std::to_string(point.cores);
 }
 
@@ -102,7 +104,7 @@ std::string time_split_plot(const ScalingSeries& series) {
 
 }  // namespace
 
-std::string scaling_plots(const std::vector<io::StoredResult>& results) {
+std::string scaling_plots(const std::vector<StoredResult>& results) {
   Series all = scaling_series(results);
   std::erase_if(all, [](const ScalingSeries& series) { return !shows_scaling(series); });
   if (all.empty()) return "";

@@ -1,21 +1,25 @@
-#include "cli/run/input.hpp"
+#include "run/input.hpp"
 
-#include "cli/output/wording.hpp"
-#include "comm/resources.hpp"
+#include <fmt/core.h>
+
+#include "run/solver_options.hpp"
+#include "symnmf/disk.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::cli {
 
 int chosen_threads(const Context& context) {
   constexpr int kMostThreads = 4096;
-  const int available = default_threads(context.comm);
+  const int available = context.processes.default_threads();
   const int threads = context.arguments.whole<int>("threads").value_or(available);
   if (threads < 1 || threads > kMostThreads) {
     context.arguments.refuse("threads", "between 1 and " + std::to_string(kMostThreads));
   }
   if (threads > available) {
-    context.console.note("With " + counted(threads, "thread") + " on " + counted(available, "CPU") +
-                         " a process may be slow. Give it more with mpirun --map-by slot:PE=N or "
-                         "srun --cpus-per-task=N.");
+    context.console.note(
+        fmt::format("With {} on {} a process may be slow. Give it more with mpirun --map-by "
+                    "slot:PE=N or srun --cpus-per-task=N.",
+                    counted(threads, "thread"), counted(available, "CPU")));
   }
   return threads;
 }
@@ -31,12 +35,9 @@ InputOptions input_options(const Context& context) {
   build.precision = arguments.choice("precision", kPrecisions).value_or(build.precision);
   build.shares = arguments.numbers("shares");
   build.threads = chosen_threads(context);
-  build.on_progress = [&console = context.console](const std::string& step, double done) {
-    console.progress(step + ": " + std::to_string(static_cast<int>(100 * done)) + "%");
-  };
 
-  io::ReadOptions read;
-  read.format = io::text::lower_case(arguments.text("format"));
+  ReadOptions read;
+  read.format = lower_case(arguments.text("format"));
   if (read.format == "auto") read.format.clear();
   read.dataset = arguments.text("dataset");
   read.transpose = arguments.flag("transpose");
@@ -48,42 +49,41 @@ InputOptions input_options(const Context& context) {
   return {arguments.text("input"), read, build};
 }
 
-io::FileTable read_input(const Context& context, const InputOptions& options) {
-  io::FileTable file = io::read_table(context.comm, options.path, options.read);
-  context.console.note("Read " + options.path + ": " + file.description);
-  context.console.warn(file.warnings);
-  return file;
-}
-
-BuiltMatrix build_input(const Context& context, io::FileTable& file, const InputOptions& options) {
-  BuildOptions build = options.build;
-  build.is_edge_list = file.is_edge_list;
-  BuiltMatrix built = build_matrix(context.comm, std::move(file.table), build);
-  context.console.warn(built.warnings);
-  return built;
-}
-
-void check_rank(const Arguments& arguments, const BuiltMatrix& built) {
+Dataset load_dataset(const Context& context, const InputOptions& input) {
+  const Arguments& arguments = context.arguments;
+  Console& console = context.console;
+  Dataset dataset =
+      read_dataset(context.processes, input.path, input.read,
+                   {.on_note = [&console](const auto& line) { console.note(line); },
+                    .on_warning = [&console](const auto& line) { console.warn(line); },
+                    .on_progress = [&console](const auto& line) { console.progress(line); }});
   const Index rank = arguments.whole<Index>("rank").value_or(1);
-  const Index n = built.table.rows();
-  if (rank < 1 || rank > n) arguments.refuse("rank", "from 1 to n = " + std::to_string(n));
+  if (arguments.has("truth")) read_classes(dataset, arguments.text("truth"));
+  if (const std::string start = start_file(arguments);
+      !start.empty() && arguments.command().name != "info") {
+    context.processes.on_root([&] {
+      if (!exists(start)) arguments.refuse_word("init");
+    });
+    read_start(dataset, start, rank);
+  }
+  dataset.build(input.build);
+  if (rank < 1 || rank > dataset.rows())
+    arguments.refuse("rank", fmt::format("from 1 to n = {}", dataset.rows()));
+  return dataset;
 }
 
-bool is_factored(const BuiltMatrix& built) { return built.options.storage == Storage::Factored; }
-
-std::string describe_matrix(Index n, Storage storage, Index nonzeros) {
-  return format_shape(n, n) + ", " + name_of(kStorages, storage) + ", " +
-         counted(nonzeros, "nonzero") + (storage == Storage::Factored ? " in A" : "");
-}
-
-Settings settings_of(const BuildOptions& resolved) {
-  return {{"similarity", name_of(kSimilarities, resolved.similarity)},
-          {"neighbors", exact(resolved.neighbors)},
-          {"normalize", name_of(kNormalizations, resolved.normalize)},
-          {"symmetrize", name_of(kSymmetrizations, resolved.symmetrize)},
-          {"storage", name_of(kStorages, resolved.storage)},
-          {"precision", name_of(kPrecisions, resolved.precision)},
-          {"threads", std::to_string(resolved.threads)}};
+Job load_job(const Context& context, const InputOptions& input, const Checkpoints& checkpoints) {
+  constexpr double kShareWorthAdvice = 0.25;
+  if (context.arguments.number("target-error") > 1) {
+    context.console.warn("--target-error is a fraction, not a percentage: 0.05 stands for 5%");
+  }
+  Job job(load_dataset(context, input), checkpoints);
+  const double share = job.matrix().neighbor_share();
+  if (!context.arguments.has("exchange") && share < kShareWorthAdvice) {
+    context.console.note(fmt::format(
+        "With --exchange neighbors, this run would send {:.2g}% of the bytes", 100 * share));
+  }
+  return job;
 }
 
 }  // namespace symnmf::cli

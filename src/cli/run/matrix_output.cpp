@@ -1,24 +1,20 @@
-#include "cli/run/matrix_output.hpp"
+#include "run/matrix_output.hpp"
 
-#include "cli/output/layout.hpp"
-#include "cli/run/input.hpp"
-#include "cli/run/paths.hpp"
-#include "similarity/statistics.hpp"
+#include "output/plain_text.hpp"
+#include "run/paths.hpp"
 
 namespace symnmf::cli {
 
 void check_matrix_output(const Context& context) {
   check_output_options(context, {"output", "labels-out"});
-  io::check_table_path(context.comm, context.arguments.text("output"));
+  check_matrix_path(context.processes, context.arguments.text("output"));
 }
 
-Outcome write_matrix(const Context& context, const Table& M, std::span<const std::string> ids,
-                     std::span<const Index> labels, const io::RowOrder& order) {
+Outcome write_matrix_output(const Context& context, Dataset& M) {
   const std::string path = context.arguments.text("output");
-  const Index nonzeros = statistics(context.comm, M).nonzeros;
-  const Storage storage = M.is_dense() ? Storage::Dense : Storage::Sparse;
-  io::write_table(context.comm, path, M,
-                  {.symmetric = true, .ids = ids, .labels = labels, .order = order});
+  write_matrix(path, M);
+  const Index nonzeros = M.statistics().nonzeros;
+  const Storage storage = M.is_sparse() ? Storage::Sparse : Storage::Dense;
   return {.text = fact("Wrote", path + ": " + describe_matrix(M.rows(), storage, nonzeros)),
           .facts = {{"n", M.rows()},
                     {"nonzeros", nonzeros},

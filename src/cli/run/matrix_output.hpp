@@ -2,18 +2,12 @@
 
 // The OUTPUT of `convert` and `generate`. Both functions are collective.
 
-#include <span>
-#include <string>
-
-#include "cli/context.hpp"
-#include "io/write_table.hpp"
+#include "context.hpp"
+#include "symnmf/files.hpp"
 
 namespace symnmf::cli {
 
 void check_matrix_output(const Context& context);
-
-/// `ids` and `labels`, on the root process, may be empty.
-Outcome write_matrix(const Context& context, const Table& M, std::span<const std::string> ids,
-                     std::span<const Index> labels, const io::RowOrder& order = {});
+Outcome write_matrix_output(const Context& context, Dataset& M);
 
 }  // namespace symnmf::cli

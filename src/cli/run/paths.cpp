@@ -1,11 +1,12 @@
-#include "cli/run/paths.hpp"
+#include "run/paths.hpp"
+
+#include <fmt/core.h>
 
 #include <filesystem>
 #include <set>
 
-#include "io/atomic_file.hpp"
-#include "io/folder.hpp"
-#include "io/text/strings.hpp"
+#include "symnmf/disk.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::cli {
 namespace {
@@ -27,8 +28,8 @@ void check_spares_inputs(const Arguments& arguments, const OutputPath& output) {
     if (input == "init" && output.option == "output") continue;
     for (const std::string& path : arguments.texts(input)) {
       if (!is_same_file(output.path, path)) continue;
-      throw InputError("--" + output.option + " " + output.path + " would overwrite the " + input +
-                       " file; choose another name");
+      throw InputError(fmt::format("--{} {} would overwrite the {} file; choose another name",
+                                   output.option, output.path, input));
     }
   }
 }
@@ -36,16 +37,16 @@ void check_spares_inputs(const Arguments& arguments, const OutputPath& output) {
 }  // namespace
 
 void check_outputs(const Context& context, const std::vector<OutputPath>& outputs) {
-  context.on_root([&] {
+  context.processes.on_root([&] {
     for (auto output = outputs.begin(); output != outputs.end(); ++output) {
       if (output->path.empty()) continue;
       check_spares_inputs(context.arguments, *output);
       for (auto earlier = outputs.begin(); earlier != output; ++earlier) {
         if (!is_same_file(output->path, earlier->path)) continue;
-        throw InputError("--" + earlier->option + " and --" + output->option + " both name " +
-                         output->path + "; give each a file of its own");
+        throw InputError(fmt::format("--{} and --{} both name {}; give each a file of its own",
+                                     earlier->option, output->option, output->path));
       }
-      io::check_writable(output->path);
+      check_writable(output->path);
     }
   });
 }
@@ -61,9 +62,9 @@ void check_extension(const Arguments& arguments, const std::string& option,
                      const std::string& extensions, const std::string& advice) {
   constexpr const char* kKnown =
       ".h5 .hdf5 .h5ad .mtx .npy .npz .mat .csv .tsv .txt .gz .xlsx .json .html .pdf .png .svg";
-  const std::string extension = io::extension_of(arguments.text(option));
-  if (io::text::is_one_of(extension, kKnown) && !io::text::is_one_of(extension, extensions)) {
-    throw InputError("--" + option + " can't be a " + extension + " file: " + advice);
+  const std::string extension = extension_of(arguments.text(option));
+  if (is_one_of(extension, kKnown) && !is_one_of(extension, extensions)) {
+    throw InputError(fmt::format("--{} can't be a {} file: {}", option, extension, advice));
   }
 }
 
@@ -80,12 +81,6 @@ std::vector<std::string> result_files(const Arguments& arguments) {
     files.insert(files.end(), found.begin(), found.end());
   }
   return files;
-}
-
-bool exists(const std::string& path) {
-  io::refresh_lookup(path);
-  std::error_code error;
-  return fs::exists(path, error);
 }
 
 }  // namespace symnmf::cli

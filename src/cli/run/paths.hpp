@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "cli/context.hpp"
+#include "context.hpp"
 
 namespace symnmf::cli {
 
@@ -25,7 +25,5 @@ void check_extension(const Arguments& arguments, const std::string& option,
 
 /// The RESULT.h5... of `report` and `scaling`, where a folder stands for the .h5 files in it.
 std::vector<std::string> result_files(const Arguments& arguments);
-
-bool exists(const std::string& path);
 
 }  // namespace symnmf::cli

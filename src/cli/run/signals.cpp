@@ -1,4 +1,4 @@
-#include "cli/run/signals.hpp"
+#include "run/signals.hpp"
 
 #include <unistd.h>
 
@@ -6,8 +6,8 @@
 #include <csignal>
 #include <string_view>
 
-#include "cli/output/outcome.hpp"
-#include "comm/session.hpp"
+#include "output/outcome.hpp"
+#include "symnmf/processes.hpp"
 
 namespace symnmf::cli {
 namespace {
@@ -61,8 +61,9 @@ void catch_stop_signals() {
   if (!is_ignored(SIGHUP)) handle(SIGHUP, request_stop);  // nohup has the last word.
 }
 
-void solve_has_begun() { begun = true; }
-
-bool stop_is_requested() { return requested; }
+bool stop_is_requested() {
+  begun = true;
+  return requested;
+}
 
 }  // namespace symnmf::cli

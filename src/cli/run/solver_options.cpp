@@ -1,13 +1,13 @@
-#include "cli/run/solver_options.hpp"
+#include "run/solver_options.hpp"
 
-#include "cli/output/wording.hpp"
-#include "io/text/number.hpp"
+#include "symnmf/numbers.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::cli {
 namespace {
 
 void read_step(const Arguments& arguments, SolverOptions& options) {
-  if (const std::optional<double> size = io::text::parse_number(arguments.text("step"))) {
+  if (const std::optional<double> size = parse_number(arguments.text("step"))) {
     options.step = Step::Constant;
     options.step_size = *size;
   } else {
@@ -46,33 +46,8 @@ SolverOptions solver_options(const Arguments& arguments) {
 
 std::string start_file(const Arguments& arguments) {
   std::string init = arguments.text("init");
-  if (value_named(kInits, io::text::lower_case(init))) init.clear();
+  if (value_named(kInits, lower_case(init))) init.clear();
   return init;
-}
-
-Settings method_settings(const SolverOptions& resolved, const std::string& start_file) {
-  const bool is_constant = resolved.step == Step::Constant;
-  return {{"rank", std::to_string(resolved.rank)},
-          {"algorithm", name_of(kAlgorithms, resolved.algorithm)},
-          {"schedule", name_of(kSchedules, resolved.schedule)},
-          {"rounds", exact(resolved.rounds)},
-          {"step", is_constant ? exact(resolved.step_size) : name_of(kSteps, resolved.step)},
-          {"momentum", name_of(kOnOff, resolved.momentum)},
-          {"inner-iterations", exact(resolved.inner_iterations)},
-          {"penalty", exact(resolved.penalty)},
-          {"l1", exact(resolved.l1)},
-          {"l1-squared", exact(resolved.l1_squared)},
-          {"init", start_file.empty() ? name_of(kInits, resolved.init) : start_file},
-          {"seed", std::to_string(resolved.seed)},
-          {"restarts", std::to_string(resolved.restarts)}};
-}
-
-Settings limit_settings(const SolverOptions& resolved) {
-  const auto if_set = [](double limit) { return limit > 0 ? exact(limit) : ""; };
-  return {{"max-sweeps", std::to_string(resolved.max_sweeps)},
-          {"tolerance", exact(resolved.tolerance)},
-          {"target-error", if_set(resolved.target_error)},
-          {"time-limit", if_set(resolved.time_limit)}};
 }
 
 }  // namespace symnmf::cli

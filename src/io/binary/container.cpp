@@ -1,8 +1,10 @@
 #include "io/binary/container.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
-#include "comm/resources.hpp"
+#include "host/resources.hpp"
 
 namespace symnmf::io {
 namespace {
@@ -20,7 +22,7 @@ std::string defect_of(const Member& member) {
   if (!member.defect.empty()) return member.defect;
   if (sizes.empty()) return "a single number";
   if (sizes.size() > 2) {
-    return std::to_string(sizes.size()) + "-dimensional (" + join_dimensions(sizes) + ")";
+    return fmt::format("{}-dimensional ({})", sizes.size(), join_dimensions(sizes));
   }
   return *std::min_element(sizes.begin(), sizes.end()) < 1 ? "empty" : "";
 }
@@ -41,11 +43,11 @@ std::string list(const Members& members) {
   std::string text;
   for (const Member* member : std::span(members).first(std::min(members.size(), kMostListed))) {
     const std::string defect = defect_of(*member);
-    text += (text.empty() ? "" : ", ") + printable(member->name) + " (" +
-            (defect.empty() ? join_dimensions(member->dimensions) : defect) + ")";
+    text += fmt::format("{}{} ({})", text.empty() ? "" : ", ", printable(member->name),
+                        defect.empty() ? join_dimensions(member->dimensions) : defect);
   }
   if (members.size() > kMostListed) {
-    text += ", and " + std::to_string(members.size() - kMostListed) + " more";
+    text += fmt::format(", and {} more", members.size() - kMostListed);
   }
   return text;
 }
@@ -77,11 +79,11 @@ const Member& choose(std::span<const Member> members, const std::string& dataset
                      (all.empty() ? "" : ", only " + list(all)));
   }
   if (!dataset.empty()) {
-    throw InputError("it has no matrix named '" + dataset +
-                     "'; give --dataset one of: " + list(choices));
+    throw InputError(fmt::format("it has no matrix named '{}'; give `dataset` one of: {}", dataset,
+                                 list(choices)));
   }
   if (choices.size() > 1) {
-    throw InputError("it holds several matrices; choose one with --dataset: " + list(choices));
+    throw InputError("it holds several matrices; choose one with `dataset`: " + list(choices));
   }
   return *choices.front();
 }
@@ -104,8 +106,8 @@ bool is_matrix(const Member& member) {
 
 void require_usable(const Member& member) {
   if (is_usable(member)) return;
-  throw InputError(printable(member.name) + " is " + defect_of(member) +
-                   ", but a two-dimensional matrix of real numbers is needed");
+  throw InputError(fmt::format("{} is {}, but a two-dimensional matrix of real numbers is needed",
+                               printable(member.name), defect_of(member)));
 }
 
 Shape shape_of(std::span<const Index> dimensions) {

@@ -1,5 +1,7 @@
 #include "io/binary/npy.hpp"
 
+#include <fmt/core.h>
+
 #include <bit>
 #include <charconv>
 #include <optional>
@@ -118,7 +120,7 @@ NpyHeader read_npy_header(ByteSource& source) {
   if (!start.starts_with(kNpyMagic)) throw InputError("it is not in NumPy's .npy format");
   const int version = static_cast<unsigned char>(start[6]);
   if (version < 1 || version > 3) {
-    throw InputError("it has .npy version " + std::to_string(version) + "; 1 to 3 can be read");
+    throw InputError(fmt::format("it has .npy version {}; 1 to 3 can be read", version));
   }
   const Index length_bytes = version == 1 ? 2 : 4;
   const std::string digits = source.read_text(8, length_bytes);
@@ -126,7 +128,7 @@ NpyHeader read_npy_header(ByteSource& source) {
   for (auto digit = digits.rbegin(); digit != digits.rend(); ++digit) {
     length = length * 256 + static_cast<unsigned char>(*digit);
   }
-  if (length > kLongestHeader) fail_header("it claims " + std::to_string(length) + " bytes");
+  if (length > kLongestHeader) fail_header(fmt::format("it claims {} bytes", length));
   NpyHeader header = HeaderParser(source.read_text(8 + length_bytes, length)).parse();
   header.data_offset = 8 + length_bytes + length;
   return header;
@@ -154,10 +156,10 @@ StoredMatrix open_npy(const SharedBytes& source, const std::string& name) {
 
 std::string make_npy_header(Shape shape, Precision precision) {
   constexpr std::size_t kTextBytes = 118;  // So that the data start at byte 128.
-  std::string text = std::string("{'descr': '") + (kBigEndianHost ? ">" : "<") +
-                     (precision == Precision::Double ? "f8" : "f4") +
-                     "', 'fortran_order': False, 'shape': (" + std::to_string(shape.rows) + ", " +
-                     std::to_string(shape.columns) + "), }";
+  std::string text =
+      fmt::format("{{'descr': '{}{}', 'fortran_order': False, 'shape': ({}, {}), }}",
+                  kBigEndianHost ? ">" : "<", precision == Precision::Double ? "f8" : "f4",
+                  shape.rows, shape.columns);
   text.resize(kTextBytes - 1, ' ');
   return std::string(kNpyMagic) + std::string{1, 0, kTextBytes, 0} + text + '\n';
 }

@@ -137,7 +137,7 @@ StoredMatrix open_npz(const std::string& path, const std::string& dataset) {
   const Archive archive = open_archive(path);
   if (has_array(archive, "format") && has_array(archive, "shape") && has_array(archive, "data")) {
     if (dataset.empty()) return open_sparse(archive);
-    throw InputError("it holds one sparse matrix, which has no name; leave out --dataset");
+    throw InputError("it holds one sparse matrix, which has no name; leave out `dataset`");
   }
   const std::vector<Member> members = list_arrays(archive);
   if (members.empty()) {

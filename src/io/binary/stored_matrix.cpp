@@ -1,11 +1,13 @@
 #include "io/binary/stored_matrix.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <bit>
 #include <cmath>
 #include <limits>
 
-#include "comm/resources.hpp"
+#include "host/resources.hpp"
 #include "io/binary/container.hpp"
 #include "io/file.hpp"
 #include "matrix/redistribute.hpp"
@@ -87,7 +89,7 @@ class Loader {
     const bool is_double = options_.precision == Precision::Double;
     reserve(
         static_cast<double>(count) * static_cast<double>(width * value_bytes(options_.precision)),
-        is_double ? "use more nodes, or --precision single" : "use more nodes");
+        is_double ? "use more nodes, or `precision=single`" : "use more nodes");
     DenseRows rows;
     locally([&] {
       rows = DenseRows(count, width, options_.precision);
@@ -142,14 +144,14 @@ class Loader {
 
   std::vector<Index> read_starts(Index first_row, Index rows) {
     if (matrix_.rows->shape().rows != stored_.rows + 1) {
-      fail_damaged("it has " + std::to_string(matrix_.rows->shape().rows) + " offsets, not the " +
-                   std::to_string(stored_.rows + 1) + " that its shape needs");
+      fail_damaged(fmt::format("it has {} offsets, not the {} that its shape needs",
+                               matrix_.rows->shape().rows, stored_.rows + 1));
     }
     const Index entries = std::min(matrix_.columns->shape().rows, matrix_.values->shape().rows);
     std::vector<Index> starts(rows + 1);
     scan(*matrix_.rows, first_row, rows + 1, [&](Index i, double start) {
       if (!(start >= 0 && start <= std::min(static_cast<double>(entries), 0x1p53))) {
-        fail_damaged("an offset lies beyond its " + std::to_string(entries) + " stored entries");
+        fail_damaged(fmt::format("an offset lies beyond its {} stored entries", entries));
       }
       starts[i] = static_cast<Index>(start);
     });
@@ -222,10 +224,10 @@ class Loader {
 
   [[noreturn]] void fail_at(Index row, Index column, double value) const {
     if (matrix_.column_major) std::swap(row, column);
-    const std::string entry = "the entry at row " + std::to_string(row + 1) + ", column " +
-                              std::to_string(column + 1) + " (counting from 1) is ";
+    const std::string entry =
+        fmt::format("the entry at row {}, column {} (counting from 1) is ", row + 1, column + 1);
     if (std::isfinite(value)) {
-      throw InputError(entry + "too large for single precision; use --precision double");
+      throw InputError(entry + "too large for single precision; use `precision=double`");
     }
     throw InputError(entry + (std::isnan(value) ? "NaN" : "infinite") +
                      "; every entry must be finite, so replace or remove it");
@@ -238,7 +240,8 @@ class Loader {
   }
 
   void reserve(double bytes, const std::string& advice = "use more nodes") const {
-    require_memory(comm_, bytes, "the " + to_string(matrix_.shape) + " matrix in " + path_, advice);
+    require_memory(comm_, bytes,
+                   fmt::format("the {} matrix in {}", to_string(matrix_.shape), path_), advice);
   }
 
   const Communicator& comm_;
@@ -260,8 +263,10 @@ void check_shape(Shape shape) {
     throw InputError("the matrix is empty: its shape is " + to_string(shape));
   }
   if (std::max(shape.rows, shape.columns) > kMaxDimension) {
-    throw InputError("the header claims a size of " + to_string(shape) + ", but the limit is " +
-                     std::to_string(kMaxDimension) + " rows and columns; the file may be damaged");
+    throw InputError(
+        fmt::format("the header claims a size of {}, but the limit is {} rows and columns; the "
+                    "file may be damaged",
+                    to_string(shape), kMaxDimension));
   }
 }
 

@@ -1,5 +1,7 @@
 #include "io/hdf5/links.hpp"
 
+#include <fmt/core.h>
+
 #include <filesystem>
 
 #include "io/binary/container.hpp"
@@ -20,7 +22,7 @@ std::string target_of_link(const Handle& group, const std::string& name) {
   const char* file = nullptr;
   const char* path = nullptr;
   check(H5Lunpack_elink_val(value.data(), value.size(), nullptr, &file, &path));
-  return "'" + printable(path) + "' in " + printable(file);
+  return fmt::format("'{}' in {}", printable(path), printable(file));
 }
 
 Handle open_link(const Handle& group, const std::string& name, const std::string& shown_path) {
@@ -32,7 +34,8 @@ Handle open_link(const Handle& group, const std::string& name, const std::string
     if (target.empty() || H5Oexists_by_name(group, name.c_str(), H5P_DEFAULT) > 0) {
       throw InputError(start + error.what());
     }
-    throw BrokenLink(start + "it is a link to " + target + ", which is missing or unreadable");
+    throw BrokenLink(
+        fmt::format("{}it is a link to {}, which is missing or unreadable", start, target));
   }
 }
 

@@ -45,7 +45,7 @@ std::vector<std::string> require_no_doubt(const hdf5::Contents& contents) {
       continue;
     }
     if (matrices.empty()) throw InputError(message);
-    throw InputError(message + ". To read another matrix, name it, as in --dataset " +
+    throw InputError(message + ". To read another matrix, name it, as in `dataset` " +
                      printable(matrices.front()));
   }
   return warnings;
@@ -76,7 +76,7 @@ StoredMatrix open_hdf5(const std::string& path, const ReadOptions& options) {
   } catch (const InputError& error) {
     if (!is_anndata || !dataset.empty() || !root.has("X")) throw;
     throw InputError(std::string(error.what()) + ". It has no connectivities graph; " +
-                     "--similarity knn-gaussian would build one from X");
+                     "`similarity=knn-gaussian` would build one from X");
   }
 }
 

@@ -7,7 +7,7 @@
 
 #include "io/binary/array.hpp"
 #include "io/hdf5/links.hpp"
-#include "io/summary.hpp"
+#include "symnmf/summary.hpp"
 
 namespace symnmf::io::hdf5 {
 

@@ -4,7 +4,7 @@
 
 #include <string>
 
-#include "io/hdf5/layout.hpp"
+#include "io/hdf5/file_plan.hpp"
 #include "io/hdf5/node.hpp"
 
 namespace symnmf::io::hdf5 {
@@ -17,7 +17,7 @@ struct OwnFormat {
 };
 
 /// Adds the root attributes `format_version` and `version`.
-void stamp(Layout& layout, const OwnFormat& format);
+void stamp(FilePlan& plan, const OwnFormat& format);
 
 /// Throws InputError unless the file is of this kind, in a version that can be read.
 Node open_own_file(const std::string& path, const OwnFormat& format);

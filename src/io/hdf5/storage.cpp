@@ -1,5 +1,7 @@
 #include "io/hdf5/storage.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cstdlib>
 #include <filesystem>
@@ -99,12 +101,13 @@ struct Mapping {
   bool is_series() const { return source_name(0) != source_name(1); }
 
   std::string source_name(hsize_t block) const {
-    return "'" + printable(name_for_block(dataset, block)) + "' in " +
-           (file == "." ? "the same file" : printable(name_for_block(file, block)));
+    return fmt::format("'{}' in {}", printable(name_for_block(dataset, block)),
+                       file == "." ? "the same file" : printable(name_for_block(file, block)));
   }
 
   [[noreturn]] void refuse(hsize_t block, const std::string& cause) const {
-    throw InputError("it is a virtual dataset, and its source " + source_name(block) + " " + cause);
+    throw InputError(
+        fmt::format("it is a virtual dataset, and its source {} {}", source_name(block), cause));
   }
 
   /// Whether a series' block begins within the virtual dataset's `space`.
@@ -198,8 +201,10 @@ void require_filters(const Handle& properties) {
         H5Pget_filter2(properties, i, nullptr, nullptr, nullptr, 0, nullptr, nullptr);
     if (filter == kLzfFilter) register_lzf();
     if (H5Zfilter_avail(filter) > 0) continue;
-    throw InputError("it is compressed with HDF5 filter " + std::to_string(filter) +
-                     ", whose plugin is missing; set HDF5_PLUGIN_PATH, or save the file with gzip");
+    throw InputError(
+        fmt::format("it is compressed with HDF5 filter {}, whose plugin is missing; set "
+                    "HDF5_PLUGIN_PATH, or save the file with gzip",
+                    filter));
   }
 }
 
@@ -221,8 +226,8 @@ void require_raw_files(const Handle& dataset, const Handle& properties) {
     std::error_code error;
     const std::uintmax_t size = std::filesystem::file_size(path, error);
     if (error) {
-      throw InputError(start + "can't be read (" + error.message() +
-                       "); HDF5_EXTFILE_PREFIX names its folder");
+      throw InputError(fmt::format("{}can't be read ({}); HDF5_EXTFILE_PREFIX names its folder",
+                                   start, error.message()));
     }
     if (size < offset + bytes) throw InputError(start + "is cut short");
   }

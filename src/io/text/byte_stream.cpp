@@ -1,5 +1,6 @@
 #include "io/text/byte_stream.hpp"
 
+#include <fmt/core.h>
 #include <iconv.h>
 #include <zlib.h>
 
@@ -50,25 +51,27 @@ ByteStream::ByteStream(std::string path)
   std::error_code ignored;
   const auto status = std::filesystem::status(path_, ignored);
   if (exists(status) && !is_regular_file(status)) {
-    throw InputError(path_ + (is_directory(status) ? " is a folder: name a file"
-                                                   : " is a pipe or a device, which can be read "
-                                                     "only once: save it as a file"));
+    throw InputError(
+        path_ + (is_directory(status)
+                     ? " is a folder: name a file"
+                     : " is a pipe or a device, which can be read only once: save it as a file"));
   }
   file_.reset(gzopen(path_.c_str(), "rb"));
-  if (!file_) throw InputError("cannot open " + path_ + ": " + std::strerror(errno));
+  if (!file_) throw InputError(fmt::format("cannot open {}: {}", path_, std::strerror(errno)));
   gzbuffer(file_.get(), kBlockBytes);
 
   pending_.resize(kHeadBytes);
   pending_.resize(inflate(pending_));
   const std::string_view head(pending_.data(), pending_.size());
   if (const char* packing = other_packing(head)) {
-    throw InputError(path_ + " is packed with " + packing + ": unpack it first (gzip can stay)");
+    throw InputError(
+        fmt::format("{} is packed with {}: unpack it first (gzip can stay)", path_, packing));
   }
   if (const char* encoding = wide_encoding(head)) {
     iconv_t converter = iconv_open("UTF-8", encoding);
     if (reinterpret_cast<std::intptr_t>(converter) == -1) {
-      throw InputError(path_ + " is in " + encoding +
-                       ", which this system cannot convert: save it as UTF-8");
+      throw InputError(fmt::format(
+          "{} is in {}, which this system cannot convert: save it as UTF-8", path_, encoding));
     }
     converter_.reset(converter);
   }
@@ -88,9 +91,10 @@ std::size_t ByteStream::inflate(std::span<char> out) {
   int status = Z_OK;
   gzerror(file_.get(), &status);
   if (status == Z_OK) return count;
-  if (status == Z_ERRNO) throw InputError("cannot read " + path_ + ": " + std::strerror(errno));
-  throw InputError(path_ + ": the gzip data is " +
-                   (status == Z_BUF_ERROR ? "cut short" : "damaged") + "; copy the file again");
+  if (status == Z_ERRNO)
+    throw InputError(fmt::format("cannot read {}: {}", path_, std::strerror(errno)));
+  throw InputError(fmt::format("{}: the gzip data is {}; copy the file again", path_,
+                               status == Z_BUF_ERROR ? "cut short" : "damaged"));
 }
 
 std::size_t ByteStream::convert(std::span<char> out) {

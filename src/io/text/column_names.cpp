@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "io/text/strings.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
@@ -59,8 +59,8 @@ bool could_name_ends(std::string_view first, std::string_view second) {
   const std::string a = simplified(first);
   const std::string b = simplified(second);
   if (is_one_of(a + '-' + b,
-                "u-v i-j row-col row-column head-tail start-end citing-cited "
-                "cited-citing parent-child sender-receiver follower-followee")) {
+                "u-v i-j row-col row-column head-tail start-end citing-cited cited-citing "
+                "parent-child sender-receiver follower-followee")) {
     return true;
   }
   if (a.size() < 2 || a.size() != b.size()) return false;

@@ -1,11 +1,13 @@
 #include "io/text/dense_table.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <unordered_map>
 
-#include "io/text/strings.hpp"
 #include "io/text/value_reader.hpp"
 #include "matrix/redistribute.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
@@ -23,8 +25,8 @@ void read_row(RecordStream& records, const Outline& outline, std::span<const std
   if (columns.size() == outline.width()) return;
   for (std::size_t j = 0; j < cells.size(); ++j) {
     if (outline.kinds[j] != CellKind::Missing || cells[j].text.empty()) continue;
-    records.fail("column " + std::to_string(j + 1) +
-                 " has a value here, but is missing in the first rows");
+    records.fail(
+        fmt::format("column {} has a value here, but is missing in the first rows", j + 1));
   }
 }
 
@@ -32,7 +34,7 @@ void refuse_totals(const RecordStream& records, const std::string& last_name) {
   const std::string name = lower_case(last_name);
   if (name != "grand total" && !is_one_of(name, "total totals total: sum")) return;
   records.fail("the last row, " + excerpt(last_name) +
-               ", seems to hold totals; remove it, or pass --row-names yes if it is data");
+               ", seems to hold totals; remove it, or pass `row_names=yes` if it is data");
 }
 
 /// Fills this process's rows. Returns the names of all rows on the root.
@@ -91,8 +93,8 @@ FileTable read_dense_table(const Communicator& comm, const Preview& preview,
   FileTable file;
   comm.agree([&] { file.warnings = review_layout(preview, layout, options); });
   if (layout.rows > kMaxDimension) {
-    throw InputError(preview.path + " has more rows than the limit of " +
-                     std::to_string(kMaxDimension));
+    throw InputError(
+        fmt::format("{} has more rows than the limit of {}", preview.path, kMaxDimension));
   }
   file.table =
       allocate_dense(comm, Partition::by_shares(layout.rows, comm.processes(), options.shares),

@@ -1,9 +1,11 @@
 #include "io/text/edge_layout.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "io/text/column_names.hpp"
-#include "io/text/strings.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
@@ -116,9 +118,9 @@ std::optional<EdgeLayout> find_edge_layout(const Preview& preview, const ReadOpt
     columns.erase(columns.begin());
   }
   if (!columns.empty()) {
-    layout.outline.warnings.push_back(preview.path + ": " + counted(std::ssize(columns), "column") +
-                                      " of the edge list went unused; the first is column " +
-                                      std::to_string(columns[0] + 1));
+    layout.outline.warnings.push_back(
+        fmt::format("{}: {} of the edge list went unused; the first is column {}", preview.path,
+                    counted(std::ssize(columns), "column"), columns[0] + 1));
   }
   return layout;
 }
@@ -138,8 +140,8 @@ void refuse_fractional_ids(const Preview& preview, const EdgeLayout& layout) {
   const Record& example = *std::find_if(body.begin(), body.end(), has_fraction);
   fail_at(preview.path, example.line,
           "the table is not square, and " + excerpt(fraction_in(example)) +
-              " is unlikely as a node of an edge list; pass --similarity (knn-gaussian, for "
-              "example) if the rows are samples, or --format edges if they are edges");
+              " is unlikely as a node of an edge list; pass `similarity` (knn-gaussian, for "
+              "example) if the rows are samples, or `format=edges` if they are edges");
 }
 
 }  // namespace symnmf::io::text

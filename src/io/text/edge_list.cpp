@@ -1,12 +1,14 @@
 #include "io/text/edge_list.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
-#include "comm/resources.hpp"
+#include "host/resources.hpp"
 #include "io/text/node_index.hpp"
-#include "io/text/strings.hpp"
 #include "io/text/value_reader.hpp"
 #include "matrix/redistribute.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
@@ -55,13 +57,13 @@ class EdgeScan {
   std::int32_t read_node(std::size_t column) {
     const std::vector<Cell>& cells = records_.cells();
     if (column >= cells.size() || cells[column].text.empty()) {
-      records_.fail("column " + std::to_string(column + 1) +
-                    ": the node is missing; is the file cut short?");
+      records_.fail(
+          fmt::format("column {}: the node is missing; is the file cut short?", column + 1));
     }
     const std::string_view name = cells[column].text;
     if (layout_.outline.header && !is_digit(name[0]) && name == layout_.outline.names[column]) {
       records_.fail(
-          "the header appears again; remove this line, or pass --header no if both are edges");
+          "the header appears again; remove this line, or pass `header=no` if both are edges");
     }
     return nodes.add(name);
   }
@@ -125,18 +127,21 @@ void review_names(const Preview& preview, const EdgeLayout& layout, const EdgeSc
   }
   if (2 * numbers > scan.nodes.size()) {
     if (cell_kind(word) == CellKind::Missing) {
-      throw InputError(preview.path + ": " + excerpt(word) +
-                       " stands among the numbered nodes; remove the edges with a missing end");
+      throw InputError(
+          fmt::format("{}: {} stands among the numbered nodes; remove the edges with a missing end",
+                      preview.path, excerpt(word)));
     }
-    warnings.push_back(preview.path + ": most ids are whole numbers, but " + excerpt(word) +
-                       " is not, so all were read as names");
+    warnings.push_back(
+        fmt::format("{}: most ids are whole numbers, but {} is not, so all were read as names",
+                    preview.path, excerpt(word)));
   }
   warn_of_lookalikes(scan.nodes, preview.path, warnings);
   if (!layout.outline.header && !options.header && !layout.weight && !scan.first_edge_is_linked &&
       scan.listed > 2) {
-    warnings.push_back(preview.path + ": the first line was read as an edge, though " +
-                       excerpt(scan.nodes.name(0)) +
-                       " appears nowhere else; pass --header yes if it is a header");
+    warnings.push_back(
+        fmt::format("{}: the first line was read as an edge, though {} appears nowhere else; pass "
+                    "`header=yes` if it is a header",
+                    preview.path, excerpt(scan.nodes.name(0))));
   }
 }
 
@@ -154,8 +159,8 @@ void warn_of_added_weights(const Communicator& comm, const std::string& path, In
                            FileTable& file) {
   const Index repeats = comm.sum(nonzeros - std::ssize(file.table.sparse().values));
   if (repeats == 0) return;
-  file.warnings.push_back(path + ": the weights of " + counted(repeats, "repeated edge") +
-                          " were added up");
+  file.warnings.push_back(
+      fmt::format("{}: the weights of {} were added up", path, counted(repeats, "repeated edge")));
 }
 
 }  // namespace
@@ -180,10 +185,10 @@ FileTable read_edge_list(const Communicator& comm, const Preview& preview, const
     scan->lines().warn_of_encoding(file.warnings);
   });
   const Index n = order ? std::ssize(order->node_of_row) : scan->nodes.size();
-  file.description = std::string(is_weighted ? "weighted" : "unweighted") + " edge list, " +
-                     describe(preview, layout.outline) +
-                     (has_commas ? ", decimal commas, " : ", ") + counted(scan->listed, "edge") +
-                     " among " + counted(n, order ? "numbered node" : "named node");
+  file.description = fmt::format(
+      "{} edge list, {}{}{} among {}", is_weighted ? "weighted" : "unweighted",
+      describe(preview, layout.outline), has_commas ? ", decimal commas, " : ", ",
+      counted(scan->listed, "edge"), counted(n, order ? "numbered node" : "named node"));
 
   std::vector<Entry> entries = std::move(scan->entries);
   scan.reset();

@@ -27,7 +27,4 @@ Truth read_truth(const std::string& path, Index n, const std::vector<std::string
 void write_labels(const std::string& path, const std::vector<std::string>& ids,
                   std::span<const Index> labels, const RowStream& X, Index rank);
 
-/// A CSV cell that a spreadsheet shows as this text, and never runs as a formula.
-std::string csv_text(const std::string& text);
-
 }  // namespace symnmf::io

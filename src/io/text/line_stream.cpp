@@ -1,8 +1,10 @@
 #include "io/text/line_stream.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
-#include "io/text/strings.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
@@ -33,16 +35,17 @@ void replace_no_break_padding(std::string& line) {
 }  // namespace
 
 void fail_at(const std::string& path, Index line, const std::string& problem) {
-  throw InputError(path + ", line " + std::to_string(line) + ": " + problem);
+  throw InputError(fmt::format("{}, line {}: {}", path, line, problem));
 }
 
 LineStream::LineStream(std::string path) : bytes_(std::move(path)), buffer_(kFirstReadBytes) {}
 
 void LineStream::warn_of_encoding(std::vector<std::string>& warnings) const {
   if (first_guessed_line_ == 0) return;
-  warnings.push_back(path() + ", line " + std::to_string(first_guessed_line_) +
-                     ": the encoding is not UTF-8, so names were read as Windows-1252; if they "
-                     "look wrong, save the file as UTF-8");
+  warnings.push_back(
+      fmt::format("{}, line {}: the encoding is not UTF-8, so names were read as Windows-1252; if "
+                  "they look wrong, save the file as UTF-8",
+                  path(), first_guessed_line_));
 }
 
 bool LineStream::refill() {
@@ -50,9 +53,10 @@ bool LineStream::refill() {
   end_ -= begin_;
   begin_ = 0;
   if (end_ > kMaxLineBytes) {
-    fail_at(path(), number_ + 1,
-            "the line is longer than the limit of " + std::to_string(kMaxLineBytes >> 20) +
-                " MiB; save the matrix as .npy or HDF5");
+    fail_at(
+        path(), number_ + 1,
+        fmt::format("the line is longer than the limit of {} MiB; save the matrix as .npy or HDF5",
+                    kMaxLineBytes >> 20));
   }
   // Reads grow with a long line, so that it is searched only a few times.
   const std::size_t usual = number_ < kFirstLines ? kFirstReadBytes : kReadBytes;

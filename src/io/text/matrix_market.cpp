@@ -1,13 +1,15 @@
 #include "io/text/matrix_market.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <optional>
 
-#include "comm/resources.hpp"
+#include "host/resources.hpp"
 #include "io/text/line_stream.hpp"
 #include "io/text/number.hpp"
-#include "io/text/strings.hpp"
 #include "matrix/redistribute.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
@@ -51,7 +53,7 @@ Header read_banner(LineStream& lines) {
     throw InputError(lines.path() + (lines.number() == 0
                                          ? " is empty"
                                          : " has no %%MatrixMarket banner; if it is an edge list "
-                                           "or a table, pass --format edges or --format table"));
+                                           "or a table, pass `format=edges` or `format=table`"));
   }
   Header header;
   bool has_layout = false;
@@ -102,8 +104,10 @@ Header read_header(LineStream& lines) {
   const std::string shape = format_shape(header.rows, header.columns);
   if (header.rows == 0 || header.columns == 0) lines.fail("the matrix is empty (" + shape + ")");
   if (std::max(header.rows, header.columns) > kMaxDimension) {
-    lines.fail("the size " + shape + " is too large for memory, and past the limit of " +
-               std::to_string(kMaxDimension) + " rows or columns; check the size line");
+    lines.fail(
+        fmt::format("the size {} is too large for memory, and past the limit of {} rows or "
+                    "columns; check the size line",
+                    shape, kMaxDimension));
   }
   if (header.is_symmetric && header.rows != header.columns) {
     lines.fail("the banner says symmetric, but the matrix is not square (" + shape + ")");
@@ -122,8 +126,8 @@ void for_each_entry(LineStream& lines, const Header& header, Use use) {
   std::string_view line;
   for (Index k = 0; k < header.entries; ++k) {
     if (!next_content(lines, line)) {
-      lines.fail("the file is cut short: it ends after " + std::to_string(k) + " of its " +
-                 promised + " entries");
+      lines.fail(
+          fmt::format("the file is cut short: it ends after {} of its {} entries", k, promised));
     }
     use(k, line);
   }
@@ -144,10 +148,10 @@ double read_value(const LineStream& lines, std::string_view text, Index row, Ind
   }
   if (value && is_storable(*value, precision)) return *value;
   const bool has_several = text.find_first_of(" \t") != text.npos;
-  lines.fail("row " + std::to_string(row + 1) + ", column " + std::to_string(column + 1) + ": " +
-             (text.empty()  ? "the value is missing; is the file cut short?"
-              : has_several ? "expected one value, but found " + excerpt(text)
-                            : value_problem(text)));
+  lines.fail(fmt::format("row {}, column {}: {}", row + 1, column + 1,
+                         text.empty()  ? "the value is missing; is the file cut short?"
+                         : has_several ? "expected one value, but found " + excerpt(text)
+                                       : value_problem(text)));
 }
 
 Table read_array(const Communicator& comm, LineStream& lines, const Header& header,
@@ -181,8 +185,8 @@ std::int32_t read_index(const LineStream& lines, std::string_view word, Index si
   const Index index = parse_count(word);
   if (index >= 1 && index <= size) return static_cast<std::int32_t>(index - 1);
   if (word.empty()) lines.fail("the column index is missing; is the file cut short?");
-  lines.fail(std::string("the ") + axis + " index " + excerpt(word) +
-             " is out of range: " + "Matrix Market counts from 1, here to " + std::to_string(size));
+  lines.fail(fmt::format("the {} index {} is out of range: Matrix Market counts from 1, here to {}",
+                         axis, excerpt(word), size));
 }
 
 Entry read_entry(const LineStream& lines, std::string_view line, const Header& header) {
@@ -233,10 +237,10 @@ Table read_coordinates(const Communicator& comm, LineStream& lines, const Header
   const auto parts = Partition::by_shares(header.entries, comm.processes(), options.shares);
   const Index capacity = parts.count(me) * (header.is_symmetric ? 2 : 1);
   // Assembly holds an entry twice, and two offsets for a row.
-  require_memory(comm, 2.0 * capacity * sizeof(Entry) + 2.0 * partition.count(me) * sizeof(Index),
-                 "the " + std::to_string(header.rows) + " rows and " +
-                     std::to_string(header.entries) + " entries of " + lines.path(),
-                 "Check the file's size line, or run on more nodes.");
+  require_memory(
+      comm, 2.0 * capacity * sizeof(Entry) + 2.0 * partition.count(me) * sizeof(Index),
+      fmt::format("the {} rows and {} entries of {}", header.rows, header.entries, lines.path()),
+      "Check the file's size line, or run on more nodes.");
 
   std::vector<Entry> entries;
   comm.agree([&] {

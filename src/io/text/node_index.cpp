@@ -1,11 +1,13 @@
 #include "io/text/node_index.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <functional>
 
 #include "io/text/number.hpp"
-#include "io/text/strings.hpp"
 #include "matrix/table.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 
@@ -61,11 +63,11 @@ void warn_of_lookalikes(const NodeIndex& names, const std::string& path,
                         std::vector<std::string>& warnings) {
   NodeIndex looks;
   for (Index node = 0; node < names.size(); ++node) {
-    const Index first = looks.add(look_of(names.name(node)));
+    const Index first = looks.add(lookalike_key(names.name(node)));
     if (first == node) continue;
-    warnings.push_back(path + ": " + excerpt(names.name(first)) + " and " +
-                       excerpt(names.name(node)) +
-                       " look alike, but were kept apart; if they are one name, spell it one way");
+    warnings.push_back(fmt::format(
+        "{}: {} and {} look alike, but were kept apart; if they are one name, spell it one way",
+        path, excerpt(names.name(first)), excerpt(names.name(node))));
     return;
   }
 }

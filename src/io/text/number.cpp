@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "io/text/strings.hpp"
 #include "kernels/precision.hpp"
+#include "symnmf/text.hpp"
 
-namespace symnmf::io::text {
+namespace symnmf {
 namespace {
 
 bool parse_plain(std::string_view text, char decimal_mark, double& value) {
@@ -68,6 +68,8 @@ std::optional<std::string> whole_number(std::string_view text) {
   return std::to_string(static_cast<Index>(value));
 }
 
+namespace io::text {
+
 bool is_storable(double value, Precision precision) {
   return std::abs(value) <= largest_value(precision);
 }
@@ -76,7 +78,7 @@ std::string value_problem(std::string_view text) {
   if (text.empty()) return "the value is missing; fill it in, with 0 if that is meant";
   const std::string shown = excerpt(text);
   if (const std::optional<double> value = parse_number(text)) {
-    if (std::isfinite(*value)) return shown + " is too large for --precision single";
+    if (std::isfinite(*value)) return shown + " is too large for `precision=single`";
     return shown + (std::isnan(*value) ? " is NaN" : " is infinite") +
            "; every value must be a finite number";
   }
@@ -102,4 +104,5 @@ CellKind cell_kind(std::string_view text) {
   return is_formatted_number(text) ? CellKind::Number : CellKind::Text;
 }
 
-}  // namespace symnmf::io::text
+}  // namespace io::text
+}  // namespace symnmf

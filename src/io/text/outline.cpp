@@ -1,10 +1,12 @@
 #include "io/text/outline.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <set>
 
 #include "io/text/column_names.hpp"
-#include "io/text/strings.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
@@ -155,9 +157,8 @@ Outline outline_below_best(const Preview& preview, const std::vector<std::size_t
   Outline outline = complete(preview, best, headers.back() + 1, options);
   if (headers.size() > 1) {
     outline.warnings.push_back(
-        preview.path + ": " + std::to_string(headers.size()) +
-        " lines look like headers and were not read as data; the last is line " +
-        std::to_string(preview.records[headers.back()].line));
+        fmt::format("{}: {} lines look like headers and were not read as data; the last is line {}",
+                    preview.path, headers.size(), preview.records[headers.back()].line));
   }
   return outline;
 }

@@ -4,7 +4,7 @@
 #include <map>
 #include <span>
 
-#include "io/text/strings.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {

@@ -4,7 +4,7 @@
 #include "io/text/dense_table.hpp"
 #include "io/text/edge_list.hpp"
 #include "io/text/matrix_market.hpp"
-#include "io/text/strings.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::io {
 namespace {

@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <unordered_set>
 #include <utility>
@@ -6,8 +8,8 @@
 #include "io/text/labels.hpp"
 #include "io/text/node_index.hpp"
 #include "io/text/preview.hpp"
-#include "io/text/strings.hpp"
 #include "io/text/truth_rows.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::io {
 namespace {
@@ -113,19 +115,19 @@ void collect_classes(const std::string& path, Index n, const Items& items, Truth
   if (names.size() == 0) throw InputError(path + " gives no row a label");
   for (Index k = 0; k < names.size(); ++k) truth.class_names.emplace_back(names.name(k));
   if (!strays.empty()) {
-    truth.warnings.push_back(path + ": skipped " + counted(std::ssize(strays), "id") +
-                             " that the input doesn't have, such as " + excerpt(strays[0]->id) +
-                             " on line " + std::to_string(strays[0]->line));
+    truth.warnings.push_back(
+        fmt::format("{}: skipped {} that the input doesn't have, such as {} on line {}", path,
+                    counted(std::ssize(strays), "id"), excerpt(strays[0]->id), strays[0]->line));
   }
   if (const Index unknown = std::count(truth.classes.begin(), truth.classes.end(), -1);
       unknown > 0) {
-    truth.warnings.push_back(path + " has no label for " + counted(unknown, "row") +
-                             ", which the scores leave out");
+    truth.warnings.push_back(fmt::format("{} has no label for {}, which the scores leave out", path,
+                                         counted(unknown, "row")));
   }
   warn_of_lookalikes(names, path, truth.warnings);
   if (names.size() > 3 && 10 * names.size() > 9 * n) {
-    truth.warnings.push_back(path + " has " + std::to_string(names.size()) + " classes for " +
-                             counted(n, "row") + "; are these the labels?");
+    truth.warnings.push_back(fmt::format("{} has {} classes for {}; are these the labels?", path,
+                                         names.size(), counted(n, "row")));
   }
 }
 
@@ -153,9 +155,9 @@ Truth read_truth(const std::string& path, Index n, const std::vector<std::string
                (preview.dialect.separator != ' ' ||
                 preview.records.back().kind(1) == CellKind::Number)) {
       fail_at(path, preview.records.back().line,
-              "found " + std::to_string(preview.width) +
-                  " columns; give labels, or id and label pairs, or head two columns with \"id\" "
-                  "and \"label\"");
+              fmt::format("found {} columns; give labels, or id and label pairs, or head two "
+                          "columns with \"id\" and \"label\"",
+                          preview.width));
     } else {
       assign_by_id(path, n, ids, named && named->has_corner, items, truth);
     }

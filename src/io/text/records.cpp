@@ -1,9 +1,11 @@
 #include "io/text/records.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "io/text/number.hpp"
-#include "io/text/strings.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
@@ -152,11 +154,10 @@ std::string_view RecordStream::cell(std::size_t column) {
 void RecordStream::require_width(std::size_t width) {
   const std::size_t found = cells().size();
   if (found == width || (found < width && dialect_.separator != ' ')) return;
-  fail("found " + counted(static_cast<Index>(found), "column") + " where other rows have " +
-       std::to_string(width) +
-       (found < width ? "; is a value missing, or the file cut short?"
-                      : "; a name or a number that holds the separator needs quotes") +
-       " (a line that is no data must start with #)");
+  fail(fmt::format("found {} where other rows have {}{} (a line that is no data must start with #)",
+                   counted(static_cast<Index>(found), "column"), width,
+                   found < width ? "; is a value missing, or the file cut short?"
+                                 : "; a name or a number that holds the separator needs quotes"));
 }
 
 }  // namespace symnmf::io::text

@@ -1,10 +1,12 @@
 #include "io/text/table_layout.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <utility>
 
 #include "io/text/column_names.hpp"
-#include "io/text/strings.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
@@ -113,19 +115,21 @@ void refuse_misfit_header(const Preview& preview, const Outline& outline) {
   const Record& above = preview.records[outline.body - 1];
   if (above.size() == 1 || above.count(CellKind::Number) > 0) return;
   fail_at(preview.path, above.line,
-          "the header has " + std::to_string(above.size()) + " names, but the rows have " +
-              counted(std::ssize(outline.kinds), "column") +
-              "; a number that holds the separator needs quotes, and a title must start with #");
+          fmt::format("the header has {} names, but the rows have {}; a number that holds the "
+                      "separator needs quotes, and a title must start with #",
+                      above.size(), counted(std::ssize(outline.kinds), "column")));
 }
 
 void refuse_mixed_first_row(const Preview& preview, const TableLayout& layout) {
   const Record& first = preview.records[layout.outline.body];
   for (const std::size_t j : layout.value_columns) {
     if (layout.outline.header || first.kind(j) != CellKind::Text) continue;
-    fail_at(preview.path, first.line,
-            "column " + std::to_string(j + 1) + ": " + value_problem(first.cell(j)) +
-                "; pass --header yes if this line names the columns, or --row-names yes if the "
-                "first column names the rows, or start the line with # if it is a title");
+    fail_at(
+        preview.path, first.line,
+        fmt::format(
+            "column {}: {}; pass `header=yes` if this line names the columns, or `row_names=yes` "
+            "if the first column names the rows, or start the line with # if it is a title",
+            j + 1, value_problem(first.cell(j))));
   }
 }
 
@@ -140,12 +144,12 @@ void review_first_row(const Preview& preview, const TableLayout& layout,
   if (!numbers_columns && !stands_out) return;
   const std::string doubt =
       "the line is ambiguous: its ascending whole numbers may be column names or values; pass "
-      "--header yes or --header no";
+      "`header=yes` or `header=no`";
   if (columns > 4 && preview.dialect.separator != ' ') {
     fail_at(preview.path, body.front().line, doubt);
   }
-  warnings.push_back(preview.path + ", line " + std::to_string(body.front().line) + ": " + doubt +
-                     " (it was read as values)");
+  warnings.push_back(fmt::format("{}, line {}: {} (it was read as values)", preview.path,
+                                 body.front().line, doubt));
 }
 
 /// Samples that pandas saved with its own numbers for the columns, or for the rows.
@@ -156,11 +160,11 @@ TableLayout with_default_names(const Preview& preview, Index records, TableLayou
       all_have_decimals(body_of(preview, layout.outline).subspan(1), layout.value_columns)) {
     options.header = true;
     warning =
-        ": the first line, 0, 1, ..., was read as a header; pass --header no if it holds values";
+        ": the first line, 0, 1, ..., was read as a header; pass `header=no` if it holds values";
   } else if (!options.row_names && starts_with_row_numbers(preview, layout)) {
     options.row_names = true;
     warning =
-        ": the first column counts the rows and was read as their names; pass --row-names no if it "
+        ": the first column counts the rows and was read as their names; pass `row_names=no` if it "
         "holds values";
   } else {
     return layout;
@@ -230,20 +234,22 @@ std::vector<std::string> review_layout(const Preview& preview, const TableLayout
   if (!options.header && could_lack_first_value(preview, outline)) {
     warnings.push_back(preview.path +
                        ": the first line was read as a header of numeric names, since its first "
-                       "cell is empty; pass --header no if a value is missing there");
+                       "cell is empty; pass `header=no` if a value is missing there");
   }
   if (!layout.text_columns.empty()) {
     const auto others = std::ssize(layout.text_columns) - 1;
-    warnings.push_back(preview.path + ": column " + column_title(outline, layout.text_columns[0]) +
-                       " holds text and was left out" +
-                       (others > 0 ? ", with " + counted(others, "other such column") : ""));
+    warnings.push_back(
+        fmt::format("{}: column {} holds text and was left out{}", preview.path,
+                    column_title(outline, layout.text_columns[0]),
+                    others > 0 ? ", with " + counted(others, "other such column") : ""));
   }
   const std::size_t first = layout.value_columns.front();
   if (options.samples && !options.row_names && body.size() > 4 &&
       (counts_rows(body, first) || could_name_rows(preview, layout))) {
-    warnings.push_back(preview.path + ": column " + column_title(outline, first) +
-                       " holds ascending whole numbers, and was read as values; pass --row-names "
-                       "yes if it names the rows");
+    warnings.push_back(
+        fmt::format("{}: column {} holds ascending whole numbers, and was read as values; pass "
+                    "`row_names=yes` if it names the rows",
+                    preview.path, column_title(outline, first)));
   }
   return warnings;
 }

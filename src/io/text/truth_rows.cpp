@@ -1,12 +1,14 @@
 #include "io/text/truth_rows.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <unordered_map>
 
 #include "io/text/column_names.hpp"
 #include "io/text/line_stream.hpp"
 #include "io/text/number.hpp"
-#include "io/text/strings.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
@@ -77,10 +79,10 @@ Index match_row_numbers(const std::string& path, Index n, Items& items) {
                 "instead");
   }
   if (has_zero == has_n) {
-    throw InputError(path + ": the ids are ambiguous as numbers of " + counted(n, "row") +
-                     ": they have " + (has_zero ? "both 0 and " : "neither 0 nor ") +
-                     std::to_string(n) +
-                     ", so they may count from 0 or from 1; list every row once");
+    throw InputError(
+        fmt::format("{}: the ids are ambiguous as numbers of {}: they have {}{}, so they may count "
+                    "from 0 or from 1; list every row once",
+                    path, counted(n, "row"), has_zero ? "both 0 and " : "neither 0 nor ", n));
   }
   const Index base = has_zero ? 0 : 1;
   for (Item& item : items) {
@@ -108,11 +110,10 @@ void assign_in_order(const std::string& path, Index n, Items& items, Truth& trut
     items.erase(items.begin());
   }
   if (std::ssize(items) != n) {
-    throw InputError(
-        path + " has " + counted(std::ssize(items), "label") + ", but the matrix has " +
-        counted(n, "row") + "; give one label for each row, or id and label pairs" +
-        (std::ssize(items) == n + 1 ? " (if the first line is a header, change it to a word)"
-                                    : ""));
+    throw InputError(fmt::format(
+        "{} has {}, but the matrix has {}; give one label for each row, or id and label pairs{}",
+        path, counted(std::ssize(items), "label"), counted(n, "row"),
+        std::ssize(items) == n + 1 ? " (if the first line is a header, change it to a word)" : ""));
   }
   for (Index i = 0; i < n; ++i) items[i].row = i;
   truth.description = std::string("one label for each row, in order") +
@@ -133,9 +134,9 @@ void assign_by_id(const std::string& path, Index n, const std::vector<std::strin
     }
   } else if (matched == 0) {
     fail_at(path, items.back().line,
-            "no id in the file names a row: it has " + excerpt(items.back().id) +
-                ", and the input has ids like " + excerpt(ids.front()) +
-                "; put the id first and the label second");
+            fmt::format("no id in the file names a row: it has {}, and the input has ids like {}; "
+                        "put the id first and the label second",
+                        excerpt(items.back().id), excerpt(ids.front())));
   }
   if (items[0].row == kNoRow && cell_kind(items[0].id) != CellKind::Number) {
     items.erase(items.begin());

@@ -1,7 +1,9 @@
 #include "io/text/value_reader.hpp"
 
+#include <fmt/core.h>
+
 #include "io/text/number.hpp"
-#include "io/text/strings.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
@@ -25,7 +27,7 @@ double ValueReader::read_decimal(std::string_view text, const LineStream& lines,
     is_number = parse_number(text, mark_, value);
   }
   if (!is_number || !is_storable(value, precision_)) {
-    lines.fail("column " + std::to_string(column + 1) + ": " + value_problem(text));
+    lines.fail(fmt::format("column {}: {}", column + 1, value_problem(text)));
   }
   if (mark_ == '.' ? point_.line == kNever : !comma_is_decimal_) note_mark(text, lines.number());
   return value;
@@ -48,9 +50,9 @@ bool ValueReader::settle(const Communicator& comm, const std::string& path, char
     if (comma_.line != comma_line) return;
     if (point_line != kNever) {
       fail_at(path, comma_line,
-              excerpt(comma_.text) + " has a comma, but a number on line " +
-                  std::to_string(point_line) +
-                  " has a point; save the file with one decimal mark and no thousands separators");
+              fmt::format("{} has a comma, but a number on line {} has a point; save the file with "
+                          "one decimal mark and no thousands separators",
+                          excerpt(comma_.text), point_line));
     }
     if (!is_decimal) {
       fail_at(path, comma_line,

@@ -5,20 +5,10 @@
 
 #include "io/atomic_file.hpp"
 #include "io/text/labels.hpp"
-#include "io/text/number.hpp"
-#include "io/text/strings.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::io {
 namespace {
-
-/// A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
-bool looks_like_formula(std::string_view name) {
-  const std::size_t first = name.find_first_not_of(" \t\r\n");
-  const bool has_sign =
-      first != name.npos && std::string_view("=+-@").find(name[first]) != name.npos;
-  const bool is_negative_id = name.starts_with('-') && text::parse_digits(name.substr(1)) >= 0;
-  return (has_sign && !is_negative_id) || name.starts_with('\t') || name.starts_with('\r');
-}
 
 void append_memberships(std::string& line, std::span<const double> row) {
   constexpr int kDigits = 9;
@@ -33,12 +23,6 @@ void append_memberships(std::string& line, std::span<const double> row) {
 }
 
 }  // namespace
-
-std::string csv_text(const std::string& name) {
-  std::string cell = looks_like_formula(name) ? "'" + name : name;
-  if (cell.find_first_of(",;\"\t\r\n#%") == cell.npos && text::trim(cell) == cell) return cell;
-  return text::in_quotes(cell);
-}
 
 void write_labels(const std::string& path, const std::vector<std::string>& ids,
                   std::span<const Index> labels, const RowStream& X, Index rank) {

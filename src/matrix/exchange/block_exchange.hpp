@@ -21,18 +21,18 @@ class BlockExchange {
   virtual ~BlockExchange() = default;
 
   /// Z = MV. Both may be in double though M is not. Unless M is sparse, Z may be V.
-  virtual void multiply(const Tall& V, Tall& Z) = 0;
+  virtual void multiply(const RowArray& V, RowArray& Z) = 0;
 
   /// The caller changes these rows in place, and then calls `refresh` or `publish`.
-  const Tall& own_X() const { return own_X_; }
+  const RowArray& own_X() const { return own_X_; }
   /// Y = MX, and `publish`.
-  void refresh(Tall& Y);
+  void refresh(RowArray& Y);
   /// Makes the node's copy of X current, if there is one.
   void publish();
   /// Applies `change`, which treats each row alike, to all of X with no message.
-  void change_X(const std::function<void(Tall&)>& change);
+  void change_X(const std::function<void(RowArray&)>& change);
   /// The rows of the current X that this process can read: all n, or its own.
-  const Tall& readable_X() const { return allgather_ ? allgather_->X() : own_X_; }
+  const RowArray& readable_X() const { return allgather_ ? allgather_->X() : own_X_; }
   bool can_read_all() const { return allgather_ != nullptr; }
 
   // A round, within `Communicator::in_lockstep`. `share` and `stage` use `attempt` for all that can
@@ -41,9 +41,9 @@ class BlockExchange {
   /// Sends the moves to the processes that need them.
   virtual void share(const Moves& moves) = 0;
   /// Returns this process's share of ⟨D, MD⟩.
-  virtual double stage(const Moves& moves, Tall& Y) = 0;
+  virtual double stage(const Moves& moves, RowArray& Y) = 0;
   /// X += step·D as in `advance_rows`, and Y += step·MD. It sends nothing.
-  void advance(const Moves& moves, double step, double negligible, Tall& Y);
+  void advance(const Moves& moves, double step, double negligible, RowArray& Y);
 
  protected:
   /// Without an allgather, no process holds any rows of X but its own.
@@ -53,10 +53,10 @@ class BlockExchange {
 
  private:
   /// Leaves Y larger by step·MD than it was before `stage`.
-  virtual void commit(const Moves& moves, double step, Tall& Y) = 0;
+  virtual void commit(const Moves& moves, double step, RowArray& Y) = 0;
 
   std::unique_ptr<NodeAllgather> allgather_;
-  Tall own_X_;
+  RowArray own_X_;
 };
 
 }  // namespace symnmf

@@ -59,7 +59,8 @@ Index NeighborExchange::room_for(Index rows) const {
 }
 
 void NeighborExchange::send(const ListedRows& mine) {
-  arrived_ = Tall::over(inbox_.as<std::byte>(), 0, mine.values.columns(), mine.values.precision());
+  arrived_ =
+      RowArray::over(inbox_.as<std::byte>(), 0, mine.values.columns(), mine.values.precision());
   const Index row_bytes = arrived_.row_bytes();
   Index place = 0;
   for (const int p : sources_) {

@@ -20,7 +20,7 @@ class NeighborExchange {
 
   /// Starts the messages, for some or all own rows. All processes must call it, and then `receive`.
   void send(const ListedRows& mine);
-  void send_whole(const Tall& mine) { send({own_rows_, mine}); }
+  void send_whole(const RowArray& mine) { send({own_rows_, mine}); }
   /// The rows that came, ascending and numbered as in `ghosts`. Valid until the next `send`.
   ListedRows receive();
 
@@ -39,12 +39,12 @@ class NeighborExchange {
   std::vector<Index> packed_;  ///< The rows in the outbox for each target.
   std::vector<std::int32_t> own_rows_;
   std::vector<std::int32_t> move_of_row_;  ///< −1 between calls.
-  std::vector<std::int32_t>
-      numbers_;                       ///< In `pack`, those of a message; then the ghosts that came.
+  /// In `pack`, the rows of a message; then the ghosts that came.
+  std::vector<std::int32_t> numbers_;
   std::vector<std::int32_t> places_;  ///< Where those ghosts lie in the inbox.
   Buffer outbox_;
   Buffer inbox_;
-  Tall arrived_;  ///< The inbox, as rows of the present width.
+  RowArray arrived_;  ///< The inbox, as rows of the present width.
   Messages messages_;
 };
 

@@ -15,7 +15,7 @@ struct TeamLayout {
     const Index n = M.size();
     const Index entries = plan.rank * record_bytes(RecordKind::Entries, 1, M.precision());
     const Index longest = std::max(4 + plan.widest_row_bytes, plan.by_entries ? entries : 0);
-    gathered = after(0, n * Tall::row_bytes(plan.rank, M.precision()));
+    gathered = after(0, n * RowArray::row_bytes(plan.rank, M.precision()));
     stamps = after(gathered, n * plan.widest_row_bytes);
     record_sizes = after(stamps, n * 4);
     records = after(record_sizes, (M.comm().processes() + 1) * Index{8});
@@ -49,8 +49,8 @@ NodeAllgather::NodeAllgather(const RowBlock& M, const ExchangePlan& plan, NodeTe
   const TeamLayout layout(M, plan, team.teams());
   if (team.memory() == nullptr) private_memory_ = Buffer(layout.end);
   std::byte* memory = team.memory() != nullptr ? team.memory() : private_memory_.as<std::byte>();
-  X_ = Tall::over(memory, M.size(), plan.rank, M.precision());
-  gathered_ = Tall::over(memory + layout.gathered, M.size(), plan.rank, M.precision());
+  X_ = RowArray::over(memory, M.size(), plan.rank, M.precision());
+  gathered_ = RowArray::over(memory + layout.gathered, M.size(), plan.rank, M.precision());
   stamps_ = reinterpret_cast<std::uint32_t*>(memory + layout.stamps);
   record_sizes_ = reinterpret_cast<Index*>(memory + layout.record_sizes);
   records_ = memory + layout.records;
@@ -62,7 +62,7 @@ NodeAllgather::NodeAllgather(const RowBlock& M, const ExchangePlan& plan, NodeTe
   remote_positions_.reserve(remote_rows_.capacity());
 }
 
-void NodeAllgather::gather_whole(const Tall& mine) {
+void NodeAllgather::gather_whole(const RowArray& mine) {
   M_.comm().in_lockstep([&] { gather({own_rows_, mine}, RecordKind::Rows); });
 }
 
@@ -77,7 +77,7 @@ void NodeAllgather::gather(const ListedRows& mine, RecordKind kind) {
 
   ++stamp_;
   gathered_ =
-      Tall::over(gathered_.bytes(), M_.size(), mine.values.columns(), mine.values.precision());
+      RowArray::over(gathered_.bytes(), M_.size(), mine.values.columns(), mine.values.precision());
   for (Index m = 0; m < mine.size(); ++m) {
     const std::int32_t position = position_of(first_row + mine.rows[m]);
     copy_row(mine.bytes(m), gathered_.row_bytes(), gathered_.bytes(position));
@@ -123,11 +123,11 @@ void NodeAllgather::advance_remote_X(double step, double negligible) {
   advance_rows(X_, step, {remote_rows_, gathered_, remote_positions_}, negligible);
 }
 
-void NodeAllgather::change_remote_X(const std::function<void(Tall&)>& change) {
+void NodeAllgather::change_remote_X(const std::function<void(RowArray&)>& change) {
   const Partition& partition = M_.facts().partition;
   for (int p = 0, remote = 0; p < partition.processes(); ++p) {
     if (team_.includes(p) || remote++ % team_.members() != team_.member()) continue;
-    Tall block = X_.slice(partition.begin(p), partition.count(p));
+    RowArray block = X_.slice(partition.begin(p), partition.count(p));
     change(block);
   }
 }

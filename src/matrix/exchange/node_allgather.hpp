@@ -26,16 +26,16 @@ class NodeAllgather {
   /// Gathers all processes' moves, within `Communicator::in_lockstep`.
   void gather_moves(const ListedRows& mine) { gather(mine, kind_of_moves_); }
   /// Gathers an array of which each process has its own rows. Collective.
-  void gather_whole(const Tall& mine);
+  void gather_whole(const RowArray& mine);
   /// Has n rows, of which only those that `has` mean anything, until the next gather.
-  const Tall& gathered() const { return gathered_; }
+  const RowArray& gathered() const { return gathered_; }
   bool has(Index position) const { return stamps_[position] == stamp_; }
 
-  const Tall& X() const { return X_; }
+  const RowArray& X() const { return X_; }
   // Each does this process's share of the work on the remote rows of X.
   void store_in_X();                                      ///< X = gathered.
   void advance_remote_X(double step, double negligible);  ///< X += step·gathered.
-  void change_remote_X(const std::function<void(Tall&)>& change);
+  void change_remote_X(const std::function<void(RowArray&)>& change);
 
  private:
   void gather(const ListedRows& mine, RecordKind kind);
@@ -52,8 +52,8 @@ class NodeAllgather {
   Buffer private_memory_;  ///< For a team of one.
 
   // In the team's memory.
-  Tall X_;
-  Tall gathered_;
+  RowArray X_;
+  RowArray gathered_;
   std::uint32_t* stamps_;  ///< For each position, the last gather that had it.
   Index* record_sizes_;    ///< The bytes of each member's records, and then of all teams'.
   std::byte* records_;     ///< This team's, and then the others'.

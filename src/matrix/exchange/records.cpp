@@ -28,7 +28,7 @@ Index record_bytes(RecordKind kind, Index columns, Precision precision) {
 }
 
 Index packed_bytes(RecordKind kind, const ListedRows& rows) {
-  const Tall& values = rows.values;
+  const RowArray& values = rows.values;
   const Index bytes = record_bytes(kind, values.columns(), values.precision());
   if (kind == RecordKind::Rows) return bytes * rows.size();
   return with_type(values.precision(), [&]<class T>(T) {
@@ -38,7 +38,7 @@ Index packed_bytes(RecordKind kind, const ListedRows& rows) {
 }
 
 void pack(RecordKind kind, const ListedRows& rows, Index first_row, std::byte* records) {
-  const Tall& values = rows.values;
+  const RowArray& values = rows.values;
   const Index bytes = record_bytes(kind, values.columns(), values.precision());
   with_type(values.precision(), [&]<class T>(T) {
     for (Index m = 0; m < rows.size(); ++m) {
@@ -61,7 +61,7 @@ void pack(RecordKind kind, const ListedRows& rows, Index first_row, std::byte* r
 }
 
 Index next_row_start(RecordKind kind, const std::byte* records, Index record, Index count,
-                     const Tall& shape) {
+                     const RowArray& shape) {
   const Index bytes = record_bytes(kind, shape.columns(), shape.precision());
   const auto row_of = [&](Index k) { return index_in(records + k * bytes); };
   while (record > 0 && record < count && row_of(record) == row_of(record - 1)) ++record;
@@ -69,7 +69,7 @@ Index next_row_start(RecordKind kind, const std::byte* records, Index record, In
 }
 
 void unpack(RecordKind kind, const std::byte* records, Index count, RowList positions,
-            const Tall& all, std::vector<std::int32_t>& rows) {
+            const RowArray& all, std::vector<std::int32_t>& rows) {
   const Index bytes = record_bytes(kind, all.columns(), all.precision());
   with_type(all.precision(), [&]<class T>(T) {
     for (Index k = 0; k < count; ++k, records += bytes) {

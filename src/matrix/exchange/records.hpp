@@ -5,7 +5,7 @@
 
 #include <vector>
 
-#include "kernels/tall.hpp"
+#include "kernels/row_array.hpp"
 
 namespace symnmf {
 
@@ -18,10 +18,10 @@ void pack(RecordKind kind, const ListedRows& rows, Index first_row, std::byte* r
 
 /// The first record from number `record` on that begins a row; `count` if there is none.
 Index next_row_start(RecordKind kind, const std::byte* records, Index record, Index count,
-                     const Tall& shape);
+                     const RowArray& shape);
 /// Writes whole rows to `all`, row i at `positions[i]` or, without positions, at i. Appends their
 /// indices to `rows`, which must have the capacity.
 void unpack(RecordKind kind, const std::byte* records, Index count, RowList positions,
-            const Tall& all, std::vector<std::int32_t>& rows);
+            const RowArray& all, std::vector<std::int32_t>& rows);
 
 }  // namespace symnmf

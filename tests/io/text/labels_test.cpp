@@ -1,8 +1,7 @@
-#include "io/text/labels.hpp"
-
 #include <algorithm>
 #include <sstream>
 
+#include "io/text/labels.hpp"
 #include "io/text/text_files.hpp"
 
 namespace symnmf::testing {
@@ -102,7 +101,7 @@ TEST(PublicText, RealSetsAndTheirClassesReadAsTheyAre) {
            {"toy/zelnik3.csv", "toy/zelnik3_labels.txt", 266, 3},
            {"toy/zelnik5.csv", "toy/zelnik5_labels.txt", 512, 4}}) {
     SCOPED_TRACE(set.input);
-    io::ReadOptions options;
+    ReadOptions options;
     options.samples = set.input.starts_with("toy");
     const io::FileTable file = io::read_text(world(), data_folder() / set.input, options);
     EXPECT_EQ(file.table.rows(), set.n);

@@ -98,7 +98,6 @@ TEST_F(Lines, HaveALimit) {
 }
 
 TEST(Numbers, AreReadInEverySpelling) {
-  using io::text::parse_number;
   for (const char* text : {"-12.5", "-1.25e1", "-1.25D+01", "-125d-1", "−12.5", "−125e−1"}) {
     EXPECT_EQ(parse_number(text), -12.5) << text;
   }
@@ -109,9 +108,9 @@ TEST(Numbers, AreReadInEverySpelling) {
   for (const char* text : {"", "+", "+-1", "1e", "1d", "0x10", "1 2", "1,5", "1.2.3", "."}) {
     EXPECT_FALSE(parse_number(text)) << text;
   }
-  EXPECT_EQ(io::text::whole_number("-007"), "-7");
-  EXPECT_EQ(io::text::whole_number("1.2e+01"), "12");
-  EXPECT_FALSE(io::text::whole_number("1.5"));
+  EXPECT_EQ(whole_number("-007"), "-7");
+  EXPECT_EQ(whole_number("1.2e+01"), "12");
+  EXPECT_FALSE(whole_number("1.5"));
 }
 
 class MatrixMarket : public TextFiles {
@@ -168,7 +167,7 @@ TEST_F(MatrixMarket, FaultsAreNamedWithTheirPosition) {
       {"%%MatrixMarket vector coordinate real general\n", "vector"},
   });
   options.precision = Precision::Single;
-  EXPECT_THAT(refusal(mtx("array real general\n1 1\n1e39\n")), HasSubstr("--precision single"));
+  EXPECT_THAT(refusal(mtx("array real general\n1 1\n1e39\n")), HasSubstr("`precision=single`"));
   name = "LOST_BANNER.MTX.GZ";
   EXPECT_THAT(refusal(gzip("2 2 1\n1 2 1\n")), HasSubstr("no %%MatrixMarket banner"));
 }

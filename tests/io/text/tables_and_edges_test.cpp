@@ -65,14 +65,14 @@ TEST_F(Samples, DoubtsAreWarnedOf) {
   expect_readings({"x,y\nm,m\n1.5,2\n-3,0.25\n5,6\n", "x,y\n,kg\n1.5,2\n-3,0.25\n5,6\n"}, points,
                   {}, "2 lines look like headers");
   expect_readings({"0,1\n1.5,2.0\n-3.0,0.25\n5.0,6.0\n"}, points, {}, "read as a header");
-  expect_readings({"0,1\n2,3\n"}, {{0, 1}, {2, 3}}, {}, "--header");
-  EXPECT_THAT(read("0,7\n1,7\n2,9\n3,1\n4,0\n").warnings, HasSubstr("--row-names yes"));
+  expect_readings({"0,1\n2,3\n"}, {{0, 1}, {2, 3}}, {}, "`header=yes`");
+  EXPECT_THAT(read("0,7\n1,7\n2,9\n3,1\n4,0\n").warnings, HasSubstr("`row_names=yes`"));
 }
 
 TEST_F(Samples, WithNumbersForNames) {
   const Rows rows(5, {0.5, 1.5});
   expect_readings({"0,.5,1.5\n1,.5,1.5\n2,.5,1.5\n3,.5,1.5\n4,.5,1.5\n"}, rows,
-                  {"0", "1", "2", "3", "4"}, "--row-names no");
+                  {"0", "1", "2", "3", "4"}, "`row_names=no`");
   expect_readings({"x y\n9 .5 1.5\n4 .5 1.5\n7 .5 1.5\n1 .5 1.5\n2 .5 1.5\n"}, rows,
                   {"9", "4", "7", "1", "2"});
 }
@@ -99,7 +99,7 @@ TEST_F(Samples, AreNeverMisread) {
       {"1,2\n3,4\n5,6\n7", "line 4: column 2: the value is missing"},
       {"1 2\n3 4 5\n5 6\n7 8\n", "line 2: found 3 columns"},
       {"3 2 9\n1 2\n3 4\n5 6\n", "line 1: found 3 columns"},
-      {"1.5x,2\n3,4\n5,6\n", "--header yes"},
+      {"1.5x,2\n3,4\n5,6\n", "`header=yes`"},
       {"x,y\nca 1,2\n3,4\n5,6\n", "line 2: column 1: \"ca 1\" is not a number"},
       {"x,y\n1,2\nx,y\n5,6\n7,8\n", "line 3"},
       {"x,y\n12%,1\n15%,2\n", "not a plain number"},
@@ -109,7 +109,7 @@ TEST_F(Samples, AreNeverMisread) {
       {"x\ty\n1,234\t2\n15\t3\n", "ambiguous"},
       {"x,y\n1,5,2,5\n3,5,4,5\n", "the header has 2 names"},
       {"a,1,2\nb,3,4\nTotal,4,6\n", "totals"},
-      {"0,1,2,3,4\n5,0,0,1,1\n2,2,0,0,1\n", "--header yes or --header no"},
+      {"0,1,2,3,4\n5,0,0,1,1\n2,2,0,0,1\n", "`header=yes` or `header=no`"},
       {"a,1\n\"b,2\nc,3\n", "line 2: a quote is opened"},
       {"x,y\n", "no column of numbers"},
   });
@@ -147,7 +147,7 @@ TEST_F(Matrices, ABadFirstValueMakesNoHeader) {
     EXPECT_THAT(refusal(corner + ",2,3,4\n2,1,0,0\n3,0,1,0\n4,0,0,1\n"),
                 HasSubstr("line 1: column 1"));
   }
-  EXPECT_THAT(read(",2,7\n2,1.5,0\n7,0,1\n").warnings, HasSubstr("--header no"));
+  EXPECT_THAT(read(",2,7\n2,1.5,0\n7,0,1\n").warnings, HasSubstr("`header=no`"));
   expect_refusals(
       {{",1,1,0\n1,1,0,0\n1,0,1,0\n0,0,0,1\n", "line 1: column 1: the value is missing"},
        {",0.5,2,3\n0.5,1,0,0\n2,0,1,0\n3,0,0,1\n", "line 1: column 1: the value is missing"}});
@@ -188,7 +188,7 @@ TEST_F(Edges, NamesKeepTheirOrder) {
                   {"New York", "Node 1", "#tag"});
   expect_readings({"node1 node2\nnode2 node3\nnode3 node3\n"}, path, {"node1", "node2", "node3"});
   expect_readings({"from to\nto it\nit it\n"}, path, {"from", "to", "it"});
-  EXPECT_THAT(read("left right\nz y\ny x\n").warnings, HasSubstr("--header yes"));
+  EXPECT_THAT(read("left right\nz y\ny x\n").warnings, HasSubstr("`header=yes`"));
   EXPECT_THAT(read("1 2\n2 3\n3 x\n4 5\n").warnings, HasSubstr("\"x\" is not"));
 }
 
@@ -224,7 +224,7 @@ TEST_F(Edges, FaultsAreNamed) {
                    {"source,target\n", "no row of data"},
                    {"a,b,1e308\nb,#c,0.5\na,b,1e308\n", "add up to infinity"},
                    {"a pp b\nb pp c\n", "\"b\" is not a number"},
-                   {"x,y\n0.1,0.2\n0.3,0.4\n0.5,0.1\n", "--similarity"}});
+                   {"x,y\n0.1,0.2\n0.3,0.4\n0.5,0.1\n", "`similarity`"}});
 }
 
 TEST_F(Edges, ALongListIsSharedOut) {

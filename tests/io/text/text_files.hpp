@@ -37,7 +37,7 @@ inline Names from_root(const Names& names) {
   return all;
 }
 
-inline Reading read_whole(const std::string& path, const io::ReadOptions& options = {}) {
+inline Reading read_whole(const std::string& path, const ReadOptions& options = {}) {
   const io::FileTable file = io::read_text(world(), path, options);
   const Table& table = file.table;
   std::vector<double> values(table.rows() * table.columns);
@@ -101,7 +101,7 @@ class TextFiles : public ::testing::Test {
 
   ScratchFolder folder;
   std::string name = "input.txt";
-  io::ReadOptions options;
+  ReadOptions options;
 };
 
 }  // namespace symnmf::testing

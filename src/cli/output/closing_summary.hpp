@@ -1,0 +1,11 @@
+#pragma once
+
+#include "output/outcome.hpp"
+#include "symnmf/job.hpp"
+
+namespace symnmf::cli {
+
+/// What a solve found, in words and for --json.
+Outcome closing_summary(const Job& job, const Solution& solution);
+
+}  // namespace symnmf::cli

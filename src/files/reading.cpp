@@ -1,0 +1,46 @@
+#include <fmt/core.h>
+
+#include "io/row_order.hpp"
+#include "job/content.hpp"
+#include "matrix/make_matrix.hpp"
+#include "symnmf/files.hpp"
+#include "symnmf/io.hpp"
+#include "symnmf/names.hpp"
+
+namespace symnmf {
+
+Dataset read_dataset(const Processes& processes, const std::string& path,
+                     const ReadOptions& options, const Listener& listener) {
+  processes.require_same(
+      {{"`dataset`", options.dataset}, {"`precision`", name_of(kPrecisions, options.precision)}});
+  Dataset::Content data{.audience = {processes, listener}};
+  io::FileTable file = io::read_table(processes.comm(), path, options);
+  data.audience.note(fmt::format("Read {}: {}", path, file.description));
+  data.audience.warn(file.warnings);
+  processes.on_root([&] { data.order = io::read_row_order(path, file); });
+  if (options.keeps_labels)
+    processes.on_root([&] { data.classes = io::read_row_labels(path, file); });
+  data.table = std::move(file.table);
+  data.is_edge_list = file.is_edge_list;
+  data.description = std::move(file.description);
+  data.ids = std::move(file.ids);
+  return Dataset(std::move(data));
+}
+
+FileMatrix read_matrix(const Processes& processes, const std::string& path,
+                       const FileOptions& options) {
+  std::vector<std::string> warnings;
+  ReadOptions read;
+  read.dataset = options.dataset;
+  read.precision = options.precision;
+  Dataset dataset = read_dataset(
+      processes, path, read, {.on_warning = [&](const auto& line) { warnings.push_back(line); }});
+  BuildOptions build;
+  build.precision = options.precision;
+  dataset.build(build);
+  Dataset::Content& data = dataset.content();
+  return {make_matrix(processes.comm(), std::move(data.table), false, options.precision),
+          std::move(data.ids), std::move(warnings)};
+}
+
+}  // namespace symnmf

@@ -1,0 +1,89 @@
+#include <fmt/core.h>
+
+#include <filesystem>
+#include <random>
+
+#include "io/result_file.hpp"
+#include "io/text/labels.hpp"
+#include "job/findings.hpp"
+#include "symnmf/io.hpp"
+
+namespace symnmf {
+namespace {
+
+/// Runs `work` on the root process, with all labels and a way through all rows of X.
+void with_all_rows(const Communicator& comm, const Result& result,
+                   const std::vector<Index>& own_labels,
+                   const std::function<void(const std::vector<Index>&, const RowStream&)>& work) {
+  const bool has_part = comm.is_root() || !result.options.whole_x;
+  const std::vector<Index> labels = labels_on_root(comm, result, own_labels);
+  with_rows_on_root(comm, std::span(result.X.data(), has_part ? result.X.size() : 0),
+                    comm.max(Index{result.X.cols()}), [&](const RowStream& X) { work(labels, X); });
+}
+
+[[noreturn]] void rescue(const std::string& failure,
+                         const std::function<void(const std::string&)>& write) {
+  const std::string name = fmt::format("symnmf-rescued-{}.h5", std::random_device()());
+  std::error_code ignored;
+  for (const auto& folder :
+       {std::filesystem::current_path(ignored), std::filesystem::temp_directory_path(ignored)}) {
+    try {
+      write(folder / name);
+    } catch (const Error&) {
+      continue;
+    }
+    throw Error(failure + ". The result was rescued as " + (folder / name).string());
+  }
+  throw Error(failure);
+}
+
+}  // namespace
+
+void write_solution(const Job& job, const Solution& solution, const Outputs& outputs) {
+  constexpr double kSecondsWorthRescue = 2;
+  const Result& result = solution.result;
+  with_all_rows(job.content().audience.comm(), result, solution.labels,
+                [&](const auto& labels, const RowStream& X) {
+                  const std::vector<std::string> ids = job.content().ids.unpack();
+                  const auto write = [&](const std::string& path) {
+                    io::write_result(path, result, X, labels, ids, outputs.config,
+                                     solution.summary);
+                  };
+                  try {
+                    if (!solution.checkpoint_failure.empty())
+                      throw Error(solution.checkpoint_failure);
+                    if (!outputs.result.empty()) write(outputs.result);
+                    if (!outputs.labels.empty())
+                      io::write_labels(outputs.labels, ids, labels, X, result.X.cols());
+                  } catch (const std::exception& error) {
+                    if (job.load_seconds() + result.costs.solve_seconds < kSecondsWorthRescue)
+                      throw Error(error.what());
+                    rescue(error.what(), write);
+                  }
+                });
+}
+
+void write_result(const Processes& processes, const std::string& path, const Matrix& M,
+                  const Result& result, const std::vector<std::string>& ids) {
+  const Communicator& comm = processes.comm();
+  std::vector<Index> own_labels;
+  comm.agree([&] {
+    const bool is_whole = result.options.whole_x;
+    if (is_whole && !processes.is_root()) return;
+    if (result.X.rows() != (is_whole ? M.size() : M.local_rows()) || result.X.cols() == 0 ||
+        result.history.empty()) {
+      throw InputError("the result does not come from a solve of this matrix");
+    }
+    own_labels = labels_of(std::span(result.X.data(), result.X.size()), result.X.cols());
+  });
+  with_all_rows(comm, result, own_labels, [&](const auto& labels, const RowStream& X) {
+    if (std::ssize(labels) != M.size())
+      throw InputError("the processes' results do not come from one solve");
+    if (!ids.empty() && std::ssize(ids) != M.size()) {
+      throw InputError(fmt::format("there are {} ids for {} rows", ids.size(), M.size()));
+    }
+    io::write_result(path, result, X, labels, ids, "", summarize(M, result));
+  });
+}
+
+}  // namespace symnmf

@@ -1,0 +1,69 @@
+#pragma once
+
+// What the public Dataset and Job hold.
+
+#include <optional>
+
+#include "job/packed_ids.hpp"
+#include "matrix/fingerprint.hpp"
+#include "matrix/row_order.hpp"
+#include "symnmf/job.hpp"
+
+namespace symnmf {
+
+/// The processes of a job, and who listens to them. Only the root process is heard.
+struct Audience {
+  Processes processes;
+  Listener listener{};
+
+  const Communicator& comm() const { return processes.comm(); }
+  void note(const std::string& line) const { tell(listener.on_note, line); }
+  void progress(const std::string& line) const { tell(listener.on_progress, line); }
+  void warn(const std::string& line) const { tell(listener.on_warning, line); }
+  void warn(const std::vector<std::string>& lines) const {
+    for (const std::string& line : lines) warn(line);
+  }
+
+ private:
+  void tell(const Listener::Line& hear, const std::string& line) const {
+    if (hear && processes.is_root()) hear(line);
+  }
+};
+
+struct Dataset::Content {
+  Audience audience;
+  double begun = audience.comm().now();
+  Table table{};  ///< After `build`, M or, in factored storage, A.
+  bool is_edge_list = false;
+  std::string description{};
+
+  // On the root process.
+  std::vector<std::string> ids{};
+  std::vector<Index> classes{};
+  RowOrder order{};
+
+  std::optional<Table> start{};  ///< Dense, in double.
+  std::string start_name{};
+
+  std::optional<BuildOptions> built{};
+  bool was_symmetric = true;
+  RowScales scales{};
+
+  bool is_factored() const { return built && built->storage == Storage::Factored; }
+};
+
+struct Job::Content {
+  Audience audience;
+  Matrix M;
+  PackedIds ids;                   ///< On the root process.
+  std::vector<Index> classes;      ///< On the root process.
+  std::optional<RowMatrix> start;  ///< This process's rows.
+  std::string start_name;
+  Components components;
+  Checkpoints checkpoints;
+  Fingerprint fingerprint;  ///< With checkpoints.
+  BuildOptions built;
+  double load_seconds = 0;
+};
+
+}  // namespace symnmf

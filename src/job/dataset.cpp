@@ -1,0 +1,166 @@
+#include <fmt/format.h>
+
+#include "clustering/components.hpp"
+#include "comm/same_arguments.hpp"
+#include "generators/generate.hpp"
+#include "job/content.hpp"
+#include "matrix/statistics.hpp"
+#include "matrix/wrap.hpp"
+#include "similarity/build.hpp"
+#include "symnmf/names.hpp"
+#include "symnmf/text.hpp"
+
+namespace symnmf {
+namespace {
+
+/// `kind` tells apart the calls that would go on to different collectives.
+template <class Make>
+Dataset wrap(const Processes& processes, const std::string& kind, const Make& make) {
+  Dataset::Content content{.audience = {processes}};
+  processes.require_same({{"the kind of the rows (sparse, or dense in one precision)", kind}});
+  content.table = make(processes.comm());
+  return Dataset(std::move(content));
+}
+
+template <class T>
+void keep_on_root(const Dataset::Content& content, const char* what, std::vector<T>& given,
+                  std::vector<T>& kept) {
+  content.audience.processes.on_root([&] {
+    if (!given.empty() && std::ssize(given) != content.table.rows()) {
+      throw InputError(
+          fmt::format("there are {} {} for {} rows", given.size(), what, content.table.rows()));
+    }
+    kept = std::move(given);
+  });
+}
+
+const Dataset::Content& after_build(const Dataset::Content& content) {
+  if (!content.built) throw InputError("the dataset is no M yet; build it first");
+  return content;
+}
+
+}  // namespace
+
+Dataset::Dataset(Content content) : content_(std::make_unique<Content>(std::move(content))) {}
+Dataset::Dataset(Dataset&&) noexcept = default;
+Dataset& Dataset::operator=(Dataset&&) noexcept = default;
+Dataset::~Dataset() = default;
+
+Dataset Dataset::from_rows(const Processes& processes, const Eigen::Ref<const RowMatrix>& rows,
+                           Precision precision) {
+  return wrap(processes, name_of(kPrecisions, precision),
+              [&](const auto& comm) { return to_table(comm, rows, precision); });
+}
+
+Dataset Dataset::from_rows(const Processes& processes, const SparseRowMatrix& rows) {
+  return wrap(processes, "sparse", [&](const auto& comm) { return to_table(comm, rows); });
+}
+
+Dataset Dataset::dense(const Processes& processes, Index own_rows, Index columns,
+                       Precision precision, const std::function<void(void*)>& fill) {
+  return wrap(processes, name_of(kPrecisions, precision), [&](const auto& comm) {
+    return dense_table(comm, own_rows, columns, precision, fill);
+  });
+}
+
+Dataset Dataset::sparse(const Processes& processes, Index own_rows, Index columns, Index nonzeros,
+                        const std::function<void(SparseArrays)>& fill) {
+  return wrap(processes, "sparse", [&](const auto& comm) {
+    return sparse_table(comm, own_rows, columns, nonzeros, [&](SparseRows& rows) {
+      fill({rows.starts, rows.indices, rows.values});
+    });
+  });
+}
+
+Dataset Dataset::generate(const Processes& processes, const GenerateOptions& options) {
+  Content content{.audience = {processes}};
+  Generated generated = symnmf::generate(processes.comm(), options);
+  content.table = std::move(generated.table);
+  content.classes = processes.comm().concatenate_on_root(generated.labels);
+  BuildOptions& built = content.built.emplace();
+  built.storage = content.table.is_dense() ? Storage::Dense : Storage::Sparse;
+  built.precision = options.precision;
+  built.threads = generated.options.threads;
+  return Dataset(std::move(content));
+}
+
+Index Dataset::rows() const { return content_->table.rows(); }
+bool Dataset::is_sparse() const { return !content_->table.is_dense(); }
+const std::string& Dataset::description() const { return content_->description; }
+const std::vector<std::string>& Dataset::ids() const { return content_->ids; }
+const std::vector<Index>& Dataset::classes() const { return content_->classes; }
+const BuildOptions& Dataset::build_options() const { return *after_build(*content_).built; }
+const RowScales& Dataset::scales() const { return after_build(*content_).scales; }
+bool Dataset::was_symmetric() const { return after_build(*content_).was_symmetric; }
+
+void Dataset::listen(Listener listener) { content_->audience.listener = std::move(listener); }
+
+void Dataset::set_ids(std::vector<std::string> ids) {
+  keep_on_root(*content_, "ids", ids, content_->ids);
+}
+
+void Dataset::set_classes(std::vector<Index> classes) {
+  keep_on_root(*content_, "classes", classes, content_->classes);
+}
+
+void Dataset::set_start(const Eigen::Ref<const RowMatrix>& own_rows, const std::string& name) {
+  Table start = to_table(content_->audience.comm(), own_rows, Precision::Double);
+  if (start.rows() != rows()) {
+    throw InputError(
+        fmt::format("`init` has {}, but M has {}", counted(start.rows(), "row"), rows()));
+  }
+  content_->start = std::move(start);
+  content_->start_name = name;
+}
+
+void Dataset::build(const BuildOptions& options) {
+  if (content_->built) throw InputError("the dataset is built already");
+  const Audience& audience = content_->audience;
+  require_same_arguments(audience.comm(),
+                         {{"`similarity`", options.similarity},
+                          {"`neighbors`", options.neighbors},
+                          {"`normalize`", options.normalize},
+                          {"`symmetrize`", options.symmetrize},
+                          {"`storage`", options.storage},
+                          {"`precision`", options.precision},
+                          {"`shares`", fmt::to_string(fmt::join(options.shares, ","))}});
+  BuildOptions chosen = options;
+  chosen.is_edge_list |= content_->is_edge_list;
+  BuiltMatrix built =
+      build_matrix(audience.comm(), std::move(content_->table), chosen,
+                   [&](const std::string& step, double done) {
+                     audience.progress(fmt::format("{}: {}%", step, static_cast<int>(100 * done)));
+                   });
+  audience.warn(built.warnings);
+  content_->table = std::move(built.table);
+  content_->built = built.options;
+  content_->was_symmetric = built.was_symmetric;
+  content_->scales = std::move(built.scales);
+}
+
+Statistics Dataset::statistics() const {
+  const Content& M = after_build(*content_);
+  return symnmf::statistics(M.audience.comm(), M.table, M.is_factored(), M.built->threads);
+}
+
+Components Dataset::components() const {
+  const Content& M = after_build(*content_);
+  return connected_components(M.audience.comm(), M.table, M.is_factored());
+}
+
+double Dataset::matrix_bytes() const {
+  const Table& table = content_->table;
+  const auto value = static_cast<double>(value_bytes(build_options().precision));
+  const auto n = static_cast<double>(table.rows());
+  if (table.is_dense()) return n * static_cast<double>(table.columns) * value;
+  const auto nonzeros =
+      static_cast<double>(content_->audience.comm().sum(table.sparse().starts.back()));
+  return nonzeros * (value + sizeof(std::int32_t)) + n * sizeof(Index);
+}
+
+std::string describe_matrix(Index n, Storage storage, Index nonzeros) {
+  return fmt::format("{}, {}, {}{}", format_shape(n, n), name_of(kStorages, storage),
+                     counted(nonzeros, "nonzero"), storage == Storage::Factored ? " in A" : "");
+}
+
+}  // namespace symnmf

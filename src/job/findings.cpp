@@ -1,0 +1,123 @@
+#include "job/findings.hpp"
+
+#include <fmt/core.h>
+
+#include "job/settings.hpp"
+#include "symnmf/names.hpp"
+#include "symnmf/text.hpp"
+
+namespace symnmf {
+namespace {
+
+std::string counted_are(Index count, const std::string& noun) {
+  return counted(count, noun) + (count == 1 ? " is" : " are");
+}
+
+std::vector<std::string> diagnose(const Job::Content& job, const SolverOptions& options,
+                                  const ClusterSizes& clusters) {
+  const Components& components = job.components;
+  const bool is_regularised = options.l1 > 0 || options.l1_squared > 0;
+  std::vector<std::string> remarks;
+  if (clusters.unassigned > 0) {
+    remarks.push_back(
+        counted_are(clusters.unassigned, "row") +
+        " unassigned (zero in X, label -1), being tied to no cluster." +
+        (components.isolated > 0
+             ? " In M, " + counted_are(components.isolated, "row") + " similar to no other."
+             : ""));
+  }
+  if (clusters.empty_clusters > 0) {
+    remarks.push_back(
+        counted_are(clusters.empty_clusters, "cluster") +
+        " empty: no row has its largest entry there. Try " +
+        (is_regularised ? "a weaker `l1` or `l1_squared`." : "a smaller `rank`, or `restarts`."));
+  }
+  if (components.count > options.rank) {
+    remarks.push_back(
+        fmt::format("The graph has {} connected components, more than r = {}, so some get no "
+                    "cluster of their own, and any label that their rows keep is arbitrary. The "
+                    "largest has {}. If the rest matter, raise `rank`{}",
+                    components.count, options.rank, counted(components.largest, "row"),
+                    !job.built.neighbors ? "." : " or `neighbors`."));
+  }
+  return remarks;
+}
+
+/// Sets the sizes and the scores, from the labels on the root process.
+void count_and_score(const Job::Content& job, Solution& solution) {
+  const Communicator& comm = job.audience.comm();
+  const std::vector<Index> labels = labels_on_root(comm, solution.result, solution.labels);
+  ClusterSizes& clusters = solution.clusters;
+  comm.on_root([&] {
+    clusters = cluster_sizes(labels, solution.result.options.rank);
+    if (!job.classes.empty()) solution.scores = score(labels, job.classes);
+  });
+  comm.broadcast(clusters.sizes);
+  comm.broadcast(std::span(&clusters.unassigned, 1));
+  comm.broadcast(std::span(&clusters.empty_clusters, 1));
+  comm.broadcast(std::span(&solution.scores, 1));
+}
+
+}  // namespace
+
+Summary summarize(const Matrix& M, const Result& result) {
+  const Measures& last = result.measures();
+  const Costs& costs = result.costs;
+  return {{"n", M.size()},
+          {"rank", result.options.rank},
+          {"nonzeros", M.nonzeros()},
+          {"processes", Index{result.processes}},
+          {"threads", Index{result.threads}},
+          {"sweeps", last.sweep},
+          {"objective", last.objective},
+          {"relative_error", last.relative_error},
+          {"optimality_gap", last.optimality_gap},
+          {"stationarity", last.stationarity},
+          {"stop_reason", to_string(result.stop_reason)},
+          {"restarts", Index{std::ssize(result.restart_objectives)}},
+          {"best_restart", Index{result.best_restart}},
+          {"solve_seconds", costs.solve_seconds},
+          {"compute_seconds", costs.compute_seconds},
+          {"communication_seconds", costs.communication_seconds},
+          {"load_imbalance", costs.load_imbalance},
+          {"bytes_sent", costs.bytes_sent},
+          {"network_bytes", costs.network_bytes}};
+}
+
+std::vector<Index> labels_on_root(const Communicator& comm, const Result& result,
+                                  const std::vector<Index>& labels) {
+  return result.options.whole_x ? labels : comm.concatenate_on_root(labels);
+}
+
+Solution examine(const Job::Content& job, Result result) {
+  Solution solution;
+  solution.result = std::move(result);
+  const RowMatrix& X = solution.result.X;
+  const SolverOptions& options = solution.result.options;
+  job.audience.comm().agree(
+      [&] { solution.labels = labels_of(std::span(X.data(), X.size()), options.rank); });
+  count_and_score(job, solution);
+  solution.remarks = diagnose(job, options, solution.clusters);
+
+  Summary& summary = solution.summary = summarize(job.M, solution.result);
+  summary.insert(summary.end(), {{"load_seconds", job.load_seconds},
+                                 {"algorithm", name_of(kAlgorithms, options.algorithm)},
+                                 {"schedule", name_of(kSchedules, options.schedule)},
+                                 {"storage", name_of(kStorages, job.M.storage())},
+                                 {"precision", name_of(kPrecisions, job.M.precision())},
+                                 {"exchange", name_of(kExchanges, options.exchange)},
+                                 {"unassigned_rows", solution.clusters.unassigned},
+                                 {"empty_clusters", solution.clusters.empty_clusters},
+                                 {"components", job.components.count}});
+  if (const std::optional<Scores>& scores = solution.scores) {
+    summary.insert(summary.end(),
+                   {{"accuracy", scores->accuracy}, {"nmi", scores->nmi}, {"ari", scores->ari}});
+  }
+  solution.settings = method_settings(options, job.start_name);
+  solution.settings.merge(limit_settings(options));
+  solution.settings.merge(settings_of(job.built));
+  if (job.checkpoints.store) solution.settings["checkpoint-every"] = exact(job.checkpoints.period);
+  return solution;
+}
+
+}  // namespace symnmf

@@ -1,0 +1,116 @@
+#include <fmt/core.h>
+#include <malloc.h>
+
+#include "host/resources.hpp"
+#include "job/findings.hpp"
+#include "job/watched_solve.hpp"
+#include "matrix/make_matrix.hpp"
+#include "matrix/redistribute.hpp"
+#include "solver/arguments.hpp"
+#include "solver/memory.hpp"
+
+namespace symnmf {
+namespace {
+
+RowMatrix own_rows(const Communicator& comm, Table table, const Partition& partition) {
+  table = repartition(comm, std::move(table), partition);
+  RowMatrix rows;
+  comm.agree([&] {
+    rows.resize(table.dense().rows(), table.columns);
+    table.dense().read(0, 0, {rows.data(), static_cast<std::size_t>(rows.size())});
+  });
+  return rows;
+}
+
+/// The solver maps its own memory, and would never reuse what loading has freed.
+void return_freed_memory([[maybe_unused]] Index nonzeros) {
+#ifdef __GLIBC__
+  constexpr Index kNonzerosWorthIt = 500'000;  // A host program's large heap takes time to trim.
+  if (nonzeros > kNonzerosWorthIt) malloc_trim(0);
+#endif
+}
+
+}  // namespace
+
+Job::Job(Dataset dataset, Checkpoints checkpoints) {
+  Dataset::Content& data = dataset.content();
+  const Communicator& comm = data.audience.comm();
+  data.audience.processes.require_same(
+      {{"the use of `checkpoint`", checkpoints.store ? "yes" : "no"},
+       {"`resume`", checkpoints.resume ? "yes" : "no"}});
+  if (!(checkpoints.period >= 0)) {
+    throw InputError(
+        fmt::format("`checkpoint_every` is {}, but must be 0 or more seconds", checkpoints.period));
+  }
+  if (!data.built) dataset.build();
+  data.order = {};
+  data.scales = {};
+  const Precision precision = data.built->precision;
+  std::optional<RowMatrix> start;
+  if (data.start) start = own_rows(comm, std::move(*data.start), data.table.partition);
+  const Components found = dataset.components();
+  const Fingerprint print =
+      checkpoints.store ? fingerprint(comm, data.table, precision) : Fingerprint();
+  const Matrix M = make_matrix(comm, std::move(data.table), data.is_factored(), precision);
+  PackedIds ids(std::exchange(data.ids, {}));
+  return_freed_memory(M.nonzeros());
+  const double seconds = comm.max(comm.now() - data.begun);
+  data.audience.note(fmt::format("M is {}; loaded in {}",
+                                 describe_matrix(M.size(), M.storage(), M.nonzeros()),
+                                 duration(seconds)));
+  content_ = std::make_shared<Content>(
+      Content{data.audience, M, std::move(ids), std::move(data.classes), std::move(start),
+              data.start_name, found, std::move(checkpoints), print, *data.built, seconds});
+}
+
+const Matrix& Job::matrix() const { return content_->M; }
+const Components& Job::components() const { return content_->components; }
+double Job::load_seconds() const { return content_->load_seconds; }
+
+Solution Job::solve(const SolverOptions& options, const Watch& watch) const {
+  std::string failure;
+  Solution solution = examine(*content_, watched_solve(*content_, options, watch, failure));
+  solution.checkpoint_failure = failure;
+  return solution;
+}
+
+void Job::prepare_comparison(const std::vector<SolverOptions>& runs) {
+  for (SolverOptions options : runs) {
+    options.max_sweeps = 0;
+    options.restarts = 1;
+    options.whole_x = false;
+    // Every algorithm makes the same start.
+    if (!content_->start) content_->start = symnmf::solve(matrix(), options).X;
+    symnmf::solve(matrix(), options, {.start = &*content_->start});
+  }
+}
+
+/// Loading is measured, since it has just been done, and the rest is counted.
+double Job::peak_bytes(SolverOptions options, bool has_start) const {
+  constexpr double kCodeAndBuffers = 8e6;  // Those of the solver and the writers.
+  const Matrix& M = matrix();
+  const Communicator& comm = content_->audience.comm();
+  options = resolve(options, 1);
+  check_exchange(options.exchange, M.storage());
+  if ((has_start || content_->start) && options.restarts < 3)
+    options.init = Init::Random;  // None is spectral.
+  const double solving = solver_bytes(
+      M.block(), options, {threads_to_use(comm, options.threads), node_processes(comm)});
+  const auto result = static_cast<double>(8 * M.local_rows() * (options.rank + 1));
+  // The root process holds the labels, and lays them out with the ids for the result file.
+  const double on_root = 40 * static_cast<double>(M.size()) + 3 * content_->ids.unpacked_bytes();
+  const double writing = result + (comm.is_root() ? on_root : 0);
+  const Footprint used = own_footprint();
+  return comm.sum(kCodeAndBuffers + std::max(used.peak, used.now + (has_start ? result : 0) +
+                                                            std::max(solving, writing)));
+}
+
+RowMatrix gather_rows(const Processes& processes, const RowMatrix& own_rows) {
+  const Communicator& comm = processes.comm();
+  const Index columns = comm.max(Index{own_rows.cols()});
+  const auto all =
+      comm.concatenate_on_root(std::vector(own_rows.data(), own_rows.data() + own_rows.size()));
+  return RowMatrix::Map(all.data(), std::ssize(all) / std::max<Index>(columns, 1), columns);
+}
+
+}  // namespace symnmf

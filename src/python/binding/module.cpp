@@ -1,0 +1,224 @@
+// symnmf._core: the library's classes, for the package's own use. Long calls release the GIL.
+
+#include <nanobind/eigen/dense.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/function.h>
+#include <nanobind/stl/map.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/variant.h>
+#include <nanobind/stl/vector.h>
+
+#include <chrono>
+
+#include "mpi4py_transport.hpp"
+#include "options.hpp"
+#include "symnmf/job.hpp"
+#include "symnmf/text.hpp"
+
+namespace symnmf::python {
+namespace {
+
+namespace nb = nanobind;
+using Unlocked = nb::call_guard<nb::gil_scoped_release>;
+
+/// Memory of the library's, for Python to write to during one call.
+template <class T>
+nb::object lent(T* data, std::initializer_list<std::size_t> shape) {
+  return nb::ndarray<nb::numpy, T>(data, shape).cast(nb::rv_policy::reference);
+}
+
+template <class T>
+nb::object array_of(const std::vector<T>& values) {
+  return nb::ndarray<nb::numpy, const T>(values.data(), {values.size()})
+      .cast(nb::rv_policy::copy)
+      .attr("copy")();
+}
+
+/// Taking the GIL may have to wait for other threads, so frequent calls are skipped.
+template <class Result, class... Arguments>
+std::function<Result(Arguments...)> now_and_then(std::function<Result(Arguments...)> call) {
+  using Clock = std::chrono::steady_clock;
+  constexpr std::chrono::milliseconds kInterval(20);
+  return [=, due = Clock::now() + kInterval](Arguments... arguments) mutable {
+    if (Clock::now() < due) return Result();
+    due = Clock::now() + kInterval;
+    return call(arguments...);
+  };
+}
+
+Dataset from_dense(const Processes& processes, const Options& options, std::size_t rows,
+                   std::size_t columns, nb::handle fill) {
+  const Precision precision = input_precision(options.build);
+  return Dataset::dense(processes, rows, columns, precision, [&](void* values) {
+    const nb::gil_scoped_acquire gil;
+    fill(precision == Precision::Double ? lent(static_cast<double*>(values), {rows, columns})
+                                        : lent(static_cast<float*>(values), {rows, columns}));
+  });
+}
+
+Dataset from_sparse(const Processes& processes, Index rows, Index columns, Index nonzeros,
+                    nb::handle fill) {
+  return Dataset::sparse(processes, rows, columns, nonzeros, [&](SparseArrays arrays) {
+    const nb::gil_scoped_acquire gil;
+    const auto& [starts, indices, values] = arrays;
+    fill(lent(starts.data(), {starts.size()}), lent(indices.data(), {indices.size()}),
+         lent(values.data(), {values.size()}));
+  });
+}
+
+/// Passes whole checkpoints to and from a `CheckpointFile` of the package, which outlives it.
+class PythonStore final : public CheckpointStore {
+ public:
+  PythonStore(Processes processes, nb::handle file)
+      : processes_(std::move(processes)), file_(file), name_(nb::str(file.attr("path")).c_str()) {}
+
+  std::string name() const override { return name_; }
+  bool exists() const override {
+    const nb::gil_scoped_acquire gil;
+    return nb::cast<bool>(file_.attr("exists")());
+  }
+  Checkpoint read(Index first_row, Index rows) const override {
+    Checkpoint saved;
+    call<InputError>([&] {
+      std::tie(saved.options, saved.fingerprint, saved.checksum, saved.snapshot.rows,
+               saved.snapshot.shared) = nb::cast<Parts>(file_.attr("read")(first_row, rows));
+    });
+    return saved;
+  }
+  void write(const Checkpoint& checkpoint) const override {
+    Rows whole;
+    for (const auto& [name, rows] : checkpoint.snapshot.rows)
+      whole[name] = gather_rows(processes_, rows);
+    processes_.on_root([&] {
+      call<Error>([&] {
+        file_.attr("write")(checkpoint.options, checkpoint.fingerprint, checkpoint.checksum,
+                            std::move(whole), checkpoint.snapshot.shared);
+      });
+    });
+  }
+
+ private:
+  using Rows = decltype(Snapshot::rows);
+  using Parts = std::tuple<Settings, std::vector<double>, Index, Rows, decltype(Snapshot::shared)>;
+
+  template <class Failure, class Work>
+  void call(const Work& work) const {
+    const nb::gil_scoped_acquire gil;
+    try {
+      work();
+    } catch (const nb::python_error& error) {
+      throw Failure(name_ + ": " + nb::str(error.value()).c_str());
+    }
+  }
+
+  Processes processes_;
+  nb::handle file_;
+  std::string name_;
+};
+
+/// Python gets the measures, and a way to read X that ends with the callback.
+Verdict call_back(nb::handle callback, const Progress& progress, const Matrix& M) {
+  const nb::gil_scoped_acquire gil;
+  const auto current = std::make_shared<const Progress*>(&progress);
+  const nb::object read_x = nb::cpp_function(
+      [now = std::weak_ptr(current), first = M.first_row(), count = M.local_rows()] {
+        if (now.expired()) throw InputError("X can be read only during the callback");
+        return (*now.lock())->read_x(first, count);
+      });
+  const Measures& m = progress.measures;
+  const nb::object stop = callback(progress.restart, m.sweep, progress.solve_seconds, m.objective,
+                                   m.relative_error, m.optimality_gap, m.stationarity, read_x);
+  return nb::cast<bool>(stop) ? Verdict::Stop : Verdict::Continue;
+}
+
+nb::dict to_python(Solution solution, const Matrix& M) {
+  Result& result = solution.result;
+  nb::list history;
+  for (const Measures& m : result.history) {
+    history.append(nb::make_tuple(m.sweep, m.seconds, m.objective, m.relative_error,
+                                  m.optimality_gap, m.stationarity));
+  }
+  nb::dict parts;
+  parts["X"] = nb::cast(std::move(result.X));
+  parts["first_row"] = result.options.whole_x ? 0 : M.first_row();
+  parts["labels"] = array_of(solution.labels);
+  parts["history"] = history;
+  parts["restart_objectives"] = array_of(result.restart_objectives);
+  parts["summary"] = solution.summary;
+  parts["settings"] = solution.settings;
+  parts["remarks"] = solution.remarks;
+  parts["checkpoint_failure"] = solution.checkpoint_failure;
+  return parts;
+}
+
+nb::dict run(const Job& job, const Options& options, const std::function<bool()>& is_interrupted,
+             nb::handle callback) {
+  Watch watch{.should_stop = now_and_then(is_interrupted)};
+  watch.on_start_pass = [should_stop = watch.should_stop] {
+    if (should_stop()) throw Error("interrupted before the first sweep");
+  };
+  if (!callback.is_none()) {
+    watch.on_sweep = [&](const Progress& progress) {
+      return call_back(callback, progress, job.matrix());
+    };
+  }
+  Solution solution;
+  {
+    const nb::gil_scoped_release unlocked;
+    solution = job.solve(options.solver, watch);
+  }
+  return to_python(std::move(solution), job.matrix());
+}
+
+}  // namespace
+
+NB_MODULE(_core, module) {
+  const nb::exception<Error> error(module, "Error", PyExc_RuntimeError);
+  const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
+  module.attr("version") = SYMNMF_VERSION;
+  module.def("spell_fields", spell_fields);
+  module.def("place_rows", place_rows, Unlocked());
+
+  nb::class_<Options>(module, "Options").def(nb::init<const nb::dict&, int>());
+
+  nb::class_<Processes>(module, "Processes")
+      .def(nb::init<>())
+      .def("__init__",
+           [](Processes* self, nb::handle comm) { new (self) Processes(mpi4py_transport(comm)); });
+
+  nb::class_<Dataset>(module, "Dataset")
+      .def_static("dense", from_dense, Unlocked())
+      .def_static("sparse", from_sparse, Unlocked())
+      .def("listen",
+           [](Dataset& self, Listener::Line note, Listener::Line warning, Listener::Line progress) {
+             self.listen({std::move(note), std::move(warning), now_and_then(std::move(progress))});
+           })
+      .def("set_classes", &Dataset::set_classes)
+      .def("set_start", [](Dataset& self, const RowMatrix& rows,
+                           const std::string& name) { self.set_start(rows, name); })
+      .def(
+          "build", [](Dataset& self, const Options& options) { self.build(options.build); },
+          Unlocked())
+      .def("scales", [](const Dataset& self) {
+        return nb::make_tuple(array_of(self.scales().widths), array_of(self.scales().degrees));
+      });
+
+  nb::class_<Job>(module, "Job")
+      .def(
+          "__init__",
+          [](Job* self, const Processes& processes, Dataset& dataset, nb::handle file,
+             double period, bool resume) {
+            Checkpoints checkpoints{.period = period, .resume = resume};
+            if (!file.is_none()) checkpoints.store = std::make_shared<PythonStore>(processes, file);
+            const nb::gil_scoped_release unlocked;
+            new (self) Job(std::move(dataset), std::move(checkpoints));
+          },
+          nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg())
+      .def("solve", run, nb::arg(), nb::arg(), nb::arg().none());
+}
+
+}  // namespace symnmf::python

@@ -1,0 +1,75 @@
+"""The similarities of new rows to those of a fit, as the library would have built them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+from sklearn.metrics.pairwise import cosine_similarity, euclidean_distances
+from sklearn.neighbors import NearestNeighbors
+from sklearn.utils import gen_batches
+from sklearn.utils.extmath import safe_sparse_dot
+
+from . import _core
+
+_WIDTH_NEIGHBOR = 7
+_BATCH_VALUES = 2**24
+
+
+def _inverse_roots(values: NDArray[Any]) -> NDArray[Any]:
+    return np.divide(1, np.sqrt(np.abs(values)), out=np.zeros(len(values)), where=values > 0)
+
+
+@dataclass
+class Affinity:
+    """What a fit knew of its rows."""
+
+    settings: dict[str, str]
+    samples: Any  # None if M was given.
+    widths: NDArray[Any]
+    degrees: NDArray[Any]
+
+    def place(self, rows: Any, X: NDArray[Any]) -> NDArray[Any]:
+        """The nonnegative rows that fit best beside X."""
+        X = np.asarray(X, np.float64)
+        weighted = X * _inverse_roots(self.degrees)[:, None] if len(self.degrees) else X
+        is_dense = self.samples is not None and "neighbors" not in self.settings
+        batch_rows = 1 + _BATCH_VALUES // len(X) if is_dense else rows.shape[0]
+        products = []
+        for batch in gen_batches(rows.shape[0], batch_rows):
+            B = self._similarities(rows[batch])
+            products.append(np.asarray(B @ weighted))
+            if len(self.degrees):
+                products[-1] *= _inverse_roots(np.asarray(B.sum(axis=1)).ravel())[:, None]
+        return _core.place_rows(X.T @ X, np.vstack(products))
+
+    def _similarities(self, rows: Any) -> Any:
+        kind = self.settings["similarity"]
+        if kind == "none":
+            return rows
+        if kind == "gram":
+            return safe_sparse_dot(rows, self.samples.T)
+        if kind == "cosine":
+            return cosine_similarity(rows, self.samples)
+        if kind == "gaussian":
+            distances = euclidean_distances(rows, self.samples)
+            return self._gaussian(distances, self.widths, np.sort(distances, axis=1))
+        n, count = self.samples.shape[0], int(self.settings["neighbors"])
+        search = NearestNeighbors(metric="cosine" if kind == "knn-cosine" else "euclidean")
+        if sp.issparse(rows) and not sp.issparse(self.samples):
+            search.set_params(algorithm="brute")
+        found = search.fit(self.samples).kneighbors(rows, min(max(count, _WIDTH_NEIGHBOR), n))
+        distances, indices = (array[:, :count] for array in found)
+        if kind == "knn-cosine":
+            weights = 1 - distances
+        else:
+            weights = self._gaussian(distances, self.widths[indices], found[0])
+        starts = count * np.arange(len(weights) + 1)
+        return sp.csr_matrix((weights.ravel(), indices.ravel(), starts), shape=(len(weights), n))
+
+    @staticmethod
+    def _gaussian(distances: Any, widths: Any, ascending: Any) -> Any:
+        own_widths = ascending[:, :_WIDTH_NEIGHBOR][:, -1:]
+        # A row among its own copies borrows the others' widths.
+        return np.exp(-(distances**2) / (np.where(own_widths > 0, own_widths, widths) * widths))

@@ -1,0 +1,272 @@
+"""The scikit-learn estimators."""
+
+import numbers
+import warnings
+from typing import Any
+
+import numpy as np
+from joblib import effective_n_jobs
+from numpy.typing import NDArray
+from sklearn.base import (
+    BaseEstimator,
+    ClassNamePrefixFeaturesOutMixin,
+    ClusterMixin,
+    TransformerMixin,
+)
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils import check_random_state, validation
+
+from ._affinity import Affinity
+from ._core import InputError
+from ._solve import Call
+
+_SIMILARITIES = {
+    "precomputed": "none",
+    "nearest_neighbors": "knn-gaussian",
+    **{name: name for name in ("knn-gaussian", "knn-cosine", "gaussian", "cosine", "gram")},
+}
+# The library's fields, and scikit-learn's names for them.
+_PARAMETERS = {
+    "neighbors": "n_neighbors",
+    "normalize": "normalize",
+    "max_sweeps": "max_iter",
+    "tolerance": "tol",
+    "restarts": "n_init",
+}
+_TRANSLATED = {"similarity": "affinity", "seed": "random_state", "threads": "n_jobs"}
+
+
+class _Estimator(TransformerMixin, ClassNamePrefixFeaturesOutMixin, BaseEstimator):
+    _rank_name: str
+
+    def _validated(self, X: Any, reset: bool) -> Any:
+        checks = {"accept_sparse": "csr", "dtype": [np.float64, np.float32], "reset": reset}
+        if hasattr(validation, "validate_data"):
+            return validation.validate_data(self, X, **checks)
+        return self._validate_data(X, **checks)  # Before scikit-learn 1.6.
+
+    def _options(self, n_samples: int) -> dict[str, Any]:
+        rank, seed, n_jobs = getattr(self, self._rank_name), self.random_state, self.n_jobs
+        if not isinstance(self.affinity, str) or self.affinity not in _SIMILARITIES:
+            raise InputError(f"affinity must be one of {[*_SIMILARITIES]}, not {self.affinity!r}")
+        least = max(rank if isinstance(rank, numbers.Integral) else 1, 1 + self._has_samples)
+        if n_samples < least:
+            raise InputError(f"n_samples={n_samples} is too few for {self._rank_name}={rank}")
+        if not isinstance(seed, numbers.Integral):
+            seed = check_random_state(seed).randint(2**31)
+        return {
+            "rank": rank,
+            "similarity": _SIMILARITIES[self.affinity],
+            "seed": seed,
+            "threads": None if n_jobs in (None, -1) else effective_n_jobs(n_jobs),
+            **{name: getattr(self, parameter) for name, parameter in _PARAMETERS.items()},
+            **(self.options or {}),
+        }
+
+    def _fit(self, X: Any) -> None:
+        X = self._validated(X, reset=True)
+        keywords = {**_PARAMETERS, **_TRANSLATED, "rank": self._rank_name}
+        options = self._options(X.shape[0])
+        call = Call(options, init=self.init, verbose=bool(self.verbose), keywords=keywords)
+        result = self.result_ = call.run(X)
+        self.embedding_ = result.X
+        self.n_iter_ = max(result.sweeps, 1)
+        self._n_features_out = result.rank
+        self._affinity = Affinity(result.settings, X if self._has_samples else None, *call.scales)
+        if result.stop_reason in ("max_sweeps", "time_limit"):
+            warnings.warn(
+                f"{type(self).__name__} stopped after {result.sweeps} sweeps without converging; "
+                "raise max_iter or tol",
+                ConvergenceWarning,
+                stacklevel=3,
+            )
+
+    def _place(self, X: Any) -> NDArray[Any]:
+        validation.check_is_fitted(self)
+        X = self._validated(X, reset=False)
+        return self._affinity.place(X, self.embedding_).astype(X.dtype, copy=False)
+
+    def transform(self, X: Any) -> NDArray[Any]:
+        """Place new rows, with the factor fixed.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_new, n_features)
+            New samples or, with ``affinity='precomputed'``, their similarities to the fitted ones.
+
+        Returns
+        -------
+        ndarray of shape (n_new, rank)
+            For each, the nonnegative row whose products with the factor fit those similarities best.
+        """
+        return self._place(X)
+
+    @property
+    def _has_samples(self) -> bool:
+        return bool(self.affinity != "precomputed")
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        tags.input_tags.pairwise = not self._has_samples
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags
+
+    def _more_tags(self) -> dict[str, Any]:  # Before scikit-learn 1.6.
+        return {"pairwise": not self._has_samples, "preserves_dtype": [np.float64, np.float32]}
+
+
+class SymNMF(_Estimator):
+    """Symmetric nonnegative matrix factorization, M ≈ XXᵀ with X ≥ 0.
+
+    Parameters
+    ----------
+    n_components : int, default=2
+        The number of columns of X.
+    affinity : str, default='precomputed'
+        With 'precomputed', the input is M. Otherwise its rows are samples, and M is their
+        'knn-gaussian' (or 'nearest_neighbors'), 'knn-cosine', 'gaussian', 'cosine' or 'gram'
+        similarity.
+    n_neighbors : int, optional
+        For the 'knn' affinities. The default is floor(log2 n) + 1.
+    normalize : {'none', 'ncut'}, optional
+        The default is 'ncut' for 'gaussian' and the 'knn' affinities.
+    init : {'spectral', 'random'} or array-like, default='spectral'
+    max_iter : int, default=1000
+        The most sweeps for each start.
+    tol : float, default=1e-5
+        Stop when the relative projected gradient is at most this. It is a tenth of the default of
+        `solve`, since `transform` agrees with the fit only as far as that has converged.
+    n_init : int, default=1
+        The number of starts, of which the best is kept.
+    random_state : int, RandomState or None
+        An int gives the X that the program gives for that seed and tolerance.
+    n_jobs : int, optional
+        Threads. The default is all that this process has to itself.
+    verbose : bool, default=False
+    options : dict, optional
+        Further options of `solve`, such as ``{'l1': 0.1}``.
+
+    Attributes
+    ----------
+    embedding_ : ndarray of shape (n_samples, n_components)
+        X.
+    reconstruction_err_ : float
+        The Frobenius norm of M - XXᵀ, over that of M.
+    n_iter_ : int
+        The sweeps that were made; 1 if the start had already converged.
+    result_ : Result
+    n_features_in_ : int
+    """
+
+    _rank_name = "n_components"
+
+    def __init__(
+        self,
+        n_components: int = 2,
+        *,
+        affinity: str = "precomputed",
+        n_neighbors: int | None = None,
+        normalize: str | None = None,
+        init: Any = "spectral",
+        max_iter: int = 1000,
+        tol: float = 1e-5,
+        n_init: int = 1,
+        random_state: Any = None,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+        options: dict[str, Any] | None = None,
+    ) -> None:
+        self.n_components = n_components
+        self.affinity = affinity
+        self.n_neighbors = n_neighbors
+        self.normalize = normalize
+        self.init = init
+        self.max_iter = max_iter
+        self.tol = tol
+        self.n_init = n_init
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+        self.options = options
+
+    def fit(self, X: Any, y: Any = None) -> "SymNMF":
+        """Factorize the matrix or the samples `X`, and return self. `y` is ignored."""
+        self._fit(X)
+        self.reconstruction_err_ = self.result_.relative_error
+        return self
+
+    def fit_transform(self, X: Any, y: Any = None) -> NDArray[Any]:
+        """Factorize the matrix or the samples `X`, and return the factor. `y` is ignored."""
+        return self.fit(X).embedding_
+
+
+class SymNMFClustering(ClusterMixin, _Estimator):
+    """Clustering of samples or of a graph by symmetric nonnegative matrix factorization.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+    affinity : str, default='knn-gaussian'
+        As for `SymNMF`. With 'precomputed', the input is a graph's adjacency matrix.
+    n_neighbors, normalize, init, max_iter, tol, n_init, random_state, n_jobs, verbose, options
+        As for `SymNMF`.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        Each row's cluster, or -1 for none.
+    embedding_ : ndarray of shape (n_samples, n_clusters)
+        X, whose rows say how strongly each sample belongs to each cluster.
+    n_iter_ : int
+    result_ : Result
+    n_features_in_ : int
+    """
+
+    _rank_name = "n_clusters"
+
+    def __init__(
+        self,
+        n_clusters: Any = 8,
+        *,
+        affinity: str = "knn-gaussian",
+        n_neighbors: int | None = None,
+        normalize: str | None = None,
+        init: Any = "spectral",
+        max_iter: int = 1000,
+        tol: float | None = None,
+        n_init: int = 1,
+        random_state: Any = None,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+        options: dict[str, Any] | None = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.affinity = affinity
+        self.n_neighbors = n_neighbors
+        self.normalize = normalize
+        self.init = init
+        self.max_iter = max_iter
+        self.tol = tol
+        self.n_init = n_init
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+        self.options = options
+
+    def fit(self, X: Any, y: Any = None) -> "SymNMFClustering":
+        """Cluster the samples or the graph `X`, and return self. `y` is ignored."""
+        self._fit(X)
+        self.labels_ = self.result_.labels
+        return self
+
+    def predict(self, X: Any) -> NDArray[Any]:
+        """The cluster of each new row, as `transform` places it; -1 if it resembles none."""
+        placed = self._place(X)
+        return np.where(placed.max(axis=1) > 0, placed.argmax(axis=1), -1)
+
+    def __sklearn_tags__(self) -> Any:
+        # ClusterMixin empties this, though `transform` keeps the type.
+        tags = super().__sklearn_tags__()
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags

@@ -1,0 +1,147 @@
+"""The program's result files and checkpoints, through h5py. docs/results.md has their layout."""
+
+import contextlib
+import os
+import uuid
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ._core import InputError, version
+from ._result import HISTORY, Result
+
+Path = str | os.PathLike[str]
+_FORMAT_VERSION = 1
+
+
+def _h5py() -> Any:
+    try:
+        import h5py
+    except ImportError:
+        raise ImportError("symnmf's files need h5py: pip install h5py") from None
+    return h5py
+
+
+def _plain(value: Any) -> Any:
+    value = value.item() if isinstance(value, np.generic) else value
+    return value.decode(errors="replace") if isinstance(value, bytes) else value
+
+
+def check_writable(path: Path) -> None:
+    _h5py()
+    if os.path.isdir(path) or not os.access(os.path.dirname(os.path.realpath(path)), os.W_OK):
+        raise InputError(f"cannot write {os.fspath(path)}: name a file in a writable folder")
+
+
+@contextlib.contextmanager
+def _replacing(path: Path) -> Iterator[Any]:
+    """An earlier file stays whole until the new one is on the disk."""
+    target = os.path.realpath(path)
+    working = f"{target}.{uuid.uuid4().hex}.tmp"
+    try:
+        with open(working, "w+b") as stream:
+            with _h5py().File(stream, "w") as file:
+                file.attrs.update(format_version=_FORMAT_VERSION, version=version)
+                yield file
+            stream.flush()
+            os.fsync(stream.fileno())
+        os.replace(working, target)
+    finally:
+        with contextlib.suppress(FileNotFoundError):
+            os.remove(working)
+
+
+@contextlib.contextmanager
+def _reading(path: Path, kind: str, landmark: str) -> Iterator[Any]:
+    with open(path, "rb") as stream:
+        try:
+            with _h5py().File(stream, "r") as file:
+                if "format_version" not in file.attrs or landmark not in file:
+                    raise InputError(f"it is no {kind} of symnmf")
+                if file.attrs["format_version"] > _FORMAT_VERSION:
+                    raise InputError(f"it needs symnmf {_plain(file.attrs['version'])} or later")
+                yield file
+        except (OSError, KeyError) as error:
+            raise InputError(f"it is damaged, or no {kind} of symnmf ({error})") from None
+
+
+def save(result: Result, path: Path) -> None:
+    with _replacing(path) as file:
+        settings = {name.replace("_", "-"): value for name, value in result.settings.items()}
+        file.attrs["config"] = "".join(f"{name} = {value}\n" for name, value in settings.items())
+        file.attrs.update(result.summary)
+        file.create_dataset("X", data=result.X, dtype=np.float64)
+        file["labels"] = result.labels
+        file["restart_objectives"] = result.restart_objectives
+        for name, column in result.history.items():
+            file[f"history/{name}"] = column
+
+
+def load(path: Path) -> Result:
+    """Read a result file of the program, or of ``solve(..., output=path)``. It needs h5py.
+
+    Parameters
+    ----------
+    path : str or path-like
+
+    Returns
+    -------
+    Result
+
+    Raises
+    ------
+    ValueError
+        If the file is no result, is damaged, or is of a later format.
+    """
+    with _reading(path, "result file", "history/sweep") as file:
+        summary = {name: _plain(value) for name, value in file.attrs.items()}
+        lines = (line.partition(" = ") for line in summary.pop("config", "").splitlines())
+        del summary["format_version"], summary["version"]
+        return Result(
+            X=file["X"][...],
+            labels=file["labels"][...],
+            history={name: file["history"][name][...] for name in HISTORY},
+            restart_objectives=file["restart_objectives"][...],
+            summary=summary,
+            settings={name.replace("-", "_"): value for name, _, value in lines},
+            remarks=[],
+            ids=list(file["ids"].asstr(errors="replace")[...]) if "ids" in file else None,
+        )
+
+
+class CheckpointFile:
+    """Moves a checkpoint's values. The library makes and checks them."""
+
+    def __init__(self, path: Path) -> None:
+        check_writable(path)
+        self.path = os.fspath(path)
+
+    def exists(self) -> bool:
+        return os.path.exists(self.path)
+
+    def read(self, first_row: int, count: int) -> tuple[Any, ...]:
+        with _reading(self.path, "checkpoint", "fingerprint") as file:
+            return (
+                {name: _plain(value) for name, value in file["options"].attrs.items()},
+                file["fingerprint"][...].tolist(),
+                int(file.attrs["checksum"]),
+                {name: rows[first_row : first_row + count] for name, rows in file["rows"].items()},
+                {name: values[...].tolist() for name, values in file["shared"].items()},
+            )
+
+    def write(
+        self,
+        options: dict[str, str],
+        fingerprint: list[float],
+        checksum: int,
+        rows: dict[str, Any],
+        shared: dict[str, list[float]],
+    ) -> None:
+        with _replacing(self.path) as file:
+            file.attrs["checksum"] = checksum
+            file["fingerprint"] = fingerprint
+            file.create_group("options").attrs.update(options)
+            for group, arrays in ("rows", rows), ("shared", shared):
+                for name, values in arrays.items():
+                    file[f"{group}/{name}"] = np.asarray(values, np.float64)

@@ -1,0 +1,87 @@
+"""What a solve shows while it runs, and returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from numpy.typing import NDArray
+
+HISTORY = ("sweep", "seconds", "objective", "relative_error", "optimality_gap", "stationarity")
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a solve after its start or a sweep, as a callback sees it.
+
+    Attributes
+    ----------
+    restart, sweep : int
+        Both count from 0, and sweep 0 is the start.
+    seconds : float
+        Over all starts.
+    objective, relative_error, optimality_gap, stationarity : float
+        As in `Result.history`.
+    read_x : callable
+        Returns a copy of this process's rows of X. It works only during the callback.
+    """
+
+    restart: int
+    sweep: int
+    seconds: float
+    objective: float
+    relative_error: float
+    optimality_gap: float
+    stationarity: float
+    read_x: Callable[[], NDArray[Any]] = field(repr=False)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result:
+    """What a solve found. Each key of `summary` is an attribute too, as in ``result.stop_reason``.
+
+    Attributes
+    ----------
+    X : ndarray of shape (n, rank)
+        The factor, in float32 after a solve in single precision.
+    labels : ndarray of shape (n,)
+        Each row's cluster, or -1 for none.
+    history : dict of str to ndarray
+        The best start's ``sweep``, ``seconds``, ``objective``, ``relative_error``,
+        ``optimality_gap`` and ``stationarity``, after each sweep.
+    restart_objectives : ndarray
+        The final objective of each start.
+    summary : dict
+        The figures of the program's ``--json``, such as ``stop_reason``, ``sweeps``,
+        ``relative_error`` and ``solve_seconds``.
+    settings : dict of str to str
+        Every effective option.
+    remarks : list of str
+        What looks wrong, and what to try.
+    first_row : int
+        With ``whole_x=False``, the row at which this process's `X` and `labels` begin.
+    ids : list of str or None
+        The rows' names, if the result comes from a file that has them.
+    """
+
+    X: NDArray[Any]
+    labels: NDArray[Any]
+    history: dict[str, NDArray[Any]]
+    restart_objectives: NDArray[Any]
+    summary: dict[str, Any]
+    settings: dict[str, str]
+    remarks: list[str]
+    first_row: int = 0
+    ids: list[str] | None = None
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self.__dict__["summary"][name]
+        except KeyError:
+            raise AttributeError(f"a Result has no attribute {name!r}") from None
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.summary]
+
+    def __repr__(self) -> str:
+        shown = ("n", "rank", "stop_reason", "sweeps", "relative_error")
+        return f"Result({', '.join(f'{key}={self.summary[key]!r}' for key in shown)})"

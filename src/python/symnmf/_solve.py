@@ -1,0 +1,224 @@
+"""One call of the library, from arrays to a Result."""
+
+import os
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core, _files, _inputs
+from ._console import Console
+from ._core import InputError
+from ._result import HISTORY, Progress, Result
+
+T = TypeVar("T")
+
+
+@dataclass
+class Call:
+    """The arguments that Python handles itself. The rest go to the library as `options`."""
+
+    options: dict[str, Any]
+    comm: Any = None
+    init: Any = None
+    truth: Any = None
+    transpose: bool = False
+    output: _files.Path | None = None
+    checkpoint: _files.Path | None = None
+    checkpoint_every: float = 300
+    resume: bool = False
+    callback: Callable[[Progress], object] | None = None
+    verbose: bool = False
+    keywords: Mapping[str, str] = field(default_factory=dict)
+    scales: tuple[NDArray[Any], ...] = ()  # Set by `run`: the Gaussian's widths, and the degrees.
+
+    def run(self, M: Any) -> Result:
+        if self.comm is not None and not hasattr(self.comm, "Split_type"):
+            raise InputError(f"comm must be a communicator of mpi4py, but is {self.comm!r}")
+        with Console(self.verbose, self.keywords) as console:
+            parts = self._solve(M, console)
+            result = _to_result(parts, console)
+            console.note(f"Stopped ({result.stop_reason}) after {result.sweeps} sweeps")
+            if self.output is not None:
+                self._together(lambda: self._save(result))
+        for line in console.warnings:
+            warnings.warn(console.spelled(line), stacklevel=3)
+        if failure := parts["checkpoint_failure"]:
+            warnings.warn(f"the solve was cut short: {failure}", RuntimeWarning, stacklevel=3)
+        return result
+
+    def _together(self, work: Callable[[], T]) -> T:
+        """What one process raises, all do, so that none is left waiting."""
+        if self.comm is None:
+            return work()
+        try:
+            value = work()
+        except Exception as error:
+            self.comm.allgather(str(error))
+            raise
+        for process, message in enumerate(self.comm.allgather(None)):
+            if message is not None:
+                raise InputError(f"on process {process}: {message}")
+        return value
+
+    def _check(self, M: Any) -> tuple[Any, ...]:
+        matrix = _inputs.as_matrix(M)
+        if self.transpose and self.comm is not None:
+            raise InputError("`transpose` needs all rows on one process; pass samples as rows")
+        if self.transpose:
+            matrix = _inputs.as_matrix(matrix.T)
+        options = dict(self.options)
+        if options.get("precision") is None:
+            is_short = matrix.dtype.kind == "f" and matrix.dtype.itemsize <= 4
+            options["precision"] = "single" if is_short else "double"
+        start = None
+        if self.init is None or (isinstance(self.init, str) and not os.path.exists(self.init)):
+            options["init"] = self.init
+        else:
+            start = self._start()
+        if self.resume and self.checkpoint is None:
+            raise InputError("`resume` needs a file: add `checkpoint`")
+        if self.output is not None:
+            _files.check_writable(self.output)
+            if not options.get("whole_x", True):
+                raise InputError("`output` needs all of X; leave out `whole_x`")
+        if self.callback is not None and not callable(self.callback):
+            raise InputError(f"`callback` must be callable, but is {self.callback!r}")
+        return (
+            matrix,
+            _core.Options(options, 1 if self.comm is None else self.comm.Get_size()),
+            start,
+            [] if self.truth is None else _inputs.as_classes(self.truth),
+            None if self.checkpoint is None else _files.CheckpointFile(self.checkpoint),
+        )
+
+    def _start(self) -> NDArray[Any]:
+        """This process's share of a start. Process 0 takes all of an earlier result."""
+        init = _files.load(self.init) if isinstance(self.init, str | os.PathLike) else self.init
+        if isinstance(init, Result):
+            has_all = len(init.X) == init.n
+            init = init.X[:0] if has_all and self.comm and self.comm.Get_rank() > 0 else init.X
+        start = _inputs.as_matrix(init, "`init`")
+        return np.asarray(start.toarray() if _inputs.is_sparse(start) else start, np.float64)
+
+    def _solve(self, M: Any, console: Console) -> dict[str, Any]:
+        matrix, options, start, classes, file = self._together(lambda: self._check(M))
+        if self.comm is not None and len(set(self.comm.allgather(start is None))) > 1:
+            raise InputError("`init` must be an array on all processes, or on none")
+        processes = _core.Processes() if self.comm is None else _core.Processes(self.comm)
+        dataset = _inputs.to_dataset(matrix, processes, options)
+        del matrix
+        dataset.listen(console.note, console.warnings.append, console.progress)
+        dataset.set_classes(classes)
+        if start is not None:
+            is_file = isinstance(self.init, str | os.PathLike)
+            dataset.set_start(start, os.fspath(self.init) if is_file else "given")
+        dataset.build(options)
+        self.scales = dataset.scales()
+        job = _core.Job(processes, dataset, file, self.checkpoint_every, bool(self.resume))
+        console.is_solving = True
+        return job.solve(options, console.is_interrupted, self.callback and self._call_back)
+
+    def _call_back(self, *state: Any) -> bool:
+        return bool(self.callback and self.callback(Progress(*state)))
+
+    def _save(self, result: Result) -> None:
+        if self.output is not None and (self.comm is None or self.comm.Get_rank() == 0):
+            _files.save(result, self.output)
+
+
+def _to_result(parts: dict[str, Any], console: Console) -> Result:
+    summary = dict(parts["summary"])
+    return Result(
+        X=parts["X"].astype(np.float32) if summary["precision"] == "single" else parts["X"],
+        labels=parts["labels"],
+        history=dict(zip(HISTORY, map(np.array, zip(*parts["history"])))),
+        restart_objectives=parts["restart_objectives"],
+        summary=summary,
+        settings={name.replace("-", "_"): text for name, text in parts["settings"].items() if text},
+        remarks=[console.spelled(remark) for remark in parts["remarks"]],
+        first_row=parts["first_row"],
+    )
+
+
+def solve(
+    M: Any,
+    rank: int,
+    *,
+    comm: Any = None,
+    init: Any = None,
+    truth: Any = None,
+    transpose: bool = False,
+    output: _files.Path | None = None,
+    checkpoint: _files.Path | None = None,
+    checkpoint_every: float = 300,
+    resume: bool = False,
+    callback: Callable[[Progress], object] | None = None,
+    verbose: bool = False,
+    **options: Any,
+) -> Result:
+    """Find a nonnegative X of `rank` columns for which XXᵀ is close to M.
+
+    It releases the GIL. Ctrl-C ends it within a sweep, after writing any checkpoint.
+
+    Parameters
+    ----------
+    M : array-like or SciPy sparse matrix
+        A symmetric matrix of any real type and layout or, with `similarity`, samples as rows.
+        It is copied once, and never changed. float32 is solved in single precision.
+    rank : int
+        The number of columns of X.
+    comm : mpi4py.MPI.Comm, optional
+        All its processes call `solve`, each with its own consecutive rows of M, or none.
+    init : {'spectral', 'random'}, array-like, Result or path, default='spectral'
+        The start. With `comm`, an array has this process's rows.
+    truth : array-like of shape (n,), optional
+        Known classes, for ``accuracy``, ``nmi`` and ``ari``. Only process 0's are used.
+    transpose : bool, default=False
+        The samples are the columns.
+    output : path, optional
+        A result file to write, which the program reads too. Files need h5py.
+    checkpoint : path, optional
+        A file in which the solve is saved. The program can resume from it, and the reverse.
+    checkpoint_every : float, default=300
+        Its period, in seconds.
+    resume : bool, default=False
+        Continue from `checkpoint`, or start afresh if that doesn't exist yet.
+    callback : callable, optional
+        Gets a `Progress` after the start and after each sweep. A true result stops the solve.
+    verbose : bool, default=False
+        Show progress on standard error.
+    **options
+        The program's long options, with underscores and the same defaults.
+
+        - Building M: ``similarity``, ``neighbors``, ``normalize``, ``symmetrize``, ``storage``,
+          ``precision``, ``shares``.
+        - The method: ``algorithm``, ``schedule``, ``rounds``, ``step``, ``momentum``,
+          ``inner_iterations``, ``penalty``, ``l1``, ``l1_squared``, ``seed``, ``restarts``.
+        - Stopping: ``max_sweeps``, ``tolerance``, ``target_error``, ``time_limit``.
+        - Hardware: ``threads``, ``exchange``, and ``whole_x=False`` to get only a block of X on
+          each process.
+
+    Returns
+    -------
+    Result
+        The same on every process. Not converging shows in its ``stop_reason``.
+
+    Raises
+    ------
+    ValueError
+        For bad input, with its cause, on every process.
+
+    Examples
+    --------
+    >>> import symnmf
+    >>> result = symnmf.solve([[2, 2, 0], [2, 2, 0], [0, 0, 1]], 2)
+    >>> (result.X @ result.X.T).round(3).tolist()
+    [[2.0, 2.0, 0.0], [2.0, 2.0, 0.0], [0.0, 0.0, 1.0]]
+    """
+    files = output, checkpoint, checkpoint_every, resume
+    call = Call({**options, "rank": rank}, comm, init, truth, transpose, *files, callback, verbose)
+    return call.run(M)

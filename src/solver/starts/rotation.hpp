@@ -1,0 +1,26 @@
+#pragma once
+
+// rEVD (Huang, Sidiropoulos and Swami): every BQ with an orthogonal Q has the same BBᵀ, so look for
+// the Q that makes BQ most nearly nonnegative.
+
+#include "solver/starts/subspace_iteration.hpp"
+
+namespace symnmf {
+
+/// The rotation is fitted to a sample of about this many rows for each column.
+inline constexpr double kDescentSample = 200;
+
+/// X = [BQ]₊, for this process's rows.
+void clip_rotated(const RowArray& B, const RowMatrix& Q, RowArray& X);
+
+/// The orthogonal Q with the least ‖X − BQ‖, from K = BᵀX. Where K leaves it open, as for a zero
+/// column of X, it stays near `previous`.
+RowMatrix closest_rotation(const RowMatrix& K, const RowMatrix& previous);
+
+/// The own rows of a start X = [BQ]₊. Q first turns well separated rows of B towards separate axes,
+/// then turns at random if `scramble` is set, and then descends on ‖[BQ]₋‖². X doesn't depend on
+/// the signs of the eigenvectors, or on the processes. Collective.
+RowArray rotate_to_nonnegative(const Problem& problem, const SpectralFactor& factor, bool scramble,
+                               Random random);
+
+}  // namespace symnmf

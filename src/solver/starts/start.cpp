@@ -1,0 +1,92 @@
+#include "solver/starts/start.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "host/resources.hpp"
+#include "kernels/row_operations.hpp"
+#include "solver/algebra.hpp"
+#include "solver/randomness.hpp"
+#include "solver/starts/rotation.hpp"
+
+namespace symnmf {
+namespace {
+
+/// Sweeps soon mend what rough eigenvectors miss.
+constexpr double kResidual = 0.03;
+constexpr int kMaxPasses = 40;
+/// The size, against a typical entry, of the columns for which M has no positive eigenvalue.
+constexpr double kFillSize = 0.1;
+
+void check_given(const Problem& problem, const RowMatrix& rows) {
+  const Index count = problem.M.local_rows();
+  if (rows.rows() != count || (count > 0 && rows.cols() != problem.rank)) {
+    throw InputError(fmt::format("the start has a block of {} where {} is needed",
+                                 format_shape(rows.rows(), rows.cols()),
+                                 format_shape(count, problem.rank)));
+  }
+  for (Index i = 0; i < count; ++i) {
+    if (rows.row(i).allFinite() && rows.row(i).minCoeff() >= 0) continue;
+    throw InputError(
+        fmt::format("the start must be finite and not negative, but its zero-based row {} is not",
+                    problem.M.first_row() + i));
+  }
+}
+
+/// Multiplies X by √α, for the α with the least ‖M − αXXᵀ‖. Where that is 0, a fixed point of
+/// every rule, XXᵀ gets a tenth of the norm of M instead.
+void fit_scale(const Problem& problem, Iterate& iterate) {
+  const double overlap = problem.comm.sum(inner_product(iterate.X, iterate.Y));
+  const double g_norm = iterate.G.norm();
+  const double m_norm = std::sqrt(problem.M.facts().squared_norm);
+  const bool helps = overlap > 1e-9 * g_norm * m_norm;
+  iterate.rescale(problem, std::sqrt(helps ? overlap / (g_norm * g_norm) : 0.1 * m_norm / g_norm));
+}
+
+/// Puts small random columns beside X, up to the rank.
+RowArray fill_columns(const Problem& problem, const RowArray& X, Random random) {
+  RowArray filled =
+      random_rows(problem, problem.rank, random, 0, kFillSize * problem.typical_entry());
+  if (X.columns() == 0) return filled;
+  const RowArray widening =
+      to_array(RowMatrix::Identity(X.columns(), problem.rank), problem.precision);
+  multiply_small(X, widening, filled, true);
+  return filled;
+}
+
+}  // namespace
+
+Starts::Starts(const Problem& problem, const RowMatrix* given) : problem_(problem), given_(given) {
+  if (given != nullptr) check_given(problem, *given);
+}
+
+RowArray Starts::spectral_rows(int restart, Random random) {
+  if (!factor_) {
+    factor_ = spectral_factor(problem_, {kResidual, kMaxPasses},
+                              stream(problem_.options, Purpose::Eigenvectors));
+  }
+  const RowArray X = rotate_to_nonnegative(problem_, *factor_, restart > 0, random.fork(0));
+  if (restart + 2 >= problem_.options.restarts) factor_.reset();
+  return X.columns() == problem_.rank ? X : fill_columns(problem_, X, random.fork(1));
+}
+
+Iterate Starts::make(int restart) {
+  const RowBlock& M = problem_.M;
+  const Random random = stream(problem_.options, Purpose::Start).fork(restart);
+  const bool is_given = restart == 0 && given_ != nullptr;
+  // Spectral starts can all lie in one basin, so every second start is random.
+  const bool is_spectral = problem_.options.init == Init::Spectral && restart % 2 == 0;
+  RowArray rows = is_given      ? RowArray::from(given_->data(), M.local_rows(), problem_.rank,
+                                                 problem_.precision, 1 / problem_.x_scale)
+                  : is_spectral ? spectral_rows(restart, random)
+                                : random_rows(problem_, problem_.rank, random, 0, 1);
+  Iterate iterate(problem_);
+  // Not `Iterate::assign`: the rows are freed before the product needs its memory.
+  iterate.X.assign(std::exchange(rows, {}));
+  iterate.refresh(problem_);
+  if (!is_given) fit_scale(problem_, iterate);
+  return iterate;
+}
+
+}  // namespace symnmf

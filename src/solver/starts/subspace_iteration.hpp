@@ -1,0 +1,28 @@
+#pragma once
+
+#include "kernels/random.hpp"
+#include "solver/problem.hpp"
+
+namespace symnmf {
+
+/// B = U√Θ for the largest positive eigenvalues Θ of M, so that BBᵀ is the best positive
+/// semidefinite approximation of its rank.
+struct SpectralFactor {
+  RowArray B;              ///< This process's rows; fewer than r columns if M has no more.
+  Eigen::VectorXd values;  ///< Θ, descending.
+};
+
+/// When to stop.
+struct SpectralAccuracy {
+  double residual = 0;  ///< Bounds ‖MU − UΘ‖/‖Θ‖.
+  int max_passes = 0;   ///< Over M.
+};
+
+/// By subspace iteration with Chebyshev filters, which favour large positive eigenvalues over large
+/// negative ones. Collective.
+SpectralFactor spectral_factor(const Problem& problem, SpectralAccuracy accuracy, Random random);
+
+/// The number of vectors that are iterated.
+Index subspace_width(Index n, Index rank);
+
+}  // namespace symnmf
