@@ -14,8 +14,9 @@ namespace symnmf {
 /// on unit rows, and `Gaussian` the self-tuning kernel. `Knn` keeps each sample's nearest.
 enum class Similarity { None, Gram, Cosine, Gaussian, KnnGaussian, KnnCosine };
 
-/// `Ncut` is D^-½ M D^-½, with D the row sums.
-enum class Normalize { None, Ncut };
+/// `Ncut` is D^-½ M D^-½, with D the row sums. `Regularized` takes the sums of magnitudes, and adds
+/// τ times their mean, so that small components and dangling trees don't take the clusters.
+enum class Normalize { None, Ncut, Regularized };
 
 /// What Mᵢⱼ and Mⱼᵢ become.
 enum class Symmetrize { Mean, Max };
@@ -25,12 +26,16 @@ struct BuildOptions {
   Similarity similarity = Similarity::None;
   std::optional<Index> neighbors;
   std::optional<Normalize> normalize;
+  std::optional<double> regularization;  ///< τ; 0.1, or by the degrees' spread for clustering.
   std::optional<Symmetrize> symmetrize;
   std::optional<Storage> storage;
   Precision precision = Precision::Double;
   std::vector<double> shares;  ///< Relative block sizes, for processes of unequal speed.
   int threads = 0;             ///< 0 for the CPUs that this process has to itself.
   bool is_edge_list = false;   ///< An edge may be listed one way only. Files say so themselves.
+  /// For `Job::cluster`: keep the graph beside M, normalise by default, and take a table that isn't
+  /// square for samples.
+  bool for_clustering = false;
 };
 
 enum class Synthetic {
@@ -58,8 +63,9 @@ struct GenerateOptions {
 /// What relating a new sample to the old ones needs. Each has a value for every row, on process 0,
 /// or is empty if it played no part.
 struct RowScales {
-  std::vector<double> widths;   ///< σᵢ of the Gaussian.
-  std::vector<double> degrees;  ///< The row sums by which M was normalised.
+  std::vector<double> widths{};   ///< σᵢ of the Gaussian.
+  std::vector<double> degrees{};  ///< The row sums by which M was normalised.
+  double shift = 0;               ///< What regularising has added to each.
 };
 
 /// Facts about a whole matrix.

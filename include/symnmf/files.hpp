@@ -15,7 +15,8 @@ Dataset read_dataset(const Processes& processes, const std::string& path,
                      const ReadOptions& options = {}, const Listener& listener = {});
 /// Sets the classes from a label on each line, id and label pairs, or the /labels of a .h5 file.
 void read_classes(Dataset& dataset, const std::string& path);
-/// Sets the first X, of `rank` columns, from any matrix format or an earlier result.
+/// Sets the first X, of `rank` columns or any number for 0, from any matrix format or an earlier
+/// result. Rows are matched by name where both have names, and the dataset may then have new ones.
 void read_start(Dataset& dataset, const std::string& path, Index rank);
 
 /// Each throws InputError unless the next function can be used. Call them before long work.
@@ -36,9 +37,10 @@ std::shared_ptr<CheckpointStore> checkpoint_file(const Processes& processes,
 
 /// An empty path is not written.
 struct Outputs {
-  std::string result{};  ///< HDF5: X, the labels, the history and the summary.
-  std::string labels{};  ///< CSV: each row's id, label and memberships.
-  std::string config{};  ///< The text that the result file keeps of the options.
+  std::string result{};       ///< HDF5: X, the labels, the history and the summary.
+  std::string labels{};       ///< CSV: each row's id, label and memberships.
+  std::string communities{};  ///< Overlapping clusters: a line of ids for each.
+  std::string config{};       ///< The text that the result file keeps of the options.
 };
 /// If that fails after a long solve, or a checkpoint has, it tries to save the result in the
 /// current or the temporary folder, and says so in the Error that it throws.
@@ -54,6 +56,7 @@ struct StoredResult {
   Summary summary;
   std::vector<Measures> history;
   std::vector<double> restart_objectives;
+  std::optional<ClusterReport> report{};
 
   /// A value of the summary, if it is there and of that kind.
   std::optional<double> number(const std::string& key) const;

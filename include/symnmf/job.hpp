@@ -23,12 +23,22 @@ struct Watch {
 struct Solution {
   Result result;
   std::vector<Index> labels;  ///< For each row of `result.X`.
+  /// For each row, 1 if its label came from the graph rather than from its largest entry, else 0.
+  std::vector<Index> moved;
+  NoiseLevels noise;
   ClusterSizes clusters;
-  std::optional<Scores> scores;      ///< If the dataset had classes.
-  std::vector<std::string> remarks;  ///< What looks wrong, and what to try.
-  Summary summary;                   ///< The figures of a result file.
-  Settings settings;                 ///< Every effective option.
-  std::string checkpoint_failure;    ///< Why a checkpoint couldn't be written, which ends a solve.
+  std::optional<ClusterReport> report;  ///< From `Job::cluster`.
+  std::optional<Scores> scores;         ///< If the dataset had classes.
+  std::vector<std::string> remarks;     ///< What looks wrong, and what to try.
+  Summary summary;                      ///< The figures of a result file.
+  Settings settings;                    ///< Every effective option.
+  std::string checkpoint_failure;  ///< Why a checkpoint couldn't be written, which ends a solve.
+};
+
+/// The numbers of clusters to choose from; equal if it is given.
+struct RankRange {
+  Index least = 1;
+  Index most = 0;  ///< 0 for no wish.
 };
 
 /// M as the solver holds it, with what its dataset knew. All but the getters are collective.
@@ -42,6 +52,10 @@ class Job {
   double load_seconds() const;
 
   Solution solve(const SolverOptions& options, const Watch& watch = {}) const;
+  /// Clusters a dataset that was built `for_clustering`. `options.rank` is not used, and `settle`
+  /// has a default. With a start, it keeps that start's clusters and their numbers.
+  Solution cluster(RankRange ranks = {}, const SolverOptions& options = {},
+                   const Watch& watch = {}) const;
   /// Gives all later solves one start, unless the dataset had one, and lets each of these refuse
   /// the problem before any has run.
   void prepare_comparison(const std::vector<SolverOptions>& runs);

@@ -3,6 +3,7 @@
 // From X to clusters. Nothing here communicates.
 
 #include <span>
+#include <string>
 #include <vector>
 
 #include "symnmf/eigen.hpp"
@@ -34,6 +35,37 @@ struct Scores {
 /// Compares labels with known classes, row by row. Rows of class −1 are left out. Rows with label
 /// −1 form one more cluster, as they do for scikit-learn.
 Scores score(std::span<const Index> labels, std::span<const Index> classes);
+
+/// How large the entries of X are that say little.
+struct NoiseLevels {
+  double rounding = 0;
+  double unconverged = 0;  ///< Up to this, an entry may be a remainder of the start.
+};
+
+/// A row is in its own cluster, and in every other that has more than this share of its sum.
+inline constexpr double kCommunityShare = 0.2;
+
+/// What clustering a graph found, beyond the labels. Its measures are of the positive entries of M,
+/// before that was normalised.
+struct ClusterReport {
+  static constexpr Index kCentral = 5;
+  std::vector<double> conductance;  ///< Of each cluster: its cut, over its volume or the rest's.
+  /// For each cluster, the names of up to `kCentral` members with the largest entries in its
+  /// column; then empty names up to that number. Only on process 0.
+  std::vector<std::string> central;
+  /// If r was chosen: those that were tried, and the modularity of each before its last refinement.
+  std::vector<Index> ranks_tried;
+  std::vector<double> rank_scores;
+  /// The mean entry of each cell of a square grid over M, with the rows sorted by cluster.
+  std::vector<double> picture;
+
+  std::vector<std::string> central_of(Index cluster) const {
+    std::vector<std::string> names(&central.at(cluster * kCentral),
+                                   &central.at(cluster * kCentral) + kCentral);
+    std::erase(names, "");
+    return names;
+  }
+};
 
 /// Rows of X for new items, with X fixed. An item whose similarities to the old ones are b gets the
 /// x ≥ 0 with the least ‖b − Xx‖. `gram` is XᵀX, and `products` has a row bᵀX for each item.

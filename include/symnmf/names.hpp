@@ -41,8 +41,9 @@ inline constexpr Names<Similarity, 6> kSimilarities{{{"none", Similarity::None},
                                                      {"gaussian", Similarity::Gaussian},
                                                      {"knn-gaussian", Similarity::KnnGaussian},
                                                      {"knn-cosine", Similarity::KnnCosine}}};
-inline constexpr Names<Normalize, 2> kNormalizations{
-    {{"none", Normalize::None}, {"ncut", Normalize::Ncut}}};
+inline constexpr Names<Normalize, 3> kNormalizations{{{"none", Normalize::None},
+                                                      {"ncut", Normalize::Ncut},
+                                                      {"regularized", Normalize::Regularized}}};
 inline constexpr Names<Symmetrize, 2> kSymmetrizations{
     {{"mean", Symmetrize::Mean}, {"max", Symmetrize::Max}}};
 inline constexpr Names<Storage, 3> kStorages{

@@ -48,6 +48,8 @@ struct SolverOptions {
 
   Exchange exchange = Exchange::Allgather;  ///< It changes no iterate, beyond rounding.
   bool whole_x = true;                      ///< If false, `Result::X` has only the own rows.
+  /// Stop after a sweep that changes the largest entry's column in at most this share of the rows.
+  std::optional<double> settle{};
 };
 
 /// Returns `options` with a value in every field that applies and has a default of its own.

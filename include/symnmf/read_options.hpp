@@ -15,6 +15,7 @@ struct ReadOptions {
   /// The rows are samples or a start, not M: a narrow table is no edge list, and an AnnData file
   /// gives its X.
   bool samples = false;
+  bool may_be_samples = false;  ///< Read it as samples if it is no graph and no square matrix.
   /// Whether a text table has a header line, and a first column of names. Unset to detect it.
   std::optional<bool> header;
   std::optional<bool> row_names;

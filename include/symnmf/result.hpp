@@ -19,7 +19,7 @@ struct Measures {
 };
 
 /// `Signal` means that the callback asked to stop.
-enum class StopReason { Converged, TargetError, MaxSweeps, TimeLimit, Stalled, Signal };
+enum class StopReason { Converged, TargetError, MaxSweeps, TimeLimit, Stalled, Signal, Settled };
 
 /// "converged", "target_error", and so on.
 std::string to_string(StopReason reason);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <span>
 
 #include "symnmf/matrix.hpp"
 #include "symnmf/options.hpp"
@@ -40,6 +41,9 @@ struct Hooks {
   const Snapshot* resume = nullptr;
   /// Called after each pass over M of a spectral start, which may be long. It may throw to give up.
   std::function<void()> on_start_pass{};
+  /// Own rows of `start`, counted from the first, that are zero for lack of a value. They get the
+  /// values that fit best beside the others.
+  std::span<const Index> new_rows{};
 };
 
 /// Minimises ‖M − XXᵀ‖² over X ≥ 0. Collective over M's communicator; it neither prints nor exits.

@@ -23,9 +23,9 @@ namespace {
 using Words = std::vector<std::string>;
 
 const std::vector<Command>& commands() {
-  static const std::vector<Command> all{solve_command(),    info_command(),    convert_command(),
-                                        generate_command(), compare_command(), report_command(),
-                                        scaling_command()};
+  static const std::vector<Command> all{cluster_command(), solve_command(),    info_command(),
+                                        convert_command(), generate_command(), compare_command(),
+                                        report_command(),  scaling_command()};
   return all;
 }
 

@@ -63,7 +63,8 @@ Components count_components(Forest& forest, Index n) {
 
 }  // namespace
 
-Components connected_components(const Communicator& comm, const Table& table, bool factored) {
+Components connected_components(const Communicator& comm, const Table& table, bool factored,
+                                std::vector<std::int32_t>* component_of) {
   // The columns of A are further nodes, after the rows.
   const Index first_column = factored ? table.rows() : 0;
   const Index first_row = table.partition.begin(comm.process());
@@ -77,8 +78,12 @@ Components connected_components(const Communicator& comm, const Table& table, bo
   });
   merge_forests(comm, forest);
   Components result;
-  comm.agree([&] {
-    if (comm.is_root()) result = count_components(forest, table.rows());
+  comm.on_root([&] {
+    result = count_components(forest, table.rows());
+    if (component_of == nullptr || result.count == 1) return;
+    component_of->resize(table.rows());
+    for (Index i = 0; i < table.rows(); ++i)
+      (*component_of)[i] = static_cast<std::int32_t>(forest.root(i));
   });
   comm.broadcast(std::span(&result, 1));
   return result;

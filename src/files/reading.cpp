@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "io/file.hpp"
 #include "io/row_order.hpp"
 #include "job/content.hpp"
 #include "matrix/make_matrix.hpp"
@@ -8,13 +9,32 @@
 #include "symnmf/names.hpp"
 
 namespace symnmf {
+namespace {
+
+io::FileTable read_matrix_or_samples(const Communicator& comm, const std::string& path,
+                                     ReadOptions options) {
+  if (!options.may_be_samples || comm.any(io::is_device_or_pipe(path)))
+    return io::read_table(comm, path, options);
+  try {
+    io::FileTable file = io::read_table(comm, path, options);
+    if (file.table.rows() == file.table.columns) return file;
+  } catch (const InputError& error) {
+    // The readers name this option where a file looks like samples.
+    if (std::string_view(error.what()).find("`similarity") == std::string_view::npos) throw;
+  }
+  options.samples = true;
+  options.precision = Precision::Double;
+  return io::read_table(comm, path, options);
+}
+
+}  // namespace
 
 Dataset read_dataset(const Processes& processes, const std::string& path,
                      const ReadOptions& options, const Listener& listener) {
   processes.require_same(
       {{"`dataset`", options.dataset}, {"`precision`", name_of(kPrecisions, options.precision)}});
   Dataset::Content data{.audience = {processes, listener}};
-  io::FileTable file = io::read_table(processes.comm(), path, options);
+  io::FileTable file = read_matrix_or_samples(processes.comm(), path, options);
   data.audience.note(fmt::format("Read {}: {}", path, file.description));
   data.audience.warn(file.warnings);
   processes.on_root([&] { data.order = io::read_row_order(path, file); });

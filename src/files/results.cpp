@@ -42,25 +42,30 @@ void with_all_rows(const Communicator& comm, const Result& result,
 void write_solution(const Job& job, const Solution& solution, const Outputs& outputs) {
   constexpr double kSecondsWorthRescue = 2;
   const Result& result = solution.result;
-  with_all_rows(job.content().audience.comm(), result, solution.labels,
-                [&](const auto& labels, const RowStream& X) {
-                  const std::vector<std::string> ids = job.content().ids.unpack();
-                  const auto write = [&](const std::string& path) {
-                    io::write_result(path, result, X, labels, ids, outputs.config,
-                                     solution.summary);
-                  };
-                  try {
-                    if (!solution.checkpoint_failure.empty())
-                      throw Error(solution.checkpoint_failure);
-                    if (!outputs.result.empty()) write(outputs.result);
-                    if (!outputs.labels.empty())
-                      io::write_labels(outputs.labels, ids, labels, X, result.X.cols());
-                  } catch (const std::exception& error) {
-                    if (job.load_seconds() + result.costs.solve_seconds < kSecondsWorthRescue)
-                      throw Error(error.what());
-                    rescue(error.what(), write);
-                  }
-                });
+  const std::vector<Index> moved =
+      labels_on_root(job.content().audience.comm(), result, solution.moved);
+  with_all_rows(
+      job.content().audience.comm(), result, solution.labels,
+      [&](const auto& labels, const RowStream& X) {
+        const std::vector<std::string> ids = job.content().ids.unpack();
+        const auto write = [&](const std::string& path) {
+          io::write_result(path, result, X, {labels, ids, moved}, outputs.config, solution.summary,
+                           solution.report ? &*solution.report : nullptr);
+        };
+        try {
+          if (!solution.checkpoint_failure.empty()) throw Error(solution.checkpoint_failure);
+          if (!outputs.result.empty()) write(outputs.result);
+          if (!outputs.labels.empty())
+            io::write_labels(outputs.labels, ids, labels, X, result.X.cols(), solution.noise);
+          if (!outputs.communities.empty())
+            io::write_communities(outputs.communities, ids, labels, X, result.X.cols(),
+                                  solution.noise);
+        } catch (const std::exception& error) {
+          if (job.load_seconds() + result.costs.solve_seconds < kSecondsWorthRescue)
+            throw Error(error.what());
+          rescue(error.what(), write);
+        }
+      });
 }
 
 void write_result(const Processes& processes, const std::string& path, const Matrix& M,
@@ -82,7 +87,7 @@ void write_result(const Processes& processes, const std::string& path, const Mat
     if (!ids.empty() && std::ssize(ids) != M.size()) {
       throw InputError(fmt::format("there are {} ids for {} rows", ids.size(), M.size()));
     }
-    io::write_result(path, result, X, labels, ids, "", summarize(M, result));
+    io::write_result(path, result, X, {labels, ids}, "", summarize(M, result));
   });
 }
 

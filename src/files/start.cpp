@@ -1,8 +1,10 @@
 #include <fmt/core.h>
 
+#include <unordered_map>
+#include <unordered_set>
+
 #include "host/resources.hpp"
 #include "io/read_table.hpp"
-#include "io/text/number.hpp"
 #include "job/content.hpp"
 #include "matrix/nonzeros.hpp"
 #include "matrix/redistribute.hpp"
@@ -38,17 +40,50 @@ void check_sign(const Communicator& comm, const Table& start, const std::string&
   });
 }
 
-/// As in the result of a reordered input that had no names.
-bool are_shuffled_numbers(const std::vector<std::string>& ids) {
-  Index previous = -1;
-  bool ascend = true;
-  for (const std::string& id : ids) {
-    const Index number = parse_digits(id);
-    if (number < 0) return false;
-    ascend = ascend && previous < number;
-    previous = number;
+/// For each row of the start, the input's row of that name, or −1. Empty if too few names are
+/// shared for the two to be of one graph, or if any stands twice.
+std::vector<Index> rows_by_name(const std::vector<std::string>& names,
+                                const Dataset::Content& input) {
+  if (names.empty()) return {};
+  const std::vector<std::string> ids =
+      input.ids.empty() ? row_numbers(input.table.rows()) : input.ids;
+  std::unordered_map<std::string_view, Index> row_of;
+  for (Index i = 0; i < std::ssize(ids); ++i) row_of.emplace(ids[i], i);
+  if (row_of.size() < ids.size() ||
+      std::unordered_set<std::string_view>(names.begin(), names.end()).size() < names.size())
+    return {};
+  std::vector<Index> rows;
+  rows.reserve(names.size());
+  for (const std::string& name : names) rows.push_back(row_of.contains(name) ? row_of[name] : -1);
+  const auto shared =
+      static_cast<std::size_t>(std::ranges::count_if(rows, [](Index row) { return row >= 0; }));
+  // Row numbers from 1 would all but match those from 0.
+  const bool is_match =
+      input.ids.empty() ? shared == names.size() : 2 * shared > std::min(names.size(), ids.size());
+  return is_match ? rows : std::vector<Index>();
+}
+
+/// Moves each row of the start to its place in the input, and notes the input's new rows.
+Table match_rows(const Table& start, const std::vector<Index>& rows, Dataset::Content& input) {
+  const Communicator& comm = input.audience.comm();
+  const Index n = input.table.rows();
+  std::vector<bool> is_known(n);
+  for (const Index row : rows) {
+    if (row >= 0) is_known[row] = true;
   }
-  return !ascend;
+  for (Index i = 0; i < n; ++i) {
+    if (!is_known[i]) input.new_rows.push_back(i);
+  }
+  std::vector<Entry> entries;
+  for (Index i = 0; i < local_rows(start); ++i) {
+    const auto row = static_cast<std::int32_t>(rows[start.partition.begin(comm.process()) + i]);
+    if (row < 0) continue;
+    for_each_nonzero(start, i, [&](Index j, double value) {
+      entries.push_back({row, static_cast<std::int32_t>(j), value});
+    });
+  }
+  return assemble(comm, Partition::by_shares(n, comm.processes()), start.columns,
+                  std::move(entries));
 }
 
 }  // namespace
@@ -60,13 +95,25 @@ void read_start(Dataset& dataset, const std::string& path, Index rank) {
   options.samples = true;
   io::FileTable start = io::read_table(audience.comm(), path, options);
   audience.warn(start.warnings);
-  check_shape(start.table, path, input.table.rows(), rank);
-  check_sign(audience.comm(), start.table, path);
-  const bool names_differ = !start.ids.empty() && start.ids != input.ids &&
-                            (!input.ids.empty() || are_shuffled_numbers(start.ids));
-  if (names_differ) {
-    audience.warn("the row names in " + path +
-                  " differ from the input's; its rows are taken in the order they stand");
+  const Communicator& comm = audience.comm();
+  std::vector<Index> rows;
+  comm.on_root([&] {
+    if (start.ids != input.ids) rows = rows_by_name(start.ids, input);
+  });
+  comm.broadcast(rows);
+  check_shape(start.table, path, rows.empty() ? input.table.rows() : start.table.rows(),
+              rank > 0 ? rank : start.table.columns);
+  check_sign(comm, start.table, path);
+  if (!rows.empty()) {
+    start.table = match_rows(start.table, rows, input);
+    audience.note(fmt::format(
+        "Matched the rows of {} by name; {} new", path,
+        input.new_rows.size() == 1 ? "1 is" : fmt::format("{} are", input.new_rows.size())));
+  }
+  if (rows.empty() && !start.ids.empty() && !input.ids.empty() && start.ids != input.ids) {
+    audience.warn(fmt::format(
+        "the row names in {} differ from the input's; its rows are taken in the order they stand",
+        path));
   }
   if (start.ids.empty() && !input.order.original_rows.empty()) {
     audience.warn("the input's rows were reordered, and " + path +

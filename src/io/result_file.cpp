@@ -42,6 +42,21 @@ std::vector<Measures> read_history(const Node& root) {
   return history;
 }
 
+std::optional<ClusterReport> read_report(const Node& root, Index rank) {
+  const std::optional<Node> group = root.find("clusters");
+  if (!group) return std::nullopt;
+  ClusterReport report{group->at("conductance").numbers(),
+                       group->at("central").strings(rank * ClusterReport::kCentral),
+                       to_sizes(group->at("ranks_tried").numbers()),
+                       group->at("rank_scores").numbers(), group->at("picture").numbers()};
+  if (std::ssize(report.conductance) != rank ||
+      std::ssize(report.central) != rank * ClusterReport::kCentral ||
+      report.ranks_tried.size() != report.rank_scores.size()) {
+    throw InputError("it is damaged: its 'clusters' don't fit its X");
+  }
+  return report;
+}
+
 template <class Read>
 auto with_result(const std::string& path, const Read& read) {
   refresh_lookup(path);
@@ -60,8 +75,9 @@ std::optional<T> find_value(const Summary& summary, const std::string& key) {
 }  // namespace
 
 void write_result(const std::string& path, const Result& result, const RowStream& X,
-                  std::span<const Index> labels, std::span<const std::string> ids,
-                  const std::string& config, const Summary& summary) {
+                  const RowFacts& rows, const std::string& config, const Summary& summary,
+                  const ClusterReport* report) {
+  const auto& [labels, ids, moved] = rows;
   hdf5::FilePlan plan;
   hdf5::stamp(plan, kResultFormat);
   plan.add_attribute("/", "config", config);
@@ -73,15 +89,23 @@ void write_result(const std::string& path, const Result& result, const RowStream
   plan.add_vector("restart_objectives", result.restart_objectives);
   plan.add_vector("labels", labels);
   if (!ids.empty()) plan.add_vector("ids", ids);
+  if (!moved.empty()) plan.add_vector("moved", moved);
+  if (report != nullptr) {
+    plan.add_vector("clusters/conductance", report->conductance);
+    plan.add_vector("clusters/central", report->central);
+    plan.add_vector("clusters/ranks_tried", report->ranks_tried);
+    plan.add_vector("clusters/rank_scores", report->rank_scores);
+    plan.add_vector("clusters/picture", report->picture);
+  }
   const hdf5::Skeleton skeleton =
       std::move(plan).finish({{"X", hdf5::Type::Float64, {std::ssize(labels), result.X.cols()}}});
 
   AtomicFile output(path);
   for (const auto& [start, bytes] : skeleton.parts()) output.file().write_at(start, bytes);
   Index offset = skeleton.offsets[0];
-  X([&](std::span<const double> rows) {
-    output.file().write_at(offset, bytes_of(rows));
-    offset += static_cast<Index>(rows.size_bytes());
+  X([&](std::span<const double> values) {
+    output.file().write_at(offset, bytes_of(values));
+    offset += static_cast<Index>(values.size_bytes());
   });
   output.commit();
 }
@@ -117,7 +141,8 @@ StoredResult read_result(const std::string& path) {
                         root.text_attribute("config"),
                         std::move(summary),
                         io::read_history(root),
-                        restarts ? restarts->numbers() : std::vector<double>()};
+                        restarts ? restarts->numbers() : std::vector<double>(),
+                        io::read_report(root, shape.columns)};
   });
 }
 

@@ -14,11 +14,17 @@
 
 namespace symnmf::io {
 
-/// Writes atomically. `X` has a row for each label, and stands in for that of `result`. `ids` may
-/// be empty, and `config` is every effective option, as INI. The attributes `format_version` and
-/// `version` are added here.
+/// What is known of all rows, beside X. All but the labels may be empty.
+struct RowFacts {
+  std::span<const Index> labels;
+  std::span<const std::string> ids{};
+  std::span<const Index> moved{};
+};
+
+/// Writes atomically. `X` has a row for each label, and stands in for that of `result`. `config` is
+/// every effective option, as INI. The attributes `format_version` and `version` are added here.
 void write_result(const std::string& path, const Result& result, const RowStream& X,
-                  std::span<const Index> labels, std::span<const std::string> ids,
-                  const std::string& config, const Summary& summary);
+                  const RowFacts& rows, const std::string& config, const Summary& summary,
+                  const ClusterReport* report = nullptr);
 
 }  // namespace symnmf::io

@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "clustering/graph.hpp"
 #include "job/packed_ids.hpp"
 #include "matrix/fingerprint.hpp"
 #include "matrix/row_order.hpp"
@@ -44,10 +45,12 @@ struct Dataset::Content {
 
   std::optional<Table> start{};  ///< Dense, in double.
   std::string start_name{};
+  std::vector<Index> new_rows{};  ///< Those of all rows that the start doesn't have.
 
   std::optional<BuildOptions> built{};
   bool was_symmetric = true;
   RowScales scales{};
+  std::optional<Table> graph{};
 
   bool is_factored() const { return built && built->storage == Storage::Factored; }
 };
@@ -64,6 +67,12 @@ struct Job::Content {
   Fingerprint fingerprint;  ///< With checkpoints.
   BuildOptions built;
   double load_seconds = 0;
+  std::vector<Index> new_rows{};  ///< The own rows that the start doesn't have.
+  /// On the root process, if there are several components: the first row of each row's.
+  std::vector<std::int32_t> component_of{};
+  // For clustering.
+  std::optional<Graph> graph{};
+  double degree_shift = 0;
 };
 
 }  // namespace symnmf

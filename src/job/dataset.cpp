@@ -34,6 +34,21 @@ void keep_on_root(const Dataset::Content& content, const char* what, std::vector
   });
 }
 
+void tell_of_choices(const Audience& audience, const BuildOptions& given,
+                     const BuildOptions& used) {
+  std::vector<std::string> choices;
+  if (given.similarity != used.similarity)
+    choices.push_back("`similarity=" + name_of(kSimilarities, used.similarity) + "`");
+  if (given.neighbors != used.neighbors)
+    choices.push_back("`neighbors=" + exact(used.neighbors) + "`");
+  if (!given.normalize) choices.emplace_back("`normalize=regularized`");
+  if (given.regularization != used.regularization)
+    choices.push_back("`regularization=" + exact(used.regularization) + "`");
+  choices.push_back("`precision=" + name_of(kPrecisions, used.precision) + "`");
+  audience.note("Clustering with " + listed(choices, "and") +
+                "; name other values to override them");
+}
+
 const Dataset::Content& after_build(const Dataset::Content& content) {
   if (!content.built) throw InputError("the dataset is no M yet; build it first");
   return content;
@@ -120,6 +135,8 @@ void Dataset::build(const BuildOptions& options) {
                          {{"`similarity`", options.similarity},
                           {"`neighbors`", options.neighbors},
                           {"`normalize`", options.normalize},
+                          {"`regularization`", options.regularization},
+                          {"`for_clustering`", options.for_clustering},
                           {"`symmetrize`", options.symmetrize},
                           {"`storage`", options.storage},
                           {"`precision`", options.precision},
@@ -136,6 +153,8 @@ void Dataset::build(const BuildOptions& options) {
   content_->built = built.options;
   content_->was_symmetric = built.was_symmetric;
   content_->scales = std::move(built.scales);
+  content_->graph = std::move(built.graph);
+  if (options.for_clustering) tell_of_choices(audience, options, built.options);
 }
 
 Statistics Dataset::statistics() const {

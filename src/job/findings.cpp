@@ -13,33 +13,46 @@ std::string counted_are(Index count, const std::string& noun) {
   return counted(count, noun) + (count == 1 ? " is" : " are");
 }
 
-std::vector<std::string> diagnose(const Job::Content& job, const SolverOptions& options,
-                                  const ClusterSizes& clusters) {
+std::string on_components(const Job::Content& job, Index rank, Index on_crumbs) {
   const Components& components = job.components;
-  const bool is_regularised = options.l1 > 0 || options.l1_squared > 0;
+  const std::string largest = counted(components.largest, "row");
+  if (on_crumbs > 0 && !job.graph) {
+    return fmt::format(
+        "The largest connected component has {}, but {} of the {} clusters went to ones under a "
+        "tenth of that size. To give the clusters to the large ones, use {}, or the command "
+        "cluster.",
+        largest, on_crumbs, rank,
+        job.built.normalize == Normalize::Regularized ? "a larger `regularization`"
+                                                      : "`normalize=regularized`");
+  }
+  if (components.count <= rank) return "";
+  return fmt::format(
+      "The graph has {} connected components, more than r = {}, so some get no cluster, and their "
+      "rows are unassigned. The largest has {}. If the rest matter, {}",
+      components.count, rank, largest,
+      job.built.neighbors ? "raise `neighbors` or `rank`."
+                          : "cluster them apart, or raise `rank`.");
+}
+
+std::vector<std::string> diagnose(const Job::Content& job, const SolverOptions& options,
+                                  const ClusterSizes& clusters, Index on_crumbs) {
   std::vector<std::string> remarks;
   if (clusters.unassigned > 0) {
-    remarks.push_back(
-        counted_are(clusters.unassigned, "row") +
-        " unassigned (zero in X, label -1), being tied to no cluster." +
-        (components.isolated > 0
-             ? " In M, " + counted_are(components.isolated, "row") + " similar to no other."
-             : ""));
+    const Index isolated = job.components.isolated;
+    remarks.push_back(fmt::format(
+        "{} unassigned (label -1), being tied to no cluster.{}",
+        counted_are(clusters.unassigned, "row"),
+        isolated > 0 ? " In M, " + counted_are(isolated, "row") + " similar to no other." : ""));
   }
   if (clusters.empty_clusters > 0) {
-    remarks.push_back(
-        counted_are(clusters.empty_clusters, "cluster") +
-        " empty: no row has its largest entry there. Try " +
-        (is_regularised ? "a weaker `l1` or `l1_squared`." : "a smaller `rank`, or `restarts`."));
+    const bool is_regularised = options.l1 > 0 || options.l1_squared > 0;
+    remarks.push_back(fmt::format(
+        "{} empty: no row has its largest entry there. Try {}",
+        counted_are(clusters.empty_clusters, "cluster"),
+        is_regularised ? "a weaker `l1` or `l1_squared`." : "a smaller `rank`, or `restarts`."));
   }
-  if (components.count > options.rank) {
-    remarks.push_back(
-        fmt::format("The graph has {} connected components, more than r = {}, so some get no "
-                    "cluster of their own, and any label that their rows keep is arbitrary. The "
-                    "largest has {}. If the rest matter, raise `rank`{}",
-                    components.count, options.rank, counted(components.largest, "row"),
-                    !job.built.neighbors ? "." : " or `neighbors`."));
-  }
+  remarks.push_back(on_components(job, options.rank, on_crumbs));
+  std::erase(remarks, "");
   return remarks;
 }
 
@@ -89,15 +102,23 @@ std::vector<Index> labels_on_root(const Communicator& comm, const Result& result
   return result.options.whole_x ? labels : comm.concatenate_on_root(labels);
 }
 
-Solution examine(const Job::Content& job, Result result) {
-  Solution solution;
-  solution.result = std::move(result);
-  const RowMatrix& X = solution.result.X;
+void examine(const Job::Content& job, const RowLabels& labels, Solution& solution) {
+  const Communicator& comm = job.audience.comm();
   const SolverOptions& options = solution.result.options;
-  job.audience.comm().agree(
-      [&] { solution.labels = labels_of(std::span(X.data(), X.size()), options.rank); });
+  const Peaks peaks(job, solution.result);
+  solution.noise = peaks.noise;
+  solution.labels.assign(labels.own.begin(), labels.own.end());
+  for (std::size_t i = 0; i < labels.own.size(); ++i) {
+    solution.moved.push_back(labels.own[i] != kNoLabel && labels.own[i] != peaks.columns[i] ? 1
+                                                                                            : 0);
+  }
+  const Index moved = comm.sum(Index{std::ranges::count(solution.moved, 1)});
+  if (options.whole_x) {
+    solution.labels = comm.concatenate(solution.labels);
+    solution.moved = comm.concatenate(solution.moved);
+  }
   count_and_score(job, solution);
-  solution.remarks = diagnose(job, options, solution.clusters);
+  solution.remarks = diagnose(job, options, solution.clusters, labels.clusters_on_crumbs);
 
   Summary& summary = solution.summary = summarize(job.M, solution.result);
   summary.insert(summary.end(), {{"load_seconds", job.load_seconds},
@@ -107,6 +128,7 @@ Solution examine(const Job::Content& job, Result result) {
                                  {"precision", name_of(kPrecisions, job.M.precision())},
                                  {"exchange", name_of(kExchanges, options.exchange)},
                                  {"unassigned_rows", solution.clusters.unassigned},
+                                 {"moved_rows", moved},
                                  {"empty_clusters", solution.clusters.empty_clusters},
                                  {"components", job.components.count}});
   if (const std::optional<Scores>& scores = solution.scores) {
@@ -117,7 +139,6 @@ Solution examine(const Job::Content& job, Result result) {
   solution.settings.merge(limit_settings(options));
   solution.settings.merge(settings_of(job.built));
   if (job.checkpoints.store) solution.settings["checkpoint-every"] = exact(job.checkpoints.period);
-  return solution;
 }
 
 }  // namespace symnmf

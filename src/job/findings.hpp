@@ -1,14 +1,14 @@
 #pragma once
 
-#include "job/content.hpp"
+#include "job/row_labels.hpp"
 
 namespace symnmf {
 
 /// The keys of the summary that follow from the solve alone.
 Summary summarize(const Matrix& M, const Result& result);
 
-/// Labels, scores, diagnoses and sums up a result. Collective.
-Solution examine(const Job::Content& job, Result result);
+/// Completes a solution that has its result: labels, scores, remarks and the summary. Collective.
+void examine(const Job::Content& job, const RowLabels& labels, Solution& solution);
 
 /// The labels of all rows, on the root process, from those that go with `result.X`. Collective.
 std::vector<Index> labels_on_root(const Communicator& comm, const Result& result,

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 #include <malloc.h>
 
+#include "clustering/components.hpp"
 #include "host/resources.hpp"
 #include "job/findings.hpp"
 #include "job/watched_solve.hpp"
@@ -44,11 +45,15 @@ Job::Job(Dataset dataset, Checkpoints checkpoints) {
   }
   if (!data.built) dataset.build();
   data.order = {};
-  data.scales = {};
+  data.scales = {.shift = data.scales.shift};
   const Precision precision = data.built->precision;
   std::optional<RowMatrix> start;
   if (data.start) start = own_rows(comm, std::move(*data.start), data.table.partition);
-  const Components found = dataset.components();
+  std::vector<std::int32_t> component_of;
+  const Components found =
+      connected_components(comm, data.table, data.is_factored(), &component_of);
+  std::optional<Graph> graph;
+  if (data.graph) graph.emplace(comm, std::move(*data.graph));
   const Fingerprint print =
       checkpoints.store ? fingerprint(comm, data.table, precision) : Fingerprint();
   const Matrix M = make_matrix(comm, std::move(data.table), data.is_factored(), precision);
@@ -61,6 +66,13 @@ Job::Job(Dataset dataset, Checkpoints checkpoints) {
   content_ = std::make_shared<Content>(
       Content{data.audience, M, std::move(ids), std::move(data.classes), std::move(start),
               data.start_name, found, std::move(checkpoints), print, *data.built, seconds});
+  for (const Index row : data.new_rows) {
+    if (row >= M.first_row() && row < M.first_row() + M.local_rows())
+      content_->new_rows.push_back(row - M.first_row());
+  }
+  content_->component_of = std::move(component_of);
+  content_->graph = std::move(graph);
+  content_->degree_shift = data.scales.shift;
 }
 
 const Matrix& Job::matrix() const { return content_->M; }
@@ -68,9 +80,16 @@ const Components& Job::components() const { return content_->components; }
 double Job::load_seconds() const { return content_->load_seconds; }
 
 Solution Job::solve(const SolverOptions& options, const Watch& watch) const {
-  std::string failure;
-  Solution solution = examine(*content_, watched_solve(*content_, options, watch, failure));
-  solution.checkpoint_failure = failure;
+  const Hooks start{.start = content_->start ? &*content_->start : nullptr,
+                    .new_rows = content_->new_rows};
+  const SolverOptions resolved = checked_options(*content_, options, start);
+  Watcher watcher(*content_, watch, resolved);
+  content_->audience.note(fmt::format("Solving for r = {} {}", resolved.rank, watcher.manner()));
+  Solution solution;
+  solution.result = watcher.solve(resolved, start);
+  solution.checkpoint_failure = watcher.failure();
+  const RowLabels labels = label_rows(*content_, solution.result);
+  examine(*content_, labels, solution);
   return solution;
 }
 
@@ -81,7 +100,7 @@ void Job::prepare_comparison(const std::vector<SolverOptions>& runs) {
     options.whole_x = false;
     // Every algorithm makes the same start.
     if (!content_->start) content_->start = symnmf::solve(matrix(), options).X;
-    symnmf::solve(matrix(), options, {.start = &*content_->start});
+    symnmf::solve(matrix(), options, {.start = &*content_->start, .new_rows = content_->new_rows});
   }
 }
 

@@ -28,6 +28,7 @@ Settings limit_settings(const SolverOptions& resolved) {
           {"tolerance", exact(resolved.tolerance)},
           {"target-error", if_set(resolved.target_error)},
           {"time-limit", if_set(resolved.time_limit)},
+          {"settle", exact(resolved.settle)},
           {"exchange", name_of(kExchanges, resolved.exchange)}};
 }
 
@@ -35,6 +36,7 @@ Settings settings_of(const BuildOptions& resolved) {
   return {{"similarity", name_of(kSimilarities, resolved.similarity)},
           {"neighbors", exact(resolved.neighbors)},
           {"normalize", name_of(kNormalizations, resolved.normalize)},
+          {"regularization", exact(resolved.regularization)},
           {"symmetrize", name_of(kSymmetrizations, resolved.symmetrize)},
           {"storage", name_of(kStorages, resolved.storage)},
           {"precision", name_of(kPrecisions, resolved.precision)},

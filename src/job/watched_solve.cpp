@@ -25,8 +25,9 @@ std::string progress_line(const Progress& progress, const SolverOptions& options
 }
 
 /// Only the start's own name counts, so that a job's folder may move between runs.
-CheckpointIdentity identity_of(const Job::Content& job, const SolverOptions& resolved) {
-  Settings options = method_settings(resolved, std::filesystem::path(job.start_name).filename());
+CheckpointIdentity identity_of(const Job::Content& job, const SolverOptions& resolved,
+                               Settings options) {
+  options.merge(method_settings(resolved, std::filesystem::path(job.start_name).filename()));
   options["precision"] = name_of(kPrecisions, job.M.precision());
   std::erase_if(options, [](const auto& option) { return option.second.empty(); });
   return {options, job.fingerprint};
@@ -50,48 +51,62 @@ std::optional<Snapshot> open_checkpoint(const Job::Content& job,
 
 }  // namespace
 
-Result watched_solve(const Job::Content& job, const SolverOptions& options, const Watch& watch,
-                     std::string& checkpoint_failure) {
+SolverOptions checked_options(const Job::Content& job, const SolverOptions& options,
+                              const Hooks& hooks) {
   const Communicator& comm = job.audience.comm();
-  Hooks hooks{.start = job.start ? &*job.start : nullptr, .on_start_pass = watch.on_start_pass};
   SolverOptions resolved;
   comm.together([&] { resolved = check_arguments(job.M.block(), options, hooks); });
   resolved.threads = threads_to_use(comm, options.threads);
+  return resolved;
+}
 
-  const CheckpointStore* store = job.checkpoints.store.get();
-  const CheckpointIdentity identity = identity_of(job, resolved);
-  const std::optional<Snapshot> resumed =
-      store != nullptr ? open_checkpoint(job, identity) : std::nullopt;
-  double due = 0;  // A first checkpoint comes at once, so that a fault in writing shows early.
-  if (store != nullptr) {
-    require_solver_memory(job.M.block(), resolved,
-                          {resolved.threads, node_processes(comm), /*takes_snapshots=*/true});
-    if (store->exists()) due = comm.now() + job.checkpoints.period;
+Watcher::Watcher(const Job::Content& job, const Watch& watch, const SolverOptions& resolved,
+                 const Settings& settings)
+    : job_(job),
+      watch_(watch),
+      store_(job.checkpoints.store.get()),
+      identity_(identity_of(job, resolved, settings)) {
+  const Communicator& comm = job.audience.comm();
+  manner_ = fmt::format("with {} on {} of {}", method_name(resolved),
+                        counted(comm.processes(), "process"), counted(resolved.threads, "thread"));
+  if (store_ == nullptr) return;
+  resumed_ = open_checkpoint(job, identity_);
+  require_solver_memory(job.M.block(), resolved,
+                        {resolved.threads, node_processes(comm), /*takes_snapshots=*/true});
+  if (store_->exists()) due_ = comm.now() + job.checkpoints.period;
+}
+
+void Watcher::save(Snapshot snapshot, const Snapshot& more) {
+  const Communicator& comm = job_.audience.comm();
+  snapshot.rows.insert(more.rows.begin(), more.rows.end());
+  snapshot.shared.insert(more.shared.begin(), more.shared.end());
+  try {
+    save_checkpoint(comm, *store_, identity_, std::move(snapshot));
+  } catch (const Error& error) {
+    failure_ = error.what();
   }
+  due_ = comm.now() + job_.checkpoints.period;
+}
+
+Result Watcher::solve(const SolverOptions& resolved, Hooks hooks, const Snapshot& more) {
+  const Communicator& comm = job_.audience.comm();
+  const std::optional<Snapshot> resumed = std::exchange(resumed_, std::nullopt);
   hooks.resume = resumed ? &*resumed : nullptr;
+  hooks.on_start_pass = watch_.on_start_pass;
   hooks.poll = [&] {
-    const bool is_due = store != nullptr && comm.is_root() && comm.now() >= due;
-    return (watch.should_stop && watch.should_stop() ? kStop : 0U) | (is_due ? kCheckpointDue : 0U);
+    const bool is_due = store_ != nullptr && comm.is_root() && comm.now() >= due_;
+    return (watch_.should_stop && watch_.should_stop() ? kStop : 0U) |
+           (is_due ? kCheckpointDue : 0U);
   };
   hooks.on_sweep = [&](const Progress& progress) {
-    if (store != nullptr && (progress.flags != 0 || progress.is_last)) {
-      Snapshot snapshot = progress.snapshot();
-      try {
-        save_checkpoint(comm, *store, identity, std::move(snapshot));
-      } catch (const Error& error) {
-        checkpoint_failure = error.what();
-        return Verdict::Stop;
-      }
-      due = comm.now() + job.checkpoints.period;
-    }
-    job.audience.progress(progress_line(progress, resolved));
-    const Verdict verdict = watch.on_sweep ? watch.on_sweep(progress) : Verdict::Continue;
+    if (store_ != nullptr && (progress.flags != 0 || progress.is_last))
+      save(progress.snapshot(), more);
+    if (!failure_.empty()) return Verdict::Stop;
+    job_.audience.progress(progress_line(progress, resolved));
+    const Verdict verdict = watch_.on_sweep ? watch_.on_sweep(progress) : Verdict::Continue;
     return (progress.flags & kStop) != 0 ? Verdict::Stop : verdict;
   };
-  job.audience.note(fmt::format("Solving for r = {} with {} on {} of {}", resolved.rank,
-                                method_name(resolved), counted(comm.processes(), "process"),
-                                counted(resolved.threads, "thread")));
-  return solve(job.M, resolved, hooks);
+  return symnmf::solve(job_.M, resolved, hooks);
 }
 
 }  // namespace symnmf

@@ -249,6 +249,13 @@ void Panels::multiply(RowList positions, const RowArray& D, RowArray& out) const
   }
 }
 
+double Panels::entry(Index row, Index position) const {
+  const Index panel = row / panel_rows_;
+  const Index place = panel * panel_rows_ * columns_ + position * width(panel) + row % panel_rows_;
+  return with_type(precision_,
+                   [&]<class Stored>(Stored) -> double { return values_.as<Stored>()[place]; });
+}
+
 void Panels::read_column(Index position, double* values) const {
   with_type(precision_, [&]<class Stored>(Stored) {
     for (Index panel = 0, first = 0; first < rows_; ++panel, first += panel_rows_) {

@@ -20,6 +20,7 @@ class Panels {
   /// 32 or more.
   void multiply(RowList positions, const RowArray& D, RowArray& out) const;
 
+  double entry(Index row, Index position) const;
   /// The values of all rows at one position.
   void read_column(Index position, double* values) const;
 

@@ -45,6 +45,15 @@ class DenseBlock final : public RowBlock {
     return std::make_unique<DenseExchange>(*this, plan, team);
   }
 
+  SparseRows own_rows(const std::vector<bool>& wanted) const override {
+    SparseRows rows;
+    for (Index i = 0; i < local_rows(); ++i, rows.end_row()) {
+      for (Index j = 0; j < size() && wanted[i]; ++j)
+        rows.append(j, panels_.entry(i, positions_[j]));
+    }
+    return rows;
+  }
+
   void read_row(Index i, StoredRow& row) const override {
     row.values.resize(size());
     panels_.read_column(positions_[i], row.values.data());  // M is symmetric.

@@ -230,6 +230,20 @@ Table repartition(const Communicator& comm, Table table, const Partition& partit
   return result;
 }
 
+Table copy_of(const Communicator& comm, const Table& table) {
+  if (!table.is_dense()) {
+    Table copy =
+        allocate_sparse(comm, table.partition, table.columns, table.sparse().starts.back());
+    copy.sparse() = table.sparse();
+    return copy;
+  }
+  Table copy = allocate_dense(comm, table.partition, table.columns, table.dense().precision());
+  copy.dense().visit([&]<class T>(T* data) {
+    std::copy_n(table.dense().data<T>(), local_rows(table) * table.columns, data);
+  });
+  return copy;
+}
+
 Table to_dense(const Communicator& comm, Table table, Precision precision) {
   if (table.is_dense() && table.dense().precision() == precision) return table;
   Table result = allocate_dense(comm, table.partition, table.columns, precision);

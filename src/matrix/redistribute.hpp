@@ -35,6 +35,8 @@ Table transpose(const Communicator& comm, const Table& table, const Partition& p
 /// The same matrix with its rows dealt by `partition`. Free if they already are.
 Table repartition(const Communicator& comm, Table table, const Partition& partition);
 
+Table copy_of(const Communicator& comm, const Table& table);
+
 /// Each returns its argument if it already has that form.
 Table to_dense(const Communicator& comm, Table table, Precision precision);
 Table to_sparse(const Communicator& comm, Table table);

@@ -5,6 +5,7 @@
 
 #include "comm/communicator.hpp"
 #include "kernels/row_array.hpp"
+#include "matrix/table.hpp"
 
 namespace symnmf {
 
@@ -61,6 +62,11 @@ class RowBlock {
   /// `team` must have been asked for `node_bytes`, if there are any. Collective.
   virtual std::unique_ptr<BlockExchange> make_exchange(const ExchangePlan& plan,
                                                        NodeTeam& team) const = 0;
+  /// The own rows of M for which `wanted` holds, and the others as empty rows. Factored storage has
+  /// only empty ones.
+  virtual SparseRows own_rows(const std::vector<bool>& wanted) const {
+    return {std::vector<Index>(wanted.size() + 1), {}, {}};
+  }
   /// Row i of M, or of A in factored storage. Only for a matrix on a single process.
   virtual void read_row(Index i, StoredRow& row) const = 0;
 

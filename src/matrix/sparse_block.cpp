@@ -129,6 +129,29 @@ class SparseBlock final : public RowBlock {
         uses_allgather(plan) ? std::make_unique<NodeAllgather>(*this, plan, team) : nullptr);
   }
 
+  SparseRows own_rows(const std::vector<bool>& wanted) const override {
+    const CompressedRows outside = parts_.by_ghost.transposed();
+    SparseRows rows;
+    StoredRow own;
+    StoredRow rest;
+    for (Index i = 0; i < local_rows(); ++i, rows.end_row()) {
+      if (!wanted[i]) continue;
+      parts_.own.read_row(i, own.indices, own.values);
+      if (i < outside.rows()) outside.read_row(i, rest.indices, rest.values);
+      std::size_t e = 0;
+      const auto append_ghosts_below = [&](Index end) {
+        for (; e < rest.values.size() && parts_.ghosts[rest.indices[e]] < end; ++e) {
+          rows.append(parts_.ghosts[rest.indices[e]], rest.values[e]);
+        }
+      };
+      append_ghosts_below(first_row());
+      for (std::size_t k = 0; k < own.values.size(); ++k)
+        rows.append(first_row() + own.indices[k], own.values[k]);
+      append_ghosts_below(size());
+    }
+    return rows;
+  }
+
   void read_row(Index i, StoredRow& row) const override {
     parts_.own.read_row(i, row.indices, row.values);
   }

@@ -69,6 +69,19 @@ BuildOptions resolve(BuildOptions options, const Table& input) {
   if (options.storage == Storage::Factored && !is_gram(options.similarity)) {
     throw InputError("`storage=factored` needs `similarity=gram` or cosine");
   }
+  if (options.storage == Storage::Factored && options.for_clustering) {
+    throw InputError(
+        "clustering moves rows along the entries of M, so it can't use `storage=factored`");
+  }
+  if (!options.normalize && (options.for_clustering || options.regularization))
+    options.normalize = Normalize::Regularized;
+  if (options.regularization && options.normalize != Normalize::Regularized) {
+    throw InputError("`regularization` applies only to `normalize=regularized`; leave it out");
+  }
+  if (const double tau = options.regularization.value_or(0); !(tau >= 0 && std::isfinite(tau))) {
+    throw InputError(
+        fmt::format("`regularization` is {}, but must be finite and not negative", tau));
+  }
   options.normalize =
       options.normalize.value_or(is_graph(options.similarity) ? Normalize::Ncut : Normalize::None);
   return options;
@@ -112,8 +125,12 @@ class Builder {
 
   void make_gram() {
     check_range(comm_.max(largest_squared_length()), options_.precision);
-    if (options_.normalize == Normalize::Ncut)
-      built_.scales.degrees = normalize_ncut(comm_, table_, true);
+    if (options_.for_clustering) {
+      table_ = expand_gram(comm_, table_, options_.storage, options_.precision, options_.threads,
+                           pass("forming M").on_progress);
+      return finish_explicit();
+    }
+    normalize(comm_, table_, true, options_, built_.scales);
     if (!options_.storage) options_.storage = cheapest_gram_storage(comm_, table_);
     if (options_.storage != Storage::Factored) {
       table_ = expand_gram(comm_, table_, options_.storage, options_.precision, options_.threads,
@@ -142,8 +159,8 @@ class Builder {
 
   /// Normalises and stores an M that is held entry by entry.
   void finish_explicit() {
-    if (options_.normalize == Normalize::Ncut)
-      built_.scales.degrees = normalize_ncut(comm_, table_, false);
+    if (options_.for_clustering) built_.graph = copy_of(comm_, table_);
+    normalize(comm_, table_, false, options_, built_.scales);
     if (!table_.is_dense()) check_range(largest_magnitude(comm_, table_), options_.precision);
     const Storage storage = options_.storage ? *options_.storage : cheapest_storage(comm_, table_);
     options_.storage = storage;
@@ -209,6 +226,12 @@ Precision input_precision(const BuildOptions& options) {
 BuiltMatrix build_matrix(const Communicator& comm, Table input, BuildOptions options,
                          const StepProgress& on_progress) {
   const bool warn_of_asymmetry = !options.symmetrize && !options.is_edge_list;
+  if (options.for_clustering && options.similarity == Similarity::None &&
+      input.rows() != input.columns) {
+    // Sparse samples are counts, such as a document's words, whose length says little.
+    options.similarity =
+        suits_sparse(comm, input) ? Similarity::KnnCosine : Similarity::KnnGaussian;
+  }
   options = resolve(std::move(options), input);
   options.threads = threads_to_use(comm, options.threads);
   BuiltMatrix built{std::move(input), options, true, {}};
@@ -222,6 +245,10 @@ BuiltMatrix build_matrix(const Communicator& comm, Table input, BuildOptions opt
     builder.finish_explicit();
   }
   built.table = balance(comm, std::move(built.table), options.shares);
+  if (built.graph) {
+    if (!built.table.is_dense()) built.graph = to_sparse(comm, std::move(*built.graph));
+    built.graph = repartition(comm, std::move(*built.graph), built.table.partition);
+  }
   return built;
 }
 

@@ -19,6 +19,8 @@ struct BuiltMatrix {
   bool was_symmetric = true;
   std::vector<std::string> warnings;
   RowScales scales{};
+  std::optional<Table>
+      graph{};  ///< For clustering: M before it was normalised, in the same blocks.
 };
 
 /// Called on the root process during long steps, with the step's name and the fraction done.

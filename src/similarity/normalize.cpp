@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <numeric>
 
 #include "matrix/nonzeros.hpp"
 
@@ -16,11 +17,39 @@ double largest_in_row(const Table& table, Index i) {
   return largest;
 }
 
-[[noreturn]] void refuse_degree(Index row, double degree) {
+[[noreturn]] void refuse_degree(Index row, double degree, bool regularizes) {
   throw InputError(fmt::format(
-      "`normalize=ncut` needs positive row sums, but row {} of M (counting from 1) sums to {:g}; "
-      "use `normalize=none`{}",
-      row + 1, degree, std::isfinite(degree) ? ", or a similarity with no negative values" : ""));
+      "`normalize={}` needs positive row sums, but row {} of M (counting from 1) sums to {:g}; use "
+      "`normalize=none`{}",
+      regularizes ? "regularized" : "ncut", row + 1, degree,
+      !std::isfinite(degree) ? ""
+      : regularizes          ? ", or `storage=dense`"
+                    : ", `normalize=regularized`, or a similarity with no negative values"));
+}
+
+/// The magnitudes of AAᵀ can't be summed without forming it, so it gets its plain sums.
+std::vector<double> row_sums(const Communicator& comm, const Table& table, bool factored,
+                             bool of_magnitudes) {
+  const std::vector<double> weights = factored ? column_sums(comm, table) : std::vector<double>();
+  std::vector<double> sums(local_rows(table));
+  for (Index i = 0; i < local_rows(table); ++i) {
+    for_each_nonzero(table, i, [&](Index j, double value) {
+      sums[i] += factored ? value * weights[j] : of_magnitudes ? std::abs(value) : value;
+    });
+  }
+  return sums;
+}
+
+constexpr double kTau = 0.1;
+
+/// Only rows far below the mean degree need τ, so it grows with the degrees' squared coefficient of
+/// variation: next to nothing for a neighbour graph. A few hubs must not decide it, hence the cap.
+double tau_by_spread(const Communicator& comm, const std::vector<double>& degrees, double mean,
+                     double n) {
+  constexpr double kWidestSpread = 3;
+  double squares = 0;
+  for (const double degree : degrees) squares += mean > 0 ? std::pow(degree / mean - 1, 2) : 0;
+  return std::round(1000 * kTau * std::min(kWidestSpread, comm.sum(squares) / n)) / 1000;
 }
 
 }  // namespace
@@ -63,37 +92,43 @@ Index normalize_rows(const Communicator& comm, Table& A) {
   return comm.sum(zero_rows);
 }
 
-std::vector<double> normalize_ncut(const Communicator& comm, Table& table, bool factored) {
+void normalize(const Communicator& comm, Table& table, bool factored, BuildOptions& options,
+               RowScales& used) {
+  if (options.normalize == Normalize::None) return;
+  const bool regularizes = options.normalize == Normalize::Regularized;
+  std::vector<double> degrees = row_sums(comm, table, factored, regularizes);
+  if (regularizes) {
+    const auto n = static_cast<double>(table.rows());
+    const double mean = comm.sum(std::reduce(degrees.begin(), degrees.end())) / n;
+    if (!options.regularization)
+      options.regularization =
+          options.for_clustering ? tau_by_spread(comm, degrees, mean, n) : kTau;
+    used.shift = *options.regularization * mean;
+  }
   const Index first = table.partition.begin(comm.process());
-  const std::vector<double> weights = factored ? column_sums(comm, table) : std::vector<double>();
   std::vector<double> scales;
-  std::vector<double> degrees;
   comm.agree([&] {
     scales.assign(table.rows(), 0);
     for (Index i = 0; i < local_rows(table); ++i) {
-      double degree = 0;
-      for_each_nonzero(table, i, [&](Index j, double value) {
-        degree += factored ? value * weights[j] : value;
-      });
-      degrees.push_back(degree);
+      const double degree = degrees[i] += used.shift;
       if (degree > 0 && std::isfinite(degree)) {
         scales[first + i] = 1 / std::sqrt(degree);
       } else if (count_nonzeros(table, i) > 0) {
-        refuse_degree(first + i, degree);
+        refuse_degree(first + i, degree, regularizes);
       }
     }
   });
+  used.degrees = comm.concatenate_on_root(degrees);
   if (factored) {
     transform_values(table,
                      [&](Index i, Index, double value) { return value * scales[first + i]; });
-    return comm.concatenate_on_root(degrees);
+    return;
   }
   comm.allgather_rows(scales.data(), table.partition);
   // The same order of factors for (i, j) and (j, i) keeps M exactly symmetric.
   transform_values(table, [&](Index i, Index j, double value) {
     return value * std::max(scales[first + i], scales[j]) * std::min(scales[first + i], scales[j]);
   });
-  return comm.concatenate_on_root(degrees);
 }
 
 }  // namespace symnmf

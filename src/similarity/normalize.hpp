@@ -4,6 +4,7 @@
 
 #include "comm/communicator.hpp"
 #include "matrix/table.hpp"
+#include "symnmf/build.hpp"
 
 namespace symnmf {
 
@@ -16,8 +17,10 @@ double largest_magnitude(const Communicator& comm, const Table& table);
 /// Gives each row unit length. Returns the number of zero rows, which stay so.
 Index normalize_rows(const Communicator& comm, Table& A);
 
-/// M becomes D^-½ M D^-½, with D its row sums; if `factored`, A becomes D^-½ A. An empty row stays
-/// empty. Throws InputError if any other row sum isn't positive. Returns D, on the root process.
-std::vector<double> normalize_ncut(const Communicator& comm, Table& table, bool factored);
+/// Normalises M as the options say; if `factored`, A becomes D^-½ A. An empty row stays empty.
+/// Throws InputError if any other row sum isn't positive. Sets the default of `regularization`, and
+/// the degrees and the shift of `used`.
+void normalize(const Communicator& comm, Table& table, bool factored, BuildOptions& options,
+               RowScales& used);
 
 }  // namespace symnmf

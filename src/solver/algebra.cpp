@@ -36,6 +36,18 @@ RowMatrix cross_product(const Communicator& comm, const RowArray& A, const RowAr
   return product;
 }
 
+std::vector<std::int32_t> largest_columns(const RowArray& X) {
+  std::vector<std::int32_t> columns(X.rows());
+  with_type(X.precision(), [&]<class T>(T) {
+    for (Index i = 0; i < X.rows(); ++i) {
+      const T* row = X.row<T>(i);
+      const T largest = Eigen::VectorX<T>::Map(row, X.columns()).maxCoeff();
+      columns[i] = static_cast<std::int32_t>(std::find(row, row + X.columns(), largest) - row);
+    }
+  });
+  return columns;
+}
+
 RowArray times(const RowArray& A, const RowMatrix& small) {
   RowArray product(A.rows(), small.cols(), A.precision());
   multiply_small(A, to_array(small, A.precision()), product);

@@ -21,6 +21,9 @@ RowArray tabulate(Index rows, Index columns, Precision precision,
 RowMatrix cross_product(const Communicator& comm, const RowArray& A, const RowArray& B,
                         Shape shape = Shape::General);
 
+/// The column of each row's largest entry.
+std::vector<std::int32_t> largest_columns(const RowArray& X);
+
 /// A·small.
 RowArray times(const RowArray& A, const RowMatrix& small);
 

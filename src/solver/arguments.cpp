@@ -50,6 +50,7 @@ SolverOptions check_arguments(const RowBlock& M, const SolverOptions& options, c
                                     {"`tolerance`", o.tolerance},
                                     {"`target_error`", o.target_error},
                                     {"`time_limit`", o.time_limit},
+                                    {"`settle`", o.settle},
                                     {"`exchange`", o.exchange},
                                     {"`whole_x`", o.whole_x},
                                     {"the use of hooks.start", hooks.start != nullptr},

@@ -45,6 +45,8 @@ void check_values(const SolverOptions& o) {
   require_nonnegative("`tolerance`", o.tolerance);
   require_nonnegative("`target_error`", o.target_error);
   require_nonnegative("`time_limit`", o.time_limit);
+  const double settle = o.settle.value_or(0);
+  require(settle >= 0 && settle <= 1, "`settle`", settle, "a share from 0 to 1");
   const double penalty = o.penalty.value_or(1);
   require(penalty > 0 && std::isfinite(penalty), "`penalty`", penalty, "finite and positive");
 }

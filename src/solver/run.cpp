@@ -1,7 +1,9 @@
 #include "solver/run.hpp"
 
 #include <bit>
+#include <numeric>
 
+#include "solver/algebra.hpp"
 #include "solver/bsum/reseed.hpp"
 #include "solver/randomness.hpp"
 #include "solver/saved.hpp"
@@ -74,7 +76,18 @@ void Run::take_measurement() {
   }
 }
 
+void Run::relabel() {
+  if (!problem_.options.settle) return;
+  const std::vector<std::int32_t> before = std::exchange(labels_, largest_columns(iterate_.X));
+  if (history_.empty()) return;
+  const Index changed = std::inner_product(before.begin(), before.end(), labels_.begin(), Index{0},
+                                           std::plus(), std::not_equal_to());
+  relabelled_ =
+      static_cast<double>(problem_.comm.sum(changed)) / static_cast<double>(problem_.M.size());
+}
+
 void Run::record() {
+  relabel();
   const Index sweep = std::ssize(history_);
   history_.push_back(without_false_rise(measurement_.measures, sweep));
   history_.back().sweep = sweep;
@@ -117,9 +130,9 @@ bool Run::is_falling_fast(const Measures& exact) const {
 }
 
 std::optional<StopReason> Run::stop_reason() {
-  if (!rules_.check(measures(), measurement_.seconds)) return std::nullopt;
-  const std::optional<StopReason> reason =
-      rules_.check(exact_measures(), measurement_.seconds, is_falling_fast(exact_measures()));
+  if (!rules_.check(measures(), measurement_.seconds, relabelled_)) return std::nullopt;
+  const std::optional<StopReason> reason = rules_.check(
+      exact_measures(), measurement_.seconds, relabelled_, is_falling_fast(exact_measures()));
   // A start with a zero column may be stationary, but the first sweep will try to reseed it.
   if (reason == StopReason::Converged && measures().sweep == 0 &&
       is_bsum(problem_.options.algorithm) && !dead_columns(iterate_).empty()) {
@@ -138,6 +151,7 @@ void Run::save(Snapshot& snapshot) const {
   method_->save(snapshot);
   snapshot.shared["history"] = flatten(history_);
   snapshot.shared["begun"] = {begun_};
+  if (problem_.options.settle) snapshot.shared["relabelled"] = {relabelled_};
   if (std::isfinite(last_objective_)) snapshot.shared["last_objective"] = {last_objective_};
 }
 
@@ -149,6 +163,9 @@ void Run::resume(const Snapshot& snapshot) {
   if (snapshot.shared.contains("last_objective"))
     last_objective_ = saved_values(snapshot, "last_objective", 1)[0];
   take_measurement();
+  relabel();
+  if (snapshot.shared.contains("relabelled"))
+    relabelled_ = saved_values(snapshot, "relabelled", 1)[0];
   history_ = saved_history(snapshot, "history");
   for (const Measures& past : history_) rules_.note(past);
 }

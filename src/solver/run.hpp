@@ -38,6 +38,7 @@ class Run {
  private:
   void take_measurement();
   void record();
+  void relabel();
   bool should_try_reseeding(Index sweep) const;
   Measures without_false_rise(Measures measures, Index sweep) const;
   const Measures& exact_measures();
@@ -54,6 +55,8 @@ class Run {
   Measurement measurement_;
   std::vector<Measures> history_;
   std::optional<Measures> exact_;
+  std::vector<std::int32_t> labels_;  ///< Of the own rows, if the options ask when they settle.
+  double relabelled_ = 2;             ///< The share that the last sweep changed; above 1 at first.
   /// F before the last sweep; infinite if it is unknown, or was measured with too few digits.
   double last_objective_ = std::numeric_limits<double>::infinity();
 };

@@ -29,7 +29,7 @@ class Search {
   Result run() {
     const Snapshot* resume = hooks_.resume;
     if (resume != nullptr) restore(*resume);
-    Starts starts(problem_, hooks_.start);
+    Starts starts(problem_, hooks_);
     for (; restart() < problem_.options.restarts && !cut_short_; resume = nullptr) {
       if (best_is_current_) best_.X = best_.X.clone(problem_.precision);
       best_is_current_ = false;
@@ -160,7 +160,7 @@ class Search {
     if (restart() >= problem_.options.restarts) refuse_snapshot("restart_objectives");
     if (objectives_.empty()) return;
     const std::vector<double>& best = saved_values(snapshot, "best", 2);
-    const auto reasons = static_cast<int>(StopReason::Signal);
+    const auto reasons = static_cast<int>(StopReason::Settled) + 1;
     if (!(best[0] >= 0 && best[0] < restart() && best[1] >= 0 && best[1] < reasons)) {
       refuse_snapshot("best");
     }

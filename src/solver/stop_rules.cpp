@@ -20,6 +20,8 @@ std::string to_string(StopReason reason) {
       return "time_limit";
     case StopReason::Stalled:
       return "stalled";
+    case StopReason::Settled:
+      return "settled";
     case StopReason::Signal:
       break;
   }
@@ -46,11 +48,12 @@ bool StopRules::is_out_of_time(double solve_seconds) const {
 }
 
 std::optional<StopReason> StopRules::check(const Measures& measures, double solve_seconds,
-                                           bool is_falling) const {
+                                           double relabelled, bool is_falling) const {
   const bool has_target = options_.target_error > 0;
   if (has_target && measures.relative_error <= options_.target_error)
     return StopReason::TargetError;
   if (is_converged(measures) && !is_falling) return StopReason::Converged;
+  if (options_.settle && relabelled <= *options_.settle) return StopReason::Settled;
   if (measures.sweep >= options_.max_sweeps) return StopReason::MaxSweeps;
   if (is_out_of_time(solve_seconds)) return StopReason::TimeLimit;
   // Without a goal, the user wants the stated sweeps or seconds, as in a scaling run.

@@ -14,9 +14,10 @@ class StopRules {
 
   /// Takes each sweep's measures in turn, to tell when progress has ended.
   void note(const Measures& measures);
-  /// The first rule that holds, with the solve's clock at `solve_seconds`. While F `is_falling`
-  /// fast, a small gradient is not convergence.
-  std::optional<StopReason> check(const Measures& measures, double solve_seconds,
+  /// The first rule that holds, with the solve's clock at `solve_seconds`, if the last sweep
+  /// changed the labels of `relabelled` of the rows. While F `is_falling` fast, it has not
+  /// converged.
+  std::optional<StopReason> check(const Measures& measures, double solve_seconds, double relabelled,
                                   bool is_falling = false) const;
   bool is_converged(const Measures& measures) const;
   bool is_out_of_time(double solve_seconds) const;

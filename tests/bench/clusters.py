@@ -1,102 +1,125 @@
-#!/usr/bin/python3
-"""Clusters labelled data sets, beside scikit-learn's SpectralClustering on the same graphs.
+#!/usr/bin/env python3
+"""Clusters labelled data sets, beside Leiden and spectral clustering on the same graphs.
 
-  tests/bench/clusters.py FOLDER
-  tests/bench/clusters.py FOLDER --sets orl,tdt2
+  tests/bench/clusters.py FOLDER [--sets cora,tdt2]
 
-FOLDER holds the public files that docs/clustering.md lists. Prints a Markdown table of medians over
-seeds. Both programs get one core, and neither's time includes building the graph.
+FOLDER holds the public files that docs/clustering.md lists. It needs igraph and scikit-learn.
+Prints a Markdown table of medians over seeds. All get one core, and no time includes building the graph.
 """
 
 import argparse
 import json
+import random
 import tempfile
 import time
-import warnings
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import h5py
+import igraph
 import numpy as np
 import scipy.io
-import scipy.sparse
+import scipy.sparse as sp
 from harness import HERE, output_of
 from scipy.optimize import linear_sum_assignment
-from sklearn.cluster import SpectralClustering
-from sklearn.metrics import normalized_mutual_info_score
+from scipy.sparse.linalg import eigsh
+from sklearn.cluster import KMeans
+from sklearn.datasets import load_digits
+from sklearn.metrics import adjusted_mutual_info_score
 from sklearn.metrics.cluster import contingency_matrix
+from sklearn.preprocessing import normalize
 from threadpoolctl import threadpool_limits
 
-
-@dataclass(frozen=True)
-class DataSet:
-    file: str
-    classes: str  # A text file whose last column is the class, or a variable of `file`.
-    options: str = ""
-    normalize: str = "ncut"
-
-
-KNN = "--similarity knn-gaussian"
-SETS = {
-    "kuang": DataSet("toy/kuang.data", "toy/kuang_labels.txt", KNN),
-    "zelnik1": DataSet("toy/zelnik1.csv", "toy/zelnik1_labels.txt", KNN),
-    "zelnik3": DataSet("toy/zelnik3.csv", "toy/zelnik3_labels.txt", KNN),
-    "zelnik5": DataSet("toy/zelnik5.csv", "toy/zelnik5_labels.txt", KNN),
-    "orl": DataSet("orl/knn.mtx", "orl/knn_labels.txt", normalize="none"),
-    "coil20": DataSet("coil20/COIL20.mat", "Y", f"--dataset X {KNN}"),
-    "tdt2": DataSet("tdt2/knn.mtx", "tdt2/knn_labels.txt", normalize="none"),
-    "email": DataSet("email/email-Eu-core.txt", "email/email-Eu-core-department-labels.txt"),
-    "lastfm": DataSet("lastfm/edges.csv", "lastfm/target.csv"),
+GRAPHS = ["football", "polbooks", "polblogs", "email", "cora", "pubmed", "wiki"]
+SETS = [*GRAPHS, "lastfm", "coil20", "tdt2", "digits", "pbmc"]
+COLUMNS = {
+    "Accuracy": ".3f",
+    "Spectral": ".3f",
+    "Leiden": ".3f",
+    "Chosen r": "g",
+    "AMI": ".3f",
+    "Leiden's AMI": ".3f",
+    "Seconds, r given": ".2g",
+    "r chosen": ".2g",
+    "Leiden's": ".2g",
 }
 
-Figures = tuple[float, float, float]  # Accuracy, NMI and seconds.
+
+def input_of(folder: Path, name: str, scratch: Path) -> tuple[list[object], Any]:
+    """The arguments that make a set's graph, and its classes."""
+    if name in GRAPHS:
+        return [folder / f"graphs/{name}.edges"], np.loadtxt(folder / f"graphs/{name}.labels", str)
+    if name == "lastfm":
+        pairs = np.loadtxt(folder / "lastfm/target.csv", delimiter=",", skiprows=1)
+        return [folder / "lastfm/edges.csv"], pairs[:, 1].astype(int)
+    if name == "digits":
+        samples, classes = load_digits(return_X_y=True)
+        np.save(scratch / "digits.npy", samples)
+        return [scratch / "digits.npy", "--similarity", "knn-gaussian"], classes
+    if name == "pbmc":
+        path = folder / "formats/h5ad/10x_pbmc68k_reduced.h5ad"
+        with h5py.File(path) as file:
+            column = file["obs"]["bulk_labels"]
+            return [path], (column["codes"] if isinstance(column, h5py.Group) else column)[:]
+    file_name, rows, column, kind = {
+        "coil20": ("coil20/COIL20.mat", "X", "Y", "knn-gaussian"),
+        "tdt2": ("tdt2/TDT2.mat", "fea", "gnd", "knn-cosine"),
+    }[name]
+    classes = scipy.io.loadmat(folder / file_name)[column].ravel()
+    return [folder / file_name, "--dataset", rows, "--similarity", kind], classes
 
 
-def read_classes(folder: Path, data: DataSet) -> Any:
-    if "/" not in data.classes:
-        return scipy.io.loadmat(folder / data.file)[data.classes].ravel()
-    path = folder / data.classes
-    is_csv = path.suffix == ".csv"
-    return np.loadtxt(path, delimiter="," if is_csv else None, skiprows=int(is_csv), ndmin=2)[:, -1]
-
-
-def run_symnmf(program: Path, graph: Path, classes: Any, restarts: int, seed: int) -> Figures:
-    truth = graph.with_name("classes.txt")
-    np.savetxt(truth, classes, fmt="%d")
-    options = f"-r {len(set(classes))} --restarts {restarts} --seed {seed} --threads 1 --json"
-    summary = json.loads(output_of(program, "solve", graph, "--truth", truth, *options.split()))
-    return summary["accuracy"], summary["nmi"], summary["solve_seconds"]
-
-
-def run_spectral(affinity: Any, classes: Any, seed: int) -> Figures:
-    model = SpectralClustering(len(set(classes)), affinity="precomputed", random_state=seed)
-    begun = time.perf_counter()
-    with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
-        labels = model.fit_predict(affinity)
-    seconds = time.perf_counter() - begun
+def accuracy(labels: Any, classes: Any) -> float:
     shared = contingency_matrix(labels, classes)
-    accuracy = shared[linear_sum_assignment(-shared)].sum() / len(classes)
-    return accuracy, normalized_mutual_info_score(classes, labels), seconds
+    return float(shared[linear_sum_assignment(-shared)].sum() / len(classes))
 
 
-def medians(runs: list[Figures]) -> str:
-    accuracy, nmi, seconds = np.median(runs, axis=0)
-    return f"{accuracy:.3f} | {nmi:.3f} | {float(f'{seconds:.2g}'):g}"
+def run_symnmf(program: Path, graph: Path, *options: object) -> tuple[Any, int, float]:
+    result = graph.with_name("result.h5")
+    command = [program, "cluster", graph, "-o", result, "--threads", 1, "--json", *options]
+    summary = json.loads(output_of(*command))
+    with h5py.File(result) as file:
+        return (
+            file["labels"][:],
+            summary["rank"],
+            summary["load_seconds"] + summary["solve_seconds"],
+        )
 
 
-def table_row(program: Path, folder: Path, name: str, seeds: range, graph: Path) -> str:
-    data = SETS[name]
-    classes = read_classes(folder, data)
-    convert = [program, "convert", folder / data.file, graph, *data.options.split()]
-    output_of(*convert, "--normalize", data.normalize)
-    cells = [name, str(len(classes)), str(len(set(classes)))]
-    for restarts in 1, 10:
-        cells.append(medians([run_symnmf(program, graph, classes, restarts, s) for s in seeds]))
-    # SpectralClustering normalises the graph itself.
-    output_of(*convert, "--normalize", "none")
-    affinity = scipy.sparse.csr_matrix(scipy.io.mmread(graph))
-    cells.append(medians([run_spectral(affinity, classes, seed) for seed in seeds]))
-    return f"| {' | '.join(cells)} |"
+def run_spectral(A: Any, rank: int, seed: int) -> Any:
+    """k-means on the unit rows of the leading eigenvectors of the regularised matrix (τ = 1)."""
+    degrees = np.asarray(A.sum(axis=1)).ravel()
+    scales = sp.diags(1 / np.sqrt(degrees + degrees.mean()))
+    vectors = eigsh(scales @ A @ scales, rank, which="LA", tol=1e-4)[1]
+    return KMeans(rank, n_init=5, random_state=seed).fit_predict(normalize(vectors))
+
+
+def run_leiden(A: Any, seed: int) -> tuple[Any, float]:
+    upper = sp.triu(A).tocoo()
+    graph = igraph.Graph(A.shape[0], np.c_[upper.row, upper.col])
+    weights = upper.data.tolist()
+    random.seed(seed)
+    begun = time.perf_counter()
+    labels = graph.community_leiden("modularity", weights=weights).membership
+    return labels, time.perf_counter() - begun
+
+
+def measure(program: Path, folder: Path, name: str, seeds: range, scratch: Path) -> Any:
+    words, classes = input_of(folder, name, scratch)
+    graph, rank = scratch / "graph.mtx", len(set(classes))
+    output_of(program, "convert", words[0], graph, *words[1:], "--normalize", "none")
+    A = sp.csr_matrix(scipy.io.mmread(graph))
+    runs = []
+    for seed in seeds:
+        given, _, given_seconds = run_symnmf(program, graph, "--seed", seed, "-r", rank)
+        chosen, chosen_rank, chosen_seconds = run_symnmf(program, graph, "--seed", seed)
+        leiden, leiden_seconds = run_leiden(A, seed)
+        accuracies = [accuracy(x, classes) for x in (given, run_spectral(A, rank, seed), leiden)]
+        amis = [adjusted_mutual_info_score(classes, x) for x in (chosen, leiden)]
+        runs.append(
+            [*accuracies, chosen_rank, *amis, given_seconds, chosen_seconds, leiden_seconds]
+        )
+    return len(classes), rank, np.median(runs, axis=0)
 
 
 def main() -> None:
@@ -107,15 +130,24 @@ def main() -> None:
     parser.add_argument("--program", type=Path, default=HERE.parent.parent / "build/symnmf")
     parser.add_argument("--sets", default=",".join(SETS))
     parser.add_argument("--seeds", type=int, default=3)
-    arguments = parser.parse_args()
-    seeds = range(1, arguments.seeds + 1)
-    runs = ("One start", "10 starts", "Spectral")
-    print("| Set | n | r |", " ".join(f"{run}: accuracy | NMI | s |" for run in runs))
-    print("|---" + "|--:" * 11 + "|")
-    with tempfile.TemporaryDirectory() as scratch:
-        for name in arguments.sets.split(","):
-            graph = Path(scratch) / "graph.mtx"
-            print(table_row(arguments.program, arguments.folder, name, seeds, graph), flush=True)
+    chosen = parser.parse_args()
+    seeds = range(1, chosen.seeds + 1)
+    print("| Set | n | r |", " | ".join(COLUMNS), "|\n|---" + "|--:" * (len(COLUMNS) + 2) + "|")
+    rows, time_ratios = [], []
+    with tempfile.TemporaryDirectory() as scratch, threadpool_limits(1):
+        for name in chosen.sets.split(","):
+            n, rank, row = measure(chosen.program, chosen.folder, name, seeds, Path(scratch))
+            print(f"| {name} | {n} | {rank} |", " | ".join(map(format, row, COLUMNS.values())), "|")
+            rows.append(row)
+            if n > 5000:
+                time_ratios.append(row[-3:-1] / row[-1])
+    means = zip(np.mean(rows, axis=0), COLUMNS.values())
+    print("| Mean | | |", " | ".join(f"{x:.3f}" if form == ".3f" else "" for x, form in means), "|")
+    if time_ratios:
+        given, free = np.exp(np.log(time_ratios).mean(axis=0))
+        print(
+            f"\nTimes Leiden's, for n > 5,000: {given:.2f} with r given, {free:.2f} with r chosen"
+        )
 
 
 if __name__ == "__main__":

@@ -138,13 +138,13 @@ def test_every_kind_of_truth_stays_right_through_reordering(symnmf, reorder):
     assert symnmf.json("solve plain.h5 -r 4 --truth ordered.h5")["accuracy"] == 1
 
 
-def test_a_start_in_another_order_gets_a_warning(symnmf, grid, reorder):
+def test_a_start_in_another_order_is_matched_or_gets_a_warning(symnmf, grid, reorder):
     reorder("grid.mtx ordered.h5")
     for name, matrix in ("plain", "grid.mtx"), ("ordered", "ordered.h5"):
         symnmf("solve", matrix, SHORT, f"-o {name}-result.h5")
     assert "warning" not in symnmf("solve ordered.h5 --init ordered-result.h5", SHORT).err
     assert "order they stand" in symnmf("solve ordered.h5 --init plain-result.h5", SHORT).err
-    assert "order they stand" in symnmf("solve grid.mtx --init ordered-result.h5", SHORT).err
+    assert "by name; 0 are new" in symnmf("solve grid.mtx --init ordered-result.h5", SHORT).err
 
 
 def test_names_stay_with_their_nodes_through_reordering(symnmf, reorder):

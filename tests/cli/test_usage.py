@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from driver import ENDLESS, PROGRAM, ROOT, environment, finish
 
-COMMANDS = ["solve", "info", "convert", "generate", "compare", "report", "scaling"]
+COMMANDS = ["cluster", "solve", "info", "convert", "generate", "compare", "report", "scaling"]
 SOLVE = "solve M.npy -r 2"
 
 

@@ -190,7 +190,7 @@ TEST_F(Writers, AResultReadsBack) {
   for (Index k = 30; k > 0; --k) summary.emplace_back("key" + std::to_string(k), k << 55);
   const std::string file = path("result.h5");
   const RowStream X = stream_of(std::span(result.X.data(), result.X.size()));
-  on_root([&] { io::write_result(file, result, X, labels, ids, "rank = 2\n", summary); });
+  on_root([&] { io::write_result(file, result, X, {labels, ids}, "rank = 2\n", summary); });
 
   const StoredResult stored = read_result(file);
   EXPECT_EQ(stored.summary, summary);

@@ -52,4 +52,4 @@ def program(run):
     path = Path(os.environ.get("SYMNMF_BUILD", ROOT / "build")) / "symnmf"
     if not path.exists():
         pytest.skip("the program is not built")
-    return lambda processes, words: run(processes, path, *words.split(), "--threads", 1)
+    return lambda processes, words: run(processes, path, *words.split())

@@ -18,7 +18,7 @@ def test_scikit_learns_checks(estimator, check):
 
 def test_a_seed_gives_the_x_of_solve(M):
     model = clone(symnmf.SymNMF(4, init="random", random_state=3, options={"l1": 0.1}))
-    expected = symnmf.solve(M, 4, init="random", seed=3, l1=0.1).X
+    expected = symnmf.solve(M, 4, init="random", seed=3, l1=0.1, tolerance=1e-5).X
     assert_array_equal(model.fit_transform(M), expected)
 
 

@@ -164,6 +164,7 @@ def test_other_threads_run_and_ctrl_c_saves_the_solve(M):
             time.sleep(0.01)
         os.kill(os.getpid(), signal.SIGINT)
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
     threading.Thread(target=interrupt, daemon=True).start()
     with pytest.raises(KeyboardInterrupt):
         symnmf.solve(M, 4, checkpoint="state.h5", **ENDLESS)
@@ -188,6 +189,22 @@ def test_checkpoints_and_results_pass_between_python_and_the_program(M, program)
     program(1, "solve M.npy -r 4 --init whole.h5 --max-sweeps 0 -o again.h5")
     assert_array_equal(symnmf.load("again.h5").X, whole.X)
     assert_array_equal(symnmf.solve(M, 4, init="again.h5", max_sweeps=0).X, whole.X)
+
+
+def test_cluster_agrees_with_the_program(graph, program):
+    sp.save_npz("graph.npz", graph)
+    program(1, "cluster graph.npz -r 2:9 -o program.h5 --communities-out groups.txt")
+    result = symnmf.cluster(graph, (2, 9), threads=1, output="python.h5")
+    assert result.rank == 3
+    for other in symnmf.load("program.h5"), symnmf.load("python.h5"):
+        assert_array_equal(other.X, result.X)
+        assert_array_equal(other.labels, result.labels)
+        assert other.clusters.central == result.clusters.central
+    lines = Path("groups.txt").read_text().splitlines()
+    assert lines == [" ".join(map(str, rows)) for rows in result.communities()]
+    program(1, "report python.h5 -o report.html")
+    with pytest.raises(ValueError, match="a pair"):
+        symnmf.cluster(graph, (1, 2, 3))
 
 
 def test_a_released_result_loads():

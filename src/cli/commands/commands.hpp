@@ -5,6 +5,7 @@
 namespace symnmf::cli {
 
 Command solve_command();
+Command cluster_command();
 Command info_command();
 Command convert_command();
 Command generate_command();

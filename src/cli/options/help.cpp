@@ -94,7 +94,9 @@ std::string program_help(const std::vector<Command>& commands) {
   text += paragraph("  manual", "Print the man page", kIndent) +
           paragraph("  completion", "Print the bash completion", kIndent) +
           paragraph("  --version", "Print the version", kIndent) + "\nExamples:\n";
-  for (const Example& example : commands.front().examples) text += "  " + example.line + '\n';
+  for (const Command& command : {commands[0], commands[1]}) {
+    for (const Example& example : command.examples) text += "  " + example.line + '\n';
+  }
   text += "\nExit codes:\n";
   for (const auto& [code, meaning] : kExitCodes) {
     text += paragraph("  " + std::to_string(code), meaning, kIndent);

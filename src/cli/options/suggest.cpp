@@ -34,7 +34,6 @@ const std::multimap<std::string, std::string> kSynonyms{
     {"rbf", "gaussian"},
     {"run", "solve"},
     {"fit", "solve"},
-    {"cluster", "solve"},
     {"plot", "report"},
 };
 

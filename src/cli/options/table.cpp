@@ -23,10 +23,16 @@ std::vector<Option> input_options() {
        "With none, INPUT is M. Otherwise its rows are samples A: gram is A A', and cosine the "
        "same on unit rows; gaussian is the self-tuning kernel; knn-* keeps a pair if either is "
        "among the other's K nearest." +
-           by_default("none")},
+           by_default("none; cluster takes knn-* for a table that isn't square")},
       {"neighbors", "K", "For knn-*." + by_default("floor(log2 n) + 1")},
       {"normalize", alternatives(kNormalizations),
-       "ncut is D^-1/2 M D^-1/2." + by_default("ncut for gaussian and knn-*, otherwise none")},
+       "ncut is D^-1/2 M D^-1/2, with D the row sums. regularized adds TAU times their mean, and "
+       "suits graphs with uneven degrees." +
+           by_default(
+               "regularized for cluster; else ncut for gaussian and knn-*, and otherwise none")},
+      {"regularization", "TAU",
+       "For --normalize regularized." +
+           by_default("0.1; cluster takes 0 to 0.3, by the spread of the degrees")},
       {"symmetrize", alternatives(kSymmetrizations),
        "What unequal M(i,j) and M(j,i) become." +
            by_default("mean for a matrix, max for an edge list")},
@@ -39,7 +45,8 @@ std::vector<Option> input_options() {
 std::vector<Option> machine_options() {
   return {
       {"precision", alternatives(kPrecisions),
-       "Of M and the kernels; reported sums are always in double." + by_default("double")},
+       "Of M and the kernels; reported sums are always in double." +
+           by_default("double; single for cluster")},
       {"threads", "N", "In each process." + by_default("the CPUs that it has to itself")},
   };
 }
@@ -73,7 +80,7 @@ std::vector<Option> solver_options() {
       {"l1-squared", "RHO", "Add RHO times the sum of X's squared row sums to the objective."},
       {"init", alternatives(kInits) + "|FILE",
        "The start; random is the paper's. A FILE, any matrix format or an earlier result, is used "
-       "as it is." +
+       "as it is, with its rows matched by name." +
            by_default(name_of(kInits, kDefaults.init))},
       {"seed", "S", "Of all random choices." + by_default(std::to_string(kDefaults.seed))},
       {"restarts", "N", "Keep the best of N starts." + by_default("1")},
@@ -101,6 +108,9 @@ std::vector<Option> stop_options() {
        "Stop when stationarity is at most T; 0 for never." +
            by_default(exact(kDefaults.tolerance))},
       {"target-error", "E", "Stop when the relative error, a fraction, is at most E."},
+      {"settle", "SHARE",
+       "Stop when a sweep changes the labels of at most this share of the rows." +
+           by_default("never; 0.02 for cluster")},
       {"time-limit", "SECONDS", "Stop after this much solving, over all starts and resumptions."},
   };
 }
@@ -153,8 +163,8 @@ std::vector<Option> general_options() {
 
 std::vector<OptionGroup> make_table() {
   const std::string main = "Main options";
-  const std::vector<std::string> readers{"solve", "info", "convert", "compare"};
-  const std::vector<std::string> solvers{"solve", "compare"};
+  const std::vector<std::string> readers{"solve", "cluster", "info", "convert", "compare"};
+  const std::vector<std::string> solvers{"solve", "cluster", "compare"};
   const Option rank{"rank", "R", "The number of columns of X, and so of clusters.", 'r'};
   const auto output = [](const std::string& help, const std::string& value = "FILE") {
     return Option{"output", value, help, 'o'};
@@ -164,6 +174,11 @@ std::vector<OptionGroup> make_table() {
       {main, {"generate"}, {{"problem", alternatives(kProblems), "The kind of matrix."}}},
       {main, {"generate"}, {{"size", "N", "The number of rows of M.", 'n'}}},
       {main, {"solve", "compare", "generate"}, {rank}},
+      {main,
+       {"cluster"},
+       {{"rank", "R|LOW:HIGH",
+         "The number of clusters, or a range to choose from." + by_default("the best up to 200"),
+         'r'}}},
       {main,
        {"info"},
        {{"rank", "R", "Estimate the peak memory of a solve at this rank, with the solver options.",
@@ -176,9 +191,11 @@ std::vector<OptionGroup> make_table() {
              ". An item may name its schedule, as in vbsum:cyclic."},
         output("Write a result file for each algorithm, and compare.csv, here.", "FOLDER")}},
       {main,
-       {"solve"},
+       {"solve", "cluster"},
        {output("Write X, the labels, the history and the summary, as HDF5."),
-        {"labels-out", "FILE", "Write each row's id, label and memberships, as CSV."}}},
+        {"labels-out", "FILE", "Write each row's id, label and memberships, as CSV."},
+        {"communities-out", "FILE",
+         "Write overlapping communities: on each line, the ids of one."}}},
       {main,
        solvers,
        {{"truth", "FILE",
@@ -198,15 +215,17 @@ std::vector<OptionGroup> make_table() {
       {"The matrix", {"generate"}, generator_options()},
       {"Input options", readers, input_options()},
       {"Solver options",
-       {"solve", "info"},
+       {"solve", "cluster", "info"},
        {{"algorithm", alternatives(kAlgorithms),
          "A BSUM update rule, or one of the paper's rivals: anls, newton and revd." +
              by_default(name_of(kAlgorithms, kDefaults.algorithm))}}},
       {"Solver options", solvers, solver_options()},
       {"Solver options", {"info"}, options_that_take_memory()},
       {"Stopping, at the first that holds", solvers, stop_options()},
-      {"Checkpoints", {"solve"}, checkpoint_options()},
-      {"Hardware", {"solve", "info", "convert", "compare", "generate"}, machine_options()},
+      {"Checkpoints", {"solve", "cluster"}, checkpoint_options()},
+      {"Hardware",
+       {"solve", "cluster", "info", "convert", "compare", "generate"},
+       machine_options()},
       {"General options", {}, general_options()},
   };
 }

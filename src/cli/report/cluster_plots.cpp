@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "report/chart.hpp"
+#include "report/markup.hpp"
 #include "report/plots.hpp"
 #include "symnmf/labels.hpp"
 #include "symnmf/text.hpp"
@@ -75,17 +76,80 @@ std::vector<Index> shades_of(std::span<const double> row, Index group) {
   return shades;
 }
 
+/// Rows run downward, as in a matrix, so they are drawn at negative heights.
+Axis rows_downward(double n) {
+  Axis axis = counting_axis("Rows, sorted by cluster", n);
+  std::erase_if(axis.ticks, [&](const Tick& tick) { return tick.value > n; });
+  for (Tick& tick : axis.ticks) tick.value = -tick.value;
+  axis.low = -n;
+  axis.high = 0;
+  return axis;
+}
+
+/// The shades follow the root of a cell's mean, so that large, sparse clusters show too.
+std::string picture_of_m(const std::vector<double>& means, Index rows) {
+  const auto cells = static_cast<Index>(std::sqrt(static_cast<double>(means.size())));
+  const double darkest = means.empty() ? 0 : std::ranges::max(means);
+  if (!(darkest > 0 && std::isfinite(darkest))) return "";
+  const auto n = static_cast<double>(rows);
+  const double side = n / static_cast<double>(cells);
+  Axis across = index_axis("Columns, in the same order", rows);
+  std::tie(across.low, across.high) = std::pair(0, n);
+  Chart chart("M, sorted by cluster: the mean entry of each cell", across, rows_downward(n));
+  std::array<std::string, kShades.size()> paths;
+  for (Index i = 0; i < cells; ++i) {
+    for (Index j = 0; j < cells; ++j) {
+      const double share = means[i * cells + j] / darkest;
+      const Index shade = share > 0 ? std::lround(std::sqrt(share) * (kShades.size() - 1)) : 0;
+      if (shade > 0)
+        paths[shade] += chart.area({j * side, -i * side}, {(j + 1) * side, -(i + 1) * side});
+    }
+  }
+  for (std::size_t shade = 0; shade < kShades.size(); ++shade) {
+    chart.fill(paths[shade], kShades[shade]);
+    chart.add_key(rounded(darkest * std::pow(shade / (kShades.size() - 1.0), 2), 2),
+                  kShades[shade]);
+  }
+  return chart.svg();
+}
+
+std::string rank_plot(const ClusterReport& report, Index chosen) {
+  Curve scores{"modularity, before the last moves", {}};
+  for (std::size_t k = 0; k < report.ranks_tried.size(); ++k) {
+    if (std::isfinite(report.rank_scores[k]))
+      scores.points.push_back({static_cast<double>(report.ranks_tried[k]), report.rank_scores[k]});
+  }
+  if (scores.points.empty()) return "";
+  const auto [low, high] = std::ranges::minmax(scores.points, {}, &Point::y);
+  Chart chart("The score of each r that was tried", counting_axis("r", scores.points.back().x),
+              linear_axis("Modularity", low.y, high.y));
+  chart.draw(scores);
+  const auto r = static_cast<double>(chosen);
+  chart.draw({fmt::format("chosen: {}", chosen), {{r, low.y}, {r, high.y}}, true});
+  return chart.svg();
+}
+
+std::string table_of_clusters(const ClusterReport& report, const ClusterSizes& clusters) {
+  std::string table;
+  const auto add_row = [&](const char* tag, const std::vector<std::string>& cells) {
+    std::string row;
+    for (const std::string& cell : cells) row += element(tag, {}, escaped(cell));
+    table += element("tr", {}, row);
+  };
+  add_row("th", {"Cluster", "Rows", "Conductance", "Most central members"});
+  for (Index c = 0; c < std::ssize(clusters.sizes); ++c) {
+    add_row("td", {std::to_string(c), std::to_string(clusters.sizes[c]),
+                   rounded(report.conductance[c], 3), join(report.central_of(c), ", ")});
+  }
+  return element("div", {}, element("table", {}, table));
+}
+
 std::string picture_of_x(const StoredResult& result, const std::vector<Index>& rows) {
   const Index r = result.rank;
   const RowMatrix X = read_result_rows(result.path, rows);
   const Index group = (r + kMostColumns - 1) / kMostColumns;
-  // Rows run downward, as in a matrix, so they are drawn at negative heights.
   const auto n = static_cast<double>(result.n);
-  Axis downward = counting_axis("Rows, sorted by cluster", n);
-  std::erase_if(downward.ticks, [&](const Tick& tick) { return tick.value > n; });
-  for (Tick& tick : downward.ticks) tick.value = -tick.value;
-  downward.low = -n;
-  downward.high = 0;
+  const Axis downward = rows_downward(n);
   const std::string note = X.rows() < result.n ? fmt::format(" ({} rows shown)", X.rows()) : "";
   Chart chart("X, each row over its largest entry" + note, index_axis("Column of X", r), downward);
 
@@ -113,7 +177,12 @@ std::string picture_of_x(const StoredResult& result, const std::vector<Index>& r
 std::string cluster_plots(const StoredResult& result) {
   const std::vector<Index> labels = read_result_labels(result.path);
   const ClusterSizes clusters = cluster_sizes(labels, result.rank);
-  return sizes_plot(clusters) + picture_of_x(result, sample_rows(labels, clusters));
+  std::string plots = sizes_plot(clusters) + picture_of_x(result, sample_rows(labels, clusters));
+  if (const std::optional<ClusterReport>& report = result.report) {
+    plots += picture_of_m(report->picture, result.n) + rank_plot(*report, result.rank) +
+             table_of_clusters(*report, clusters);
+  }
+  return plots;
 }
 
 }  // namespace symnmf::cli::report

@@ -46,6 +46,7 @@ const std::vector<Column> kColumns{{"n", "n"},
                                    {"relative_error", "Error (%)", 100},
                                    {"optimality_gap", "Gap"},
                                    {"stop_reason", "Stop"},
+                                   {"modularity", "Modularity"},
                                    {"accuracy", "Accuracy"},
                                    {"nmi", "NMI"}};
 
@@ -113,8 +114,12 @@ std::string page(const Results& results, const Texts& names, const ReportOptions
                   "Times are of the solve, without reading. The run on the fewest cores counts as "
                   "ideal. In weak scaling, work is counted in nonzeros.",
                   scaling_plots(results));
-  body += section("Clusters", "A row belongs to the column of its largest entry in X.",
-                  results.size() == 1 ? cluster_plots(results[0]) : "");
+  body += section(
+      "Clusters",
+      "A row belongs to the column of its largest entry in X, unless its edges moved it. "
+      "Conductance is the share of a cluster's edge weight that leaves it. For a graph, an error "
+      "near 100% is usual: X describes how dense the clusters are, not each single edge.",
+      results.size() == 1 ? cluster_plots(results[0]) : "");
   body += section("Settings", "Every effective option of each run.", settings_of(results, names));
   return "<!DOCTYPE html>\n" +
          element("html", {{"lang", "en"}},

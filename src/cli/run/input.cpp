@@ -32,7 +32,10 @@ InputOptions input_options(const Context& context) {
   build.normalize = arguments.choice("normalize", kNormalizations);
   build.symmetrize = arguments.choice("symmetrize", kSymmetrizations);
   build.storage = arguments.choice("storage", kStorages);
-  build.precision = arguments.choice("precision", kPrecisions).value_or(build.precision);
+  build.regularization = arguments.number("regularization");
+  build.for_clustering = arguments.command().name == "cluster";
+  build.precision = arguments.choice("precision", kPrecisions)
+                        .value_or(build.for_clustering ? Precision::Single : build.precision);
   build.shares = arguments.numbers("shares");
   build.threads = chosen_threads(context);
 
@@ -44,6 +47,7 @@ InputOptions input_options(const Context& context) {
   read.header = arguments.on_or_off("header");
   read.row_names = arguments.on_or_off("row-names");
   read.samples = build.similarity != Similarity::None;
+  read.may_be_samples = build.for_clustering && !arguments.has("similarity");
   read.precision = input_precision(build);
   read.shares = build.shares;
   return {arguments.text("input"), read, build};
@@ -57,14 +61,14 @@ Dataset load_dataset(const Context& context, const InputOptions& input) {
                    {.on_note = [&console](const auto& line) { console.note(line); },
                     .on_warning = [&console](const auto& line) { console.warn(line); },
                     .on_progress = [&console](const auto& line) { console.progress(line); }});
-  const Index rank = arguments.whole<Index>("rank").value_or(1);
+  const auto [rank, most] = rank_range(arguments);
   if (arguments.has("truth")) read_classes(dataset, arguments.text("truth"));
   if (const std::string start = start_file(arguments);
       !start.empty() && arguments.command().name != "info") {
     context.processes.on_root([&] {
       if (!exists(start)) arguments.refuse_word("init");
     });
-    read_start(dataset, start, rank);
+    read_start(dataset, start, rank == most ? rank : 0);
   }
   dataset.build(input.build);
   if (rank < 1 || rank > dataset.rows())

@@ -17,10 +17,24 @@ void read_step(const Arguments& arguments, SolverOptions& options) {
 
 }  // namespace
 
+RankRange rank_range(const Arguments& arguments) {
+  if (!arguments.has("rank")) return {};
+  const std::string text = arguments.text("rank");
+  const std::size_t colon = text.find(':');
+  if (arguments.command().name != "cluster" || colon == text.npos) {
+    const Index rank = arguments.whole<Index>("rank").value_or(0);
+    return {rank, rank};
+  }
+  const RankRange range{parse_digits(text.substr(0, colon)), parse_digits(text.substr(colon + 1))};
+  if (range.least < 1 || range.most < range.least)
+    arguments.refuse("rank", "a whole number, or a rising range such as 2:30");
+  return range;
+}
+
 SolverOptions solver_options(const Arguments& arguments) {
   SolverOptions options;
   const auto set = [](auto& field, const auto& given) { field = given.value_or(field); };
-  set(options.rank, arguments.whole<Index>("rank"));
+  options.rank = rank_range(arguments).least;
   set(options.algorithm, arguments.choice("algorithm", kAlgorithms));
   options.schedule = arguments.choice("schedule", kSchedules);
   options.rounds = arguments.whole<int>("rounds");
@@ -38,6 +52,7 @@ SolverOptions solver_options(const Arguments& arguments) {
   set(options.target_error, arguments.number("target-error"));
   set(options.time_limit, arguments.number("time-limit"));
   set(options.exchange, arguments.choice("exchange", kExchanges));
+  options.settle = arguments.number("settle");
   options.whole_x = false;
   // To the library 0 means no limit; to a script that counts down, no time left.
   if (arguments.number("time-limit") == 0) options.time_limit = 1e-9;

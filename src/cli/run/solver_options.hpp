@@ -1,9 +1,11 @@
 #pragma once
 
 #include "options/arguments.hpp"
-#include "symnmf/options.hpp"
+#include "symnmf/job.hpp"
 
 namespace symnmf::cli {
+
+RankRange rank_range(const Arguments& arguments);
 
 /// As given: not yet resolved, and without the threads.
 SolverOptions solver_options(const Arguments& arguments);

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "comm/row_stream.hpp"
+#include "symnmf/labels.hpp"
 
 namespace symnmf::io {
 
@@ -23,8 +24,16 @@ struct Truth {
 Truth read_truth(const std::string& path, Index n, const std::vector<std::string>& ids);
 
 /// Writes `id,label,membership_0,…` for each row of X, which has `rank` columns, atomically. The
-/// memberships are the row over its sum. Without `ids`, rows are numbered from 0.
+/// memberships are the row over its sum; zeros without a label; and 1 for the label alone if the
+/// row is noise. Without `ids`, rows are numbered from 0.
 void write_labels(const std::string& path, const std::vector<std::string>& ids,
-                  std::span<const Index> labels, const RowStream& X, Index rank);
+                  std::span<const Index> labels, const RowStream& X, Index rank,
+                  NoiseLevels noise = {});
+
+/// Writes a line of ids for each column of X: its cluster, and the rows with `kCommunityShare` in
+/// it.
+void write_communities(const std::string& path, const std::vector<std::string>& ids,
+                       std::span<const Index> labels, const RowStream& X, Index rank,
+                       NoiseLevels noise);
 
 }  // namespace symnmf::io

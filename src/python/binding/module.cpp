@@ -51,8 +51,9 @@ std::function<Result(Arguments...)> now_and_then(std::function<Result(Arguments.
 }
 
 Dataset from_dense(const Processes& processes, const Options& options, std::size_t rows,
-                   std::size_t columns, nb::handle fill) {
-  const Precision precision = input_precision(options.build);
+                   std::size_t columns, bool is_square, nb::handle fill) {
+  const bool may_be_samples = options.build.for_clustering && !is_square;
+  const Precision precision = may_be_samples ? Precision::Double : input_precision(options.build);
   return Dataset::dense(processes, rows, columns, precision, [&](void* values) {
     const nb::gil_scoped_acquire gil;
     fill(precision == Precision::Double ? lent(static_cast<double*>(values), {rows, columns})
@@ -146,6 +147,12 @@ nb::dict to_python(Solution solution, const Matrix& M) {
   parts["X"] = nb::cast(std::move(result.X));
   parts["first_row"] = result.options.whole_x ? 0 : M.first_row();
   parts["labels"] = array_of(solution.labels);
+  parts["moved"] = array_of(solution.moved);
+  if (const std::optional<ClusterReport>& report = solution.report) {
+    parts["clusters"] = nb::make_tuple(array_of(report->conductance), report->central,
+                                       array_of(report->ranks_tried), array_of(report->rank_scores),
+                                       array_of(report->picture));
+  }
   parts["history"] = history;
   parts["restart_objectives"] = array_of(result.restart_objectives);
   parts["summary"] = solution.summary;
@@ -169,7 +176,8 @@ nb::dict run(const Job& job, const Options& options, const std::function<bool()>
   Solution solution;
   {
     const nb::gil_scoped_release unlocked;
-    solution = job.solve(options.solver, watch);
+    solution = options.build.for_clustering ? job.cluster(options.ranks, options.solver, watch)
+                                            : job.solve(options.solver, watch);
   }
   return to_python(std::move(solution), job.matrix());
 }
@@ -180,6 +188,7 @@ NB_MODULE(_core, module) {
   const nb::exception<Error> error(module, "Error", PyExc_RuntimeError);
   const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
   module.attr("version") = SYMNMF_VERSION;
+  module.attr("community_share") = kCommunityShare;
   module.def("spell_fields", spell_fields);
   module.def("place_rows", place_rows, Unlocked());
 
@@ -204,7 +213,8 @@ NB_MODULE(_core, module) {
           "build", [](Dataset& self, const Options& options) { self.build(options.build); },
           Unlocked())
       .def("scales", [](const Dataset& self) {
-        return nb::make_tuple(array_of(self.scales().widths), array_of(self.scales().degrees));
+        return nb::make_tuple(array_of(self.scales().widths), array_of(self.scales().degrees),
+                              self.scales().shift);
       });
 
   nb::class_<Job>(module, "Job")

@@ -1,6 +1,7 @@
 #include "options.hpp"
 
 #include <fmt/core.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
@@ -74,12 +75,23 @@ Options::Options(const nb::dict& keywords, int processes) {
   given.read("similarity", build.similarity, kSimilarities);
   given.read("neighbors", build.neighbors);
   given.read("normalize", build.normalize, kNormalizations);
+  given.read("regularization", build.regularization);
+  given.read("for_clustering", build.for_clustering);
   given.read("symmetrize", build.symmetrize, kSymmetrizations);
   given.read("storage", build.storage, kStorages);
   given.read("precision", build.precision, kPrecisions);
   given.read("shares", build.shares);
 
-  given.read("rank", solver.rank);
+  if (build.for_clustering && nb::isinstance<nb::sequence>(given.find("rank"))) {
+    std::pair<Index, Index> range;
+    if (!nb::try_cast(given.find("rank"), range) || range.second < 1)
+      throw InputError("`rank` must be a whole number, a pair of them, or None");
+    ranks = {range.first, range.second};
+  } else if (!build.for_clustering || !given.find("rank").is_none()) {
+    given.read("rank", ranks.most);
+    ranks.least = ranks.most;
+  }
+  solver.rank = ranks.least;
   given.read("algorithm", solver.algorithm, kAlgorithms);
   given.read("schedule", solver.schedule, kSchedules);
   given.read("rounds", solver.rounds);
@@ -100,6 +112,7 @@ Options::Options(const nb::dict& keywords, int processes) {
   given.read("tolerance", solver.tolerance);
   given.read("target_error", solver.target_error);
   given.read("time_limit", solver.time_limit);
+  given.read("settle", solver.settle);
   given.read("threads", solver.threads);
   given.read("exchange", solver.exchange, kExchanges);
   given.read("whole_x", solver.whole_x);

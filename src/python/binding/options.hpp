@@ -2,8 +2,7 @@
 
 #include <nanobind/nanobind.h>
 
-#include "symnmf/build.hpp"
-#include "symnmf/options.hpp"
+#include "symnmf/job.hpp"
 
 namespace symnmf::python {
 
@@ -14,6 +13,7 @@ struct Options {
 
   BuildOptions build;
   SolverOptions solver;
+  RankRange ranks;
 };
 
 }  // namespace symnmf::python

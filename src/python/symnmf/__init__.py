@@ -1,7 +1,7 @@
 """Symmetric nonnegative matrix factorization, M ≈ XXᵀ with X ≥ 0.
 
-`solve` factorizes a matrix, on one process or through mpi4py. `SymNMF` and `SymNMFClustering` are
-scikit-learn estimators.
+`solve` factorizes and `cluster` clusters, on one process or through mpi4py. `SymNMF` and
+`SymNMFClustering` are scikit-learn estimators.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any
 from ._core import Error, InputError
 from ._core import version as __version__
 from ._files import load
-from ._result import Progress, Result
-from ._solve import solve
+from ._result import Clusters, Progress, Result
+from ._solve import cluster, solve
 
 if TYPE_CHECKING:
     from ._estimators import SymNMF, SymNMFClustering
 
 __all__ = [
+    "Clusters",
     "Error",
     "InputError",
     "Progress",
@@ -23,6 +24,7 @@ __all__ = [
     "SymNMF",
     "SymNMFClustering",
     "__version__",
+    "cluster",
     "load",
     "solve",
 ]

@@ -29,6 +29,7 @@ class Affinity:
     samples: Any  # None if M was given.
     widths: NDArray[Any]
     degrees: NDArray[Any]
+    shift: float
 
     def place(self, rows: Any, X: NDArray[Any]) -> NDArray[Any]:
         """The nonnegative rows that fit best beside X."""
@@ -41,7 +42,8 @@ class Affinity:
             B = self._similarities(rows[batch])
             products.append(np.asarray(B @ weighted))
             if len(self.degrees):
-                products[-1] *= _inverse_roots(np.asarray(B.sum(axis=1)).ravel())[:, None]
+                sums = (abs(B) if self.settings["normalize"] == "regularized" else B).sum(axis=1)
+                products[-1] *= _inverse_roots(np.asarray(sums).ravel() + self.shift)[:, None]
         return _core.place_rows(X.T @ X, np.vstack(products))
 
     def _similarities(self, rows: Any) -> Any:

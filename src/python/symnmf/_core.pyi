@@ -4,6 +4,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 version: str
+community_share: float
 
 class Error(RuntimeError): ...
 class InputError(ValueError): ...
@@ -22,7 +23,13 @@ _Line = Callable[[str], object]
 class Dataset:
     @staticmethod
     def dense(
-        processes: Processes, options: Options, rows: int, columns: int, fill: Any, /
+        processes: Processes,
+        options: Options,
+        rows: int,
+        columns: int,
+        is_square: bool,
+        fill: Any,
+        /,
     ) -> Dataset: ...
     @staticmethod
     def sparse(
@@ -32,7 +39,7 @@ class Dataset:
     def set_classes(self, classes: Sequence[int], /) -> None: ...
     def set_start(self, rows: NDArray[Any], name: str, /) -> None: ...
     def build(self, options: Options, /) -> None: ...
-    def scales(self) -> tuple[NDArray[Any], NDArray[Any]]: ...
+    def scales(self) -> tuple[NDArray[Any], NDArray[Any], float]: ...
 
 class Job:
     def __init__(

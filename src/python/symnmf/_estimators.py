@@ -49,7 +49,7 @@ class _Estimator(TransformerMixin, ClassNamePrefixFeaturesOutMixin, BaseEstimato
         rank, seed, n_jobs = getattr(self, self._rank_name), self.random_state, self.n_jobs
         if not isinstance(self.affinity, str) or self.affinity not in _SIMILARITIES:
             raise InputError(f"affinity must be one of {[*_SIMILARITIES]}, not {self.affinity!r}")
-        least = max(rank if isinstance(rank, numbers.Integral) else 1, 1 + self._has_samples)
+        least = max(rank if isinstance(rank, int) else 1, 1 + self._has_samples)
         if n_samples < least:
             raise InputError(f"n_samples={n_samples} is too few for {self._rank_name}={rank}")
         if not isinstance(seed, numbers.Integral):
@@ -57,6 +57,7 @@ class _Estimator(TransformerMixin, ClassNamePrefixFeaturesOutMixin, BaseEstimato
         return {
             "rank": rank,
             "similarity": _SIMILARITIES[self.affinity],
+            "for_clustering": isinstance(self, ClusterMixin),
             "seed": seed,
             "threads": None if n_jobs in (None, -1) else effective_n_jobs(n_jobs),
             **{name: getattr(self, parameter) for name, parameter in _PARAMETERS.items()},
@@ -67,9 +68,11 @@ class _Estimator(TransformerMixin, ClassNamePrefixFeaturesOutMixin, BaseEstimato
         X = self._validated(X, reset=True)
         keywords = {**_PARAMETERS, **_TRANSLATED, "rank": self._rank_name}
         options = self._options(X.shape[0])
+        if not self._has_samples and X.shape[0] != X.shape[1]:
+            raise InputError(f"affinity='precomputed' needs a square matrix, not {X.shape}")
         call = Call(options, init=self.init, verbose=bool(self.verbose), keywords=keywords)
         result = self.result_ = call.run(X)
-        self.embedding_ = result.X
+        self.embedding_ = result.X.astype(X.dtype, copy=False)
         self.n_iter_ = max(result.sweeps, 1)
         self._n_features_out = result.rank
         self._affinity = Affinity(result.settings, X if self._has_samples else None, *call.scales)
@@ -129,7 +132,7 @@ class SymNMF(_Estimator):
         similarity.
     n_neighbors : int, optional
         For the 'knn' affinities. The default is floor(log2 n) + 1.
-    normalize : {'none', 'ncut'}, optional
+    normalize : {'none', 'ncut', 'regularized'}, optional
         The default is 'ncut' for 'gaussian' and the 'knn' affinities.
     init : {'spectral', 'random'} or array-like, default='spectral'
     max_iter : int, default=1000
@@ -206,11 +209,12 @@ class SymNMFClustering(ClusterMixin, _Estimator):
 
     Parameters
     ----------
-    n_clusters : int, default=8
+    n_clusters : int, pair of int or None, default=None
+        The number of clusters, or the range to choose it from. None chooses from 1 to 200.
     affinity : str, default='knn-gaussian'
         As for `SymNMF`. With 'precomputed', the input is a graph's adjacency matrix.
     n_neighbors, normalize, init, max_iter, tol, n_init, random_state, n_jobs, verbose, options
-        As for `SymNMF`.
+        As for `SymNMF`, but with the defaults of `cluster`.
 
     Attributes
     ----------
@@ -218,6 +222,8 @@ class SymNMFClustering(ClusterMixin, _Estimator):
         Each row's cluster, or -1 for none.
     embedding_ : ndarray of shape (n_samples, n_clusters)
         X, whose rows say how strongly each sample belongs to each cluster.
+    n_clusters_ : int
+    modularity_ : float
     n_iter_ : int
     result_ : Result
     n_features_in_ : int
@@ -227,7 +233,7 @@ class SymNMFClustering(ClusterMixin, _Estimator):
 
     def __init__(
         self,
-        n_clusters: Any = 8,
+        n_clusters: int | tuple[int, int] | None = None,
         *,
         affinity: str = "knn-gaussian",
         n_neighbors: int | None = None,
@@ -258,6 +264,7 @@ class SymNMFClustering(ClusterMixin, _Estimator):
         """Cluster the samples or the graph `X`, and return self. `y` is ignored."""
         self._fit(X)
         self.labels_ = self.result_.labels
+        self.n_clusters_, self.modularity_ = self.result_.rank, self.result_.modularity
         return self
 
     def predict(self, X: Any) -> NDArray[Any]:

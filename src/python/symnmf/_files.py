@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ._core import InputError, version
-from ._result import HISTORY, Result
+from ._result import HISTORY, Clusters, Result
 
 Path = str | os.PathLike[str]
 _FORMAT_VERSION = 1
@@ -74,6 +74,10 @@ def save(result: Result, path: Path) -> None:
         file.create_dataset("X", data=result.X, dtype=np.float64)
         file["labels"] = result.labels
         file["restart_objectives"] = result.restart_objectives
+        if result.moved is not None:
+            file["moved"] = result.moved.astype(np.int64)
+        for name, values in vars(result.clusters).items() if result.clusters else ():
+            file[f"clusters/{name}"] = values
         for name, column in result.history.items():
             file[f"history/{name}"] = column
 
@@ -98,6 +102,9 @@ def load(path: Path) -> Result:
         summary = {name: _plain(value) for name, value in file.attrs.items()}
         lines = (line.partition(" = ") for line in summary.pop("config", "").splitlines())
         del summary["format_version"], summary["version"]
+        clusters = {name: array[...] for name, array in file.get("clusters", {}).items()}
+        if clusters:
+            clusters["central"] = [_plain(name) for name in clusters["central"]]
         return Result(
             X=file["X"][...],
             labels=file["labels"][...],
@@ -107,6 +114,8 @@ def load(path: Path) -> Result:
             settings={name.replace("-", "_"): value for name, _, value in lines},
             remarks=[],
             ids=list(file["ids"].asstr(errors="replace")[...]) if "ids" in file else None,
+            moved=file["moved"][...] != 0 if "moved" in file else None,
+            clusters=Clusters(**clusters) if clusters else None,
         )
 
 

@@ -55,7 +55,9 @@ def as_matrix(given: Any, name: str = "M") -> Any:
     return rows
 
 
-def to_dataset(matrix: Any, processes: _core.Processes, options: _core.Options) -> _core.Dataset:
+def to_dataset(
+    matrix: Any, processes: _core.Processes, options: _core.Options, n: int
+) -> _core.Dataset:
     """NumPy converts the type and the layout while it writes into the library's memory."""
 
     def fill_dense(values: Any) -> None:
@@ -72,7 +74,7 @@ def to_dataset(matrix: Any, processes: _core.Processes, options: _core.Options) 
     rows, columns = matrix.shape
     if is_sparse(matrix):
         return _core.Dataset.sparse(processes, rows, columns, len(matrix.data), fill_sparse)
-    return _core.Dataset.dense(processes, options, rows, columns, fill_dense)
+    return _core.Dataset.dense(processes, options, rows, columns, n == columns, fill_dense)
 
 
 def as_classes(truth: Any) -> list[int]:

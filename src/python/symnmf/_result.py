@@ -4,7 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
+
+from ._core import community_share
 
 HISTORY = ("sweep", "seconds", "objective", "relative_error", "optimality_gap", "stationarity")
 
@@ -35,6 +38,29 @@ class Progress:
     read_x: Callable[[], NDArray[Any]] = field(repr=False)
 
 
+@dataclass(frozen=True, eq=False)
+class Clusters:
+    """What `cluster` found, beyond the labels.
+
+    Attributes
+    ----------
+    conductance : ndarray of shape (rank,)
+        The edge weight that leaves each cluster, over its own or the rest's, whichever is less.
+    central : list of str
+        For each cluster in turn, its five most central rows, padded with ''. Only on process 0.
+    ranks_tried, rank_scores : ndarray
+        If the rank was chosen, the candidates and their modularities.
+    picture : ndarray
+        The mean entries of a square grid over M, sorted by cluster, row by row.
+    """
+
+    conductance: NDArray[Any]
+    central: list[str]
+    ranks_tried: NDArray[Any]
+    rank_scores: NDArray[Any]
+    picture: NDArray[Any] = field(repr=False)
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Result:
     """What a solve found. Each key of `summary` is an attribute too, as in ``result.stop_reason``.
@@ -61,6 +87,10 @@ class Result:
         With ``whole_x=False``, the row at which this process's `X` and `labels` begin.
     ids : list of str or None
         The rows' names, if the result comes from a file that has them.
+    moved : ndarray of bool or None
+        Whether a row's label came from the graph, rather than from its largest entry.
+    clusters : Clusters or None
+        From `cluster`.
     """
 
     X: NDArray[Any]
@@ -72,6 +102,17 @@ class Result:
     remarks: list[str]
     first_row: int = 0
     ids: list[str] | None = None
+    moved: NDArray[Any] | None = None
+    clusters: Clusters | None = None
+
+    def communities(self) -> list[NDArray[Any]]:
+        """Overlapping communities: each cluster's rows, and those with over a fifth of their sum in it."""
+        sums = self.X.sum(axis=1)
+        is_real = (self.labels >= 0) & (sums > np.finfo(np.float32).eps * sums.max())
+        return [
+            np.flatnonzero((self.labels == j) | is_real & (column > community_share * sums))
+            for j, column in enumerate(self.X.T)
+        ]
 
     def __getattr__(self, name: str) -> Any:
         try:

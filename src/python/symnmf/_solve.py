@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from . import _core, _files, _inputs
 from ._console import Console
 from ._core import InputError
-from ._result import HISTORY, Progress, Result
+from ._result import HISTORY, Clusters, Progress, Result
 
 T = TypeVar("T")
 
@@ -33,7 +33,7 @@ class Call:
     callback: Callable[[Progress], object] | None = None
     verbose: bool = False
     keywords: Mapping[str, str] = field(default_factory=dict)
-    scales: tuple[NDArray[Any], ...] = ()  # Set by `run`: the Gaussian's widths, and the degrees.
+    scales: tuple[Any, ...] = ()  # Set by `run`: the Gaussian's widths, and the degrees.
 
     def run(self, M: Any) -> Result:
         if self.comm is not None and not hasattr(self.comm, "Split_type"):
@@ -73,7 +73,9 @@ class Call:
         options = dict(self.options)
         if options.get("precision") is None:
             is_short = matrix.dtype.kind == "f" and matrix.dtype.itemsize <= 4
-            options["precision"] = "single" if is_short else "double"
+            options["precision"] = (
+                "single" if is_short or options.get("for_clustering") else "double"
+            )
         start = None
         if self.init is None or (isinstance(self.init, str) and not os.path.exists(self.init)):
             options["init"] = self.init
@@ -109,7 +111,8 @@ class Call:
         if self.comm is not None and len(set(self.comm.allgather(start is None))) > 1:
             raise InputError("`init` must be an array on all processes, or on none")
         processes = _core.Processes() if self.comm is None else _core.Processes(self.comm)
-        dataset = _inputs.to_dataset(matrix, processes, options)
+        n = matrix.shape[0] if self.comm is None else self.comm.allreduce(matrix.shape[0])
+        dataset = _inputs.to_dataset(matrix, processes, options, n)
         del matrix
         dataset.listen(console.note, console.warnings.append, console.progress)
         dataset.set_classes(classes)
@@ -141,6 +144,8 @@ def _to_result(parts: dict[str, Any], console: Console) -> Result:
         settings={name.replace("-", "_"): text for name, text in parts["settings"].items() if text},
         remarks=[console.spelled(remark) for remark in parts["remarks"]],
         first_row=parts["first_row"],
+        moved=parts["moved"].astype(bool),
+        clusters=Clusters(*parts["clusters"]) if "clusters" in parts else None,
     )
 
 
@@ -194,11 +199,11 @@ def solve(
     **options
         The program's long options, with underscores and the same defaults.
 
-        - Building M: ``similarity``, ``neighbors``, ``normalize``, ``symmetrize``, ``storage``,
-          ``precision``, ``shares``.
+        - Building M: ``similarity``, ``neighbors``, ``normalize``, ``regularization``,
+          ``symmetrize``, ``storage``, ``precision``, ``shares``.
         - The method: ``algorithm``, ``schedule``, ``rounds``, ``step``, ``momentum``,
           ``inner_iterations``, ``penalty``, ``l1``, ``l1_squared``, ``seed``, ``restarts``.
-        - Stopping: ``max_sweeps``, ``tolerance``, ``target_error``, ``time_limit``.
+        - Stopping: ``max_sweeps``, ``tolerance``, ``target_error``, ``settle``, ``time_limit``.
         - Hardware: ``threads``, ``exchange``, and ``whole_x=False`` to get only a block of X on
           each process.
 
@@ -222,3 +227,34 @@ def solve(
     files = output, checkpoint, checkpoint_every, resume
     call = Call({**options, "rank": rank}, comm, init, truth, transpose, *files, callback, verbose)
     return call.run(M)
+
+
+def cluster(M: Any, rank: int | tuple[int, int] | None = None, **keywords: Any) -> Result:
+    """Cluster a graph, a similarity matrix or samples, with defaults that serve good labels.
+
+    Parameters
+    ----------
+    M : array-like or SciPy sparse matrix
+        A square one is a graph or similarities. The rows of any other are samples.
+    rank : int, pair of int or None
+        The number of clusters, or the range to choose it from. None chooses from 1 to 200.
+    **keywords
+        Those of `solve`. With `init`, the clusters keep their numbers.
+
+    Returns
+    -------
+    Result
+        With ``modularity``, `Result.clusters` and `Result.communities`.
+
+    Examples
+    --------
+    >>> import numpy as np, symnmf
+    >>> two_cliques = np.kron(np.eye(2), np.ones((9, 9)))
+    >>> symnmf.cluster(two_cliques).rank
+    2
+    """
+    own = {name: keywords.pop(name) for name in _OWN_KEYWORDS if name in keywords}
+    return Call({**keywords, "rank": rank, "for_clustering": True}, **own).run(M)
+
+
+_OWN_KEYWORDS = tuple(solve.__kwdefaults__ or ())

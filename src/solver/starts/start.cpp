@@ -9,6 +9,7 @@
 #include "solver/algebra.hpp"
 #include "solver/randomness.hpp"
 #include "solver/starts/rotation.hpp"
+#include "symnmf/labels.hpp"
 
 namespace symnmf {
 namespace {
@@ -44,6 +45,15 @@ void fit_scale(const Problem& problem, Iterate& iterate) {
   iterate.rescale(problem, std::sqrt(helps ? overlap / (g_norm * g_norm) : 0.1 * m_norm / g_norm));
 }
 
+void place_new_rows(const Problem& problem, Iterate& iterate, std::span<const Index> rows) {
+  if (!problem.comm.any(!rows.empty())) return;
+  RowMatrix products(std::ssize(rows), problem.rank);
+  for (Index k = 0; k < products.rows(); ++k) iterate.Y.slice(rows[k], 1).copy_to(&products(k, 0));
+  const RowArray placed = to_array(place_rows(iterate.G, products), problem.precision);
+  for (Index k = 0; k < placed.rows(); ++k) iterate.X.slice(rows[k], 1).assign(placed.slice(k, 1));
+  iterate.refresh(problem);
+}
+
 /// Puts small random columns beside X, up to the rank.
 RowArray fill_columns(const Problem& problem, const RowArray& X, Random random) {
   RowArray filled =
@@ -57,8 +67,11 @@ RowArray fill_columns(const Problem& problem, const RowArray& X, Random random) 
 
 }  // namespace
 
-Starts::Starts(const Problem& problem, const RowMatrix* given) : problem_(problem), given_(given) {
-  if (given != nullptr) check_given(problem, *given);
+Starts::Starts(const Problem& problem, const Hooks& hooks)
+    : problem_(problem), given_(hooks.start), new_rows_(hooks.new_rows) {
+  if (given_ != nullptr) check_given(problem, *given_);
+  const auto is_own = [&](Index i) { return i >= 0 && i < problem.M.local_rows(); };
+  if (!std::ranges::all_of(new_rows_, is_own)) throw InputError("`new_rows` must be own rows");
 }
 
 RowArray Starts::spectral_rows(int restart, Random random) {
@@ -85,6 +98,7 @@ Iterate Starts::make(int restart) {
   // Not `Iterate::assign`: the rows are freed before the product needs its memory.
   iterate.X.assign(std::exchange(rows, {}));
   iterate.refresh(problem_);
+  if (is_given) place_new_rows(problem_, iterate, new_rows_);
   if (!is_given) fit_scale(problem_, iterate);
   return iterate;
 }

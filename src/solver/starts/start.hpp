@@ -4,15 +4,15 @@
 
 #include "solver/iterate.hpp"
 #include "solver/starts/subspace_iteration.hpp"
+#include "symnmf/solve.hpp"
 
 namespace symnmf {
 
 /// The starts of one solve. Each depends only on the problem, the seed and its own number.
 class Starts {
  public:
-  /// `given`, if not null, is this process's rows of the first start. Throws InputError unless they
-  /// have the right shape and are finite and nonnegative.
-  Starts(const Problem& problem, const RowMatrix* given);
+  /// Throws InputError unless the hooks' start has the right shape, and is finite and nonnegative.
+  Starts(const Problem& problem, const Hooks& hooks);
 
   /// Collective.
   Iterate make(int restart);
@@ -22,6 +22,7 @@ class Starts {
 
   const Problem& problem_;
   const RowMatrix* given_;
+  std::span<const Index> new_rows_;
   std::optional<SpectralFactor> factor_;
 };
 

@@ -1,0 +1,90 @@
+#include "run/solving.hpp"
+
+#include <fmt/core.h>
+
+#include "output/closing_summary.hpp"
+#include "output/plain_text.hpp"
+#include "run/input.hpp"
+#include "run/paths.hpp"
+#include "run/signals.hpp"
+#include "run/solver_options.hpp"
+#include "symnmf/text.hpp"
+
+namespace symnmf::cli {
+namespace {
+
+void check_paths(const Context& context) {
+  check_extension(context.arguments, "output", ".h5 .hdf5",
+                  "the result is HDF5, so name it RESULT.h5. For a table of labels and "
+                  "memberships, use --labels-out FILE.csv");
+  check_extension(context.arguments, "labels-out", ".csv .txt", "name it FILE.csv");
+  check_extension(context.arguments, "communities-out", ".txt .tsv", "name it FILE.txt");
+  check_output_options(context, {"output", "labels-out", "communities-out", "checkpoint"});
+}
+
+Checkpoints checkpoint_options(const Context& context) {
+  const Arguments& arguments = context.arguments;
+  Checkpoints checkpoints{.resume = arguments.flag("resume")};
+  checkpoints.period = arguments.number("checkpoint-every").value_or(checkpoints.period);
+  if (checkpoints.period < 0) arguments.refuse("checkpoint-every", "0 or more seconds");
+  if (arguments.has("checkpoint")) {
+    checkpoints.store = checkpoint_file(context.processes, arguments.text("checkpoint"));
+  } else if (checkpoints.resume || arguments.has("checkpoint-every")) {
+    throw InputError(fmt::format("--{} needs a file: add --checkpoint FILE",
+                                 checkpoints.resume ? "resume" : "checkpoint-every"));
+  }
+  return checkpoints;
+}
+
+std::string list_outputs(const Outputs& outputs) {
+  std::vector<std::string> paths{outputs.result, outputs.labels, outputs.communities};
+  std::erase(paths, "");
+  if (!paths.empty()) return fact("Wrote", listed(paths, "and"));
+  return fact("Not saved", "to keep X, add -o RESULT.h5 or --labels-out FILE.csv");
+}
+
+std::string signal_message(const Arguments& arguments) {
+  if (arguments.has("checkpoint")) {
+    return "stopped by a signal; to continue from " + arguments.text("checkpoint") +
+           (arguments.flag("resume") ? ", run the same command again" : ", add --resume");
+  }
+  if (arguments.has("output")) {
+    return "stopped by a signal; to go on from the result so far, add --init " +
+           arguments.text("output");
+  }
+  return "stopped by a signal; with --checkpoint FILE, a solve can be resumed";
+}
+
+}  // namespace
+
+Outcome run_solve(const Context& context) {
+  const Arguments& arguments = context.arguments;
+  const bool clusters = arguments.command().name == "cluster";
+  arguments.require({"input"});
+  if (!clusters) arguments.require({"rank"});
+  const InputOptions input = input_options(context);
+  SolverOptions options = solver_options(arguments);
+  options.threads = input.build.threads;
+  options = resolve(options, context.processes.count());
+  const Checkpoints checkpoints = checkpoint_options(context);
+  check_paths(context);
+
+  const Job job = load_job(context, input, checkpoints);
+  const Watch watch{.should_stop = stop_is_requested};
+  context.console.begin_phase();
+  const Solution solution =
+      clusters ? job.cluster(rank_range(arguments), options, watch) : job.solve(options, watch);
+  const Outputs outputs{arguments.text("output"), arguments.text("labels-out"),
+                        arguments.text("communities-out"), arguments.config(solution.settings)};
+  write_solution(job, solution, outputs);
+
+  Outcome outcome = closing_summary(job, solution);
+  outcome.text += list_outputs(outputs);
+  if (solution.result.stop_reason == StopReason::Signal) {
+    context.console.warn(signal_message(arguments));
+    outcome.exit_code = kInterrupted;
+  }
+  return outcome;
+}
+
+}  // namespace symnmf::cli
