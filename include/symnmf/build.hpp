@@ -14,6 +14,9 @@ namespace symnmf {
 /// on unit rows, and `Gaussian` the self-tuning kernel. `Knn` keeps each sample's nearest.
 enum class Similarity { None, Gram, Cosine, Gaussian, KnnGaussian, KnnCosine };
 
+/// `Approximate` finds about 96 % of the neighbours of dense samples.
+enum class NeighborSearch { Exact, Approximate };
+
 /// `Ncut` is D^-½ M D^-½, with D the row sums. `Regularized` takes the sums of magnitudes, and adds
 /// τ times their mean, so that small components and dangling trees don't take the clusters.
 enum class Normalize { None, Ncut, Regularized };
@@ -25,6 +28,7 @@ enum class Symmetrize { Mean, Max };
 struct BuildOptions {
   Similarity similarity = Similarity::None;
   std::optional<Index> neighbors;
+  std::optional<NeighborSearch> neighbor_search;  ///< Exact; for clustering, by the size.
   std::optional<Normalize> normalize;
   std::optional<double> regularization;  ///< τ; 0.1, or by the degrees' spread for clustering.
   std::optional<Symmetrize> symmetrize;

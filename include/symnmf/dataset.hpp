@@ -52,8 +52,8 @@ class Dataset {
   const std::vector<Index>& classes() const;
   void set_ids(std::vector<std::string> ids);
   void set_classes(std::vector<Index> classes);
-  /// This process's rows of the first X. A checkpoint remembers `name`.
-  void set_start(const Eigen::Ref<const RowMatrix>& rows, const std::string& name = "given");
+  /// Takes over the rows of `start` as the first X. A checkpoint remembers `name`.
+  void set_start(Dataset& start, const std::string& name = "given");
 
   /// Turns the rows into a symmetric M, in blocks of equal work. It can be done once.
   void build(const BuildOptions& options = {});

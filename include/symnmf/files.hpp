@@ -41,6 +41,8 @@ struct Outputs {
   std::string labels{};       ///< CSV: each row's id, label and memberships.
   std::string communities{};  ///< Overlapping clusters: a line of ids for each.
   std::string config{};       ///< The text that the result file keeps of the options.
+  /// List only that many of a row's largest memberships in the labels; 0 for all.
+  Index memberships = 0;
 };
 /// If that fails after a long solve, or a checkpoint has, it tries to save the result in the
 /// current or the temporary folder, and says so in the Error that it throws.

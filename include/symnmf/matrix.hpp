@@ -1,14 +1,11 @@
 #pragma once
 
-#include <Eigen/SparseCore>
 #include <memory>
 
 #include "symnmf/eigen.hpp"
 #include "symnmf/processes.hpp"
 
 namespace symnmf {
-
-using SparseRowMatrix = Eigen::SparseMatrix<double, Eigen::RowMajor, Index>;
 
 class RowBlock;
 

@@ -32,7 +32,10 @@ inline constexpr Names<Schedule, 3> kSchedules{{{"parallel", Schedule::Parallel}
 inline constexpr Names<Step, 2> kSteps{
     {{"search", Step::Search}, {"diminishing", Step::Diminishing}}};
 inline constexpr Names<bool, 2> kOnOff{{{"on", true}, {"off", false}}};
-inline constexpr Names<Init, 2> kInits{{{"spectral", Init::Spectral}, {"random", Init::Random}}};
+inline constexpr Names<Init, 4> kInits{{{"auto", Init::Auto},
+                                        {"local", Init::Local},
+                                        {"spectral", Init::Spectral},
+                                        {"random", Init::Random}}};
 inline constexpr Names<Exchange, 2> kExchanges{
     {{"allgather", Exchange::Allgather}, {"neighbors", Exchange::Neighbors}}};
 inline constexpr Names<Similarity, 6> kSimilarities{{{"none", Similarity::None},
@@ -44,6 +47,8 @@ inline constexpr Names<Similarity, 6> kSimilarities{{{"none", Similarity::None},
 inline constexpr Names<Normalize, 3> kNormalizations{{{"none", Normalize::None},
                                                       {"ncut", Normalize::Ncut},
                                                       {"regularized", Normalize::Regularized}}};
+inline constexpr Names<NeighborSearch, 2> kNeighborSearches{
+    {{"exact", NeighborSearch::Exact}, {"approximate", NeighborSearch::Approximate}}};
 inline constexpr Names<Symmetrize, 2> kSymmetrizations{
     {{"mean", Symmetrize::Mean}, {"max", Symmetrize::Max}}};
 inline constexpr Names<Storage, 3> kStorages{

@@ -17,7 +17,9 @@ enum class Schedule { Parallel, Cyclic, Permuted };
 enum class Step { Search, Diminishing, Constant };
 
 /// `Random` is the paper's scaled start; `Spectral` is rEVD on approximate eigenvectors.
-enum class Init { Spectral, Random };
+/// `Local`, for a sparse M, takes r small and tight groups of rows, and needs no dense n×r array.
+/// `Auto` is `Local` for many clusters in a sparse M, and otherwise `Spectral`.
+enum class Init { Spectral, Random, Local, Auto };
 
 /// An unset field takes the default that suits the algorithm. Setting one that doesn't apply to
 /// the algorithm is an error. All processes must give the same options, except for `threads`.
@@ -36,7 +38,7 @@ struct SolverOptions {
   double l1 = 0;          ///< ρ₁, the weight of Σᵢⱼ Xᵢⱼ.
   double l1_squared = 0;  ///< ρ₂, the weight of Σᵢ (Σⱼ Xᵢⱼ)².
 
-  Init init = Init::Spectral;
+  Init init = Init::Auto;
   std::uint64_t seed = 1;
   int restarts = 1;  ///< The number of starts; the lowest objective is kept.
 
@@ -50,6 +52,10 @@ struct SolverOptions {
   bool whole_x = true;                      ///< If false, `Result::X` has only the own rows.
   /// Stop after a sweep that changes the largest entry's column in at most this share of the rows.
   std::optional<double> settle{};
+  /// An entry below this share of its row's largest may not grow, and is dropped once it falls. It
+  /// needs a sparse M and the default algorithm and schedule.
+  double prune = 0;
+  bool sparse_x = false;  ///< Return X in `Result::sparse_X`, and leave `Result::X` empty.
 };
 
 /// Returns `options` with a value in every field that applies and has a default of its own.

@@ -44,7 +44,8 @@ struct Result {
   Costs costs;
   int processes = 1;
   int threads = 1;
-  SolverOptions options;  ///< As resolved.
+  SolverOptions options;       ///< As resolved.
+  SparseRowMatrix sparse_X{};  ///< In place of X, if the options ask.
 
   const Measures& measures() const { return history.back(); }
 };

@@ -44,6 +44,7 @@ struct Hooks {
   /// Own rows of `start`, counted from the first, that are zero for lack of a value. They get the
   /// values that fit best beside the others.
   std::span<const Index> new_rows{};
+  const SparseRowMatrix* sparse_start = nullptr;  ///< In place of `start`.
 };
 
 /// Minimises ‖M − XXᵀ‖² over X ≥ 0. Collective over M's communicator; it neither prints nor exits.

@@ -58,7 +58,7 @@ void pick_rank(ClusterGraph path, Index columns, Index least, Index most, Choice
     choice.scores.insert(choice.scores.begin(), path.modularity());
   };
   note();
-  merge_by_resolution(path, least, note);
+  merge_by_resolution(path, least, [&](auto, auto) { note(); });
 
   const bool all_found = static_cast<double>(finest) <= kAllFound * static_cast<double>(columns);
   const auto best = std::ranges::max_element(choice.scores);

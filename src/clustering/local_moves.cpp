@@ -62,7 +62,7 @@ void spread_labels(const Graph& graph, NodeLabels& labels, Index clusters,
 }
 
 void move_nodes(const Graph& graph, NodeLabels& labels, Index clusters, double resolution,
-                bool may_empty) {
+                bool may_empty, std::uint64_t seed) {
   const Index first = graph.first_node();
   std::vector<Index> volumes(clusters);
   std::vector<Index> sizes(clusters);
@@ -93,7 +93,7 @@ void move_nodes(const Graph& graph, NodeLabels& labels, Index clusters, double r
   };
 
   for (int pass = 0; pass < kMostPasses; ++pass) {
-    const Random random(pass);
+    const Random random(seed + pass);
     std::array<std::vector<std::int32_t>, kBatches> batches;
     for (std::int32_t i = 0; i < graph.own_nodes(); ++i) {
       if (labels[first + i] >= 0) batches[random.bits(first + i) % kBatches].push_back(i);

@@ -13,8 +13,8 @@ void spread_labels(const Graph& graph, NodeLabels& labels, Index clusters,
                    std::span<const std::int32_t> preferred = {});
 
 /// Moves single nodes to a neighbour's cluster while that raises the modularity at this resolution.
-/// A cluster keeps its last node, unless it `may_empty`.
+/// A cluster keeps its last node, unless it `may_empty`. `seed` decides the order.
 void move_nodes(const Graph& graph, NodeLabels& labels, Index clusters, double resolution,
-                bool may_empty = false);
+                bool may_empty = false, std::uint64_t seed = 0);
 
 }  // namespace symnmf

@@ -12,7 +12,7 @@ using Cluster = ClusterGraph::Cluster;
 /// A cluster without links is scored with itself, which stands for dissolving it.
 template <class Score>
 void merge_greedily(ClusterGraph& graph, Index least, const Score& score,
-                    const std::function<void()>& after_each) {
+                    const MergeWatcher& after_each) {
   struct Step {
     double score;
     std::int32_t a, b;
@@ -48,7 +48,7 @@ void merge_greedily(ClusterGraph& graph, Index least, const Score& score,
       if (all[a].links.size() < all[b].links.size()) std::swap(a, b);
       a == b ? graph.dissolve(a) : graph.merge(a, b);
       offer_steps_of(a, 0);
-      if (after_each) after_each();
+      if (after_each) after_each(a, b);
     }
   }
 }
@@ -102,8 +102,7 @@ void merge_closest(ClusterGraph& graph, Index least) {
   merge_greedily(graph, least, closeness, {});
 }
 
-void merge_by_resolution(ClusterGraph& graph, Index least,
-                         const std::function<void()>& after_each) {
+void merge_by_resolution(ClusterGraph& graph, Index least, const MergeWatcher& after_each) {
   // The link over what chance expects. Dissolving comes when the resolution has reached 0.
   const auto resolution = [&](const Cluster& a, const Cluster& b, double link) {
     return std::max(link, 1e-30) / static_cast<double>(a.volume + 1) /

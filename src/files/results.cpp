@@ -5,6 +5,7 @@
 
 #include "io/result_file.hpp"
 #include "io/text/labels.hpp"
+#include "job/entries.hpp"
 #include "job/findings.hpp"
 #include "symnmf/io.hpp"
 
@@ -12,13 +13,30 @@ namespace symnmf {
 namespace {
 
 /// Runs `work` on the root process, with all labels and a way through all rows of X.
-void with_all_rows(const Communicator& comm, const Result& result,
-                   const std::vector<Index>& own_labels,
-                   const std::function<void(const std::vector<Index>&, const RowStream&)>& work) {
+void with_all_rows(
+    const Communicator& comm, const Result& result, const std::vector<Index>& own_labels,
+    const std::function<void(const std::vector<Index>&, const io::FactorRows&)>& work) {
   const bool has_part = comm.is_root() || !result.options.whole_x;
   const std::vector<Index> labels = labels_on_root(comm, result, own_labels);
-  with_rows_on_root(comm, std::span(result.X.data(), has_part ? result.X.size() : 0),
-                    comm.max(Index{result.X.cols()}), [&](const RowStream& X) { work(labels, X); });
+  const Index columns = comm.max(columns_of_x(result));
+  if (!has_sparse_x(result)) {
+    return with_rows_on_root(comm, std::span(result.X.data(), has_part ? result.X.size() : 0),
+                             columns, [&](const RowStream& X) {
+                               work(labels, {columns, X});
+                             });
+  }
+  SparseRows own;
+  std::vector<Index> lengths;
+  for (Index i = 0; i < result.sparse_X.rows() && has_part; ++i) {
+    const Index before = std::ssize(own.values);
+    for (SparseRowMatrix::InnerIterator it(result.sparse_X, i); it; ++it)
+      own.append(it.col(), it.value());
+    lengths.push_back(std::ssize(own.values) - before);
+  }
+  SparseRows all{{0}, comm.concatenate_on_root(own.indices), comm.concatenate_on_root(own.values)};
+  for (const Index length : comm.concatenate_on_root(lengths))
+    all.starts.push_back(all.starts.back() + length);
+  comm.on_root([&] { work(labels, {.columns = columns, .sparse = &all}); });
 }
 
 [[noreturn]] void rescue(const std::string& failure,
@@ -46,7 +64,7 @@ void write_solution(const Job& job, const Solution& solution, const Outputs& out
       labels_on_root(job.content().audience.comm(), result, solution.moved);
   with_all_rows(
       job.content().audience.comm(), result, solution.labels,
-      [&](const auto& labels, const RowStream& X) {
+      [&](const auto& labels, const io::FactorRows& X) {
         const std::vector<std::string> ids = job.content().ids.unpack();
         const auto write = [&](const std::string& path) {
           io::write_result(path, result, X, {labels, ids, moved}, outputs.config, solution.summary,
@@ -56,10 +74,9 @@ void write_solution(const Job& job, const Solution& solution, const Outputs& out
           if (!solution.checkpoint_failure.empty()) throw Error(solution.checkpoint_failure);
           if (!outputs.result.empty()) write(outputs.result);
           if (!outputs.labels.empty())
-            io::write_labels(outputs.labels, ids, labels, X, result.X.cols(), solution.noise);
+            io::write_labels(outputs.labels, ids, labels, X, solution.noise, outputs.memberships);
           if (!outputs.communities.empty())
-            io::write_communities(outputs.communities, ids, labels, X, result.X.cols(),
-                                  solution.noise);
+            io::write_communities(outputs.communities, ids, labels, X, solution.noise);
         } catch (const std::exception& error) {
           if (job.load_seconds() + result.costs.solve_seconds < kSecondsWorthRescue)
             throw Error(error.what());
@@ -75,13 +92,13 @@ void write_result(const Processes& processes, const std::string& path, const Mat
   comm.agree([&] {
     const bool is_whole = result.options.whole_x;
     if (is_whole && !processes.is_root()) return;
-    if (result.X.rows() != (is_whole ? M.size() : M.local_rows()) || result.X.cols() == 0 ||
+    if (rows_of_x(result) != (is_whole ? M.size() : M.local_rows()) || columns_of_x(result) == 0 ||
         result.history.empty()) {
       throw InputError("the result does not come from a solve of this matrix");
     }
-    own_labels = labels_of(std::span(result.X.data(), result.X.size()), result.X.cols());
+    for (Index i = 0; i < rows_of_x(result); ++i) own_labels.push_back(peak_of_x(result, i).second);
   });
-  with_all_rows(comm, result, own_labels, [&](const auto& labels, const RowStream& X) {
+  with_all_rows(comm, result, own_labels, [&](const auto& labels, const io::FactorRows& X) {
     if (std::ssize(labels) != M.size())
       throw InputError("the processes' results do not come from one solve");
     if (!ids.empty() && std::ssize(ids) != M.size()) {

@@ -119,8 +119,8 @@ void read_start(Dataset& dataset, const std::string& path, Index rank) {
     audience.warn("the input's rows were reordered, and " + path +
                   " has no row names; its rows are taken in the order they stand");
   }
-  input.start = to_dense(audience.comm(), std::move(start.table), Precision::Double);
-  input.start_name = path;
+  Dataset rows_of_start({.audience = audience, .table = std::move(start.table)});
+  dataset.set_start(rows_of_start, path);
 }
 
 }  // namespace symnmf

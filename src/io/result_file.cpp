@@ -13,7 +13,9 @@ namespace {
 
 using hdf5::Node;
 
-constexpr hdf5::OwnFormat kResultFormat{"result file", "history/sweep", 1};
+constexpr hdf5::OwnFormat kResultFormat{"result file", "history/sweep", 2};
+/// Version 2 differs only in its sparse X, so a dense one is still written for older readers.
+constexpr hdf5::OwnFormat kDenseFormat{kResultFormat.name, kResultFormat.landmark, 1};
 
 constexpr std::array<std::pair<const char*, double Measures::*>, 5> kHistory{
     {{"history/seconds", &Measures::seconds},
@@ -57,6 +59,28 @@ std::optional<ClusterReport> read_report(const Node& root, Index rank) {
   return report;
 }
 
+Shape shape_of_x(const Node& root) {
+  const Node X = root.at("X");
+  return shape_of(X.is_dataset() ? X.dimensions() : to_sizes(X.numbers_attribute("shape")));
+}
+
+RowMatrix rows_of_csr(const Node& X, Shape shape, std::span<const Index> rows) {
+  const std::vector<Index> starts = to_sizes(X.at("indptr").numbers());
+  const std::vector<Index> columns = to_sizes(X.at("indices").numbers());
+  const std::vector<double> values = X.at("data").numbers();
+  if (std::ssize(starts) != shape.rows + 1 || !std::ranges::is_sorted(starts) ||
+      starts.back() != std::ssize(values) || columns.size() != values.size() ||
+      std::ranges::any_of(columns, [&](Index j) { return j >= shape.columns; })) {
+    throw InputError("it is damaged: the arrays of its sparse X don't fit together");
+  }
+  RowMatrix sample = RowMatrix::Zero(rows.empty() ? shape.rows : std::ssize(rows), shape.columns);
+  for (Index k = 0; k < sample.rows(); ++k) {
+    const Index i = rows.empty() ? k : rows[k];
+    for (Index e = starts.at(i); e < starts.at(i + 1); ++e) sample(k, columns[e]) = values[e];
+  }
+  return sample;
+}
+
 template <class Read>
 auto with_result(const std::string& path, const Read& read) {
   refresh_lookup(path);
@@ -74,12 +98,12 @@ std::optional<T> find_value(const Summary& summary, const std::string& key) {
 
 }  // namespace
 
-void write_result(const std::string& path, const Result& result, const RowStream& X,
+void write_result(const std::string& path, const Result& result, const FactorRows& X,
                   const RowFacts& rows, const std::string& config, const Summary& summary,
                   const ClusterReport* report) {
   const auto& [labels, ids, moved] = rows;
   hdf5::FilePlan plan;
-  hdf5::stamp(plan, kResultFormat);
+  hdf5::stamp(plan, X.sparse != nullptr ? kResultFormat : kDenseFormat);
   plan.add_attribute("/", "config", config);
   for (const auto& [key, value] : summary) plan.add_attribute("/", key, value);
   plan.add_vector("history/sweep", column_of(result.history, &Measures::sweep));
@@ -97,16 +121,24 @@ void write_result(const std::string& path, const Result& result, const RowStream
     plan.add_vector("clusters/rank_scores", report->rank_scores);
     plan.add_vector("clusters/picture", report->picture);
   }
+  const std::vector<Index> shape{std::ssize(labels), X.columns};
   const hdf5::Skeleton skeleton =
-      std::move(plan).finish({{"X", hdf5::Type::Float64, {std::ssize(labels), result.X.cols()}}});
-
+      X.sparse != nullptr
+          ? std::move(plan).finish_with_csr("X", shape, std::ssize(X.sparse->values))
+          : std::move(plan).finish({{"X", hdf5::Type::Float64, shape}});
   AtomicFile output(path);
   for (const auto& [start, bytes] : skeleton.parts()) output.file().write_at(start, bytes);
   Index offset = skeleton.offsets[0];
-  X([&](std::span<const double> values) {
-    output.file().write_at(offset, bytes_of(values));
-    offset += static_cast<Index>(values.size_bytes());
-  });
+  if (X.sparse != nullptr) {
+    output.file().write_at(offset, bytes_of(X.sparse->values));
+    output.file().write_at(skeleton.offsets[1], bytes_of(X.sparse->indices));
+    output.file().write_at(skeleton.offsets[2], bytes_of(X.sparse->starts));
+  } else {
+    X.dense([&](std::span<const double> values) {
+      output.file().write_at(offset, bytes_of(values));
+      offset += static_cast<Index>(values.size_bytes());
+    });
+  }
   output.commit();
 }
 
@@ -128,7 +160,7 @@ std::optional<std::string> StoredResult::text(const std::string& key) const {
 
 StoredResult read_result(const std::string& path) {
   return with_result(path, [&](const Node& root) {
-    const io::Shape shape = io::shape_of(root.at("X").dimensions());
+    const io::Shape shape = io::shape_of_x(root);
     const std::optional<Node> restarts = root.find("restart_objectives");
     Summary summary = root.attributes();
     std::erase_if(summary, [](const auto& item) {
@@ -148,7 +180,7 @@ StoredResult read_result(const std::string& path) {
 
 std::vector<Index> read_result_labels(const std::string& path) {
   return with_result(path, [](const Node& root) {
-    const io::Shape shape = io::shape_of(root.at("X").dimensions());
+    const io::Shape shape = io::shape_of_x(root);
     const std::vector<double> values = root.at("labels").numbers();
     const auto is_label = [&](double x) {
       return x >= -1 && x < static_cast<double>(shape.columns);
@@ -163,6 +195,8 @@ std::vector<Index> read_result_labels(const std::string& path) {
 
 RowMatrix read_result_rows(const std::string& path, std::span<const Index> rows) {
   return with_result(path, [&](const Node& root) {
+    if (!root.at("X").is_dataset())
+      return io::rows_of_csr(root.at("X"), io::shape_of_x(root), rows);
     const std::unique_ptr<io::Array> X = root.at("X").array();
     RowMatrix sample(rows.empty() ? X->shape().rows : std::ssize(rows), X->shape().columns);
     for (Index k = 0; k < sample.rows(); ++k) {

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "comm/row_stream.hpp"
+#include "io/factor_rows.hpp"
 #include "symnmf/files.hpp"
 #include "symnmf/summary.hpp"
 
@@ -23,7 +23,7 @@ struct RowFacts {
 
 /// Writes atomically. `X` has a row for each label, and stands in for that of `result`. `config` is
 /// every effective option, as INI. The attributes `format_version` and `version` are added here.
-void write_result(const std::string& path, const Result& result, const RowStream& X,
+void write_result(const std::string& path, const Result& result, const FactorRows& X,
                   const RowFacts& rows, const std::string& config, const Summary& summary,
                   const ClusterReport* report = nullptr);
 

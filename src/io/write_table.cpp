@@ -60,12 +60,7 @@ hdf5::Skeleton lay_out(const Table& table, Index nonzeros, const WriteOptions& o
     const bool is_double = table.dense().precision() == Precision::Double;
     return std::move(plan).finish({{"M", is_double ? Type::Float64 : Type::Float32, shape}});
   }
-  plan.add_attribute("M", "encoding-type", std::string("csr_matrix"));
-  plan.add_attribute("M", "encoding-version", std::string("0.1.0"));
-  plan.add_attribute("M", "shape", shape);
-  return std::move(plan).finish({{"M/data", Type::Float64, {nonzeros}},
-                                 {"M/indices", Type::Int32, {nonzeros}},
-                                 {"M/indptr", Type::Int64, {table.rows() + 1}}});
+  return std::move(plan).finish_with_csr("M", shape, nonzeros);
 }
 
 void write_hdf5(const Communicator& comm, const std::string& path, const Table& table,

@@ -6,9 +6,13 @@
 
 #include "clustering/choice.hpp"
 #include "job/cluster_report.hpp"
+#include "job/entries.hpp"
 #include "job/findings.hpp"
 #include "job/watched_solve.hpp"
+#include "solver/engine.hpp"
+#include "solver/packed_rows.hpp"
 #include "solver/saved.hpp"
+#include "symnmf/names.hpp"
 #include "symnmf/text.hpp"
 
 namespace symnmf {
@@ -18,25 +22,33 @@ namespace {
 constexpr double kSettle = 0.02;
 constexpr Index kFirstColumns = 32;
 constexpr Index kMostByDefault = 200;
+/// With many columns, far tails would be most of X, and say nothing of the labels.
+constexpr double kPrune = 0.02;
+/// From this many values on, X is returned sparse.
+constexpr Index kLargeX = Index{1} << 25;
 
 /// Spare columns go to crumbs and to parts of large clusters, which merging then undoes.
 Index generous(Index rank) { return rank + rank / 2 + 8; }
 
 /// X = SAH/√W for the labels' indicator H and the weights W within them: then XXᵀ is M as the
 /// clusters see it. S has the scales that normalised M.
-RowMatrix start_from(const Job::Content& job, const NodeLabels& labels, Index rank) {
+SparseRows start_from(const Job::Content& job, const NodeLabels& labels, Index rank) {
   const Graph& graph = job.graph.value();
   const ClusterGraph clusters(graph, labels, rank);
-  RowMatrix X = RowMatrix::Zero(graph.own_nodes(), rank);
+  SparseRows X;
+  std::vector<std::pair<Index, double>> row;
   WeightsByCluster weights(rank);
-  for (Index i = 0; i < X.rows(); ++i) {
+  for (Index i = 0; i < graph.own_nodes(); ++i, X.end_row()) {
     const double degree = graph.unit() * static_cast<double>(graph.degree(i)) + job.degree_shift;
     const double divisor = job.built.normalize == Normalize::None ? 1 : degree;
     weights.add(graph, i, labels, true);
     weights.drain([&](Index c, Index weight) {
       const auto within = static_cast<double>(std::max(clusters.clusters()[c].inside, weight));
-      X(i, c) = static_cast<double>(weight) * std::sqrt(graph.unit() / divisor / within);
+      row.emplace_back(c, static_cast<double>(weight) * std::sqrt(graph.unit() / divisor / within));
     });
+    std::ranges::sort(row);
+    for (const auto& [c, value] : row) X.append(c, value);
+    row.clear();
   }
   return X;
 }
@@ -89,7 +101,7 @@ class ClusterSearch {
                         ? fmt::format("r = {}", ranks_.least)
                         : fmt::format("the best r from {} to {}", ranks_.least, ranks_.most),
                     watcher_.manner()));
-    if (choice_.labels.empty() && job_.start) adopt_start();
+    if (choice_.labels.empty() && (job_.start || job_.sparse_start)) adopt_start();
     while (choice_.labels.empty()) try_columns();
     Solution solution;
     solution.result = factorize_choice();
@@ -111,15 +123,26 @@ class ClusterSearch {
   }
 
   void adopt_start() {
-    const RowMatrix& start = job_.start.value();
-    const std::vector<Index> own = labels_of(std::span(start.data(), start.size()), ranks_.least);
-    choice_ = {comm_.concatenate(NodeLabels(own.begin(), own.end())), ranks_.least};
+    NodeLabels own(job_.M.local_rows());
+    for (Index i = 0; i < std::ssize(own); ++i)
+      own[i] =
+          (job_.start ? peak_of(*job_.start, i) : peak_of(job_.sparse_start.value(), i)).second;
+    choice_ = {comm_.concatenate(own), ranks_.least};
     refine_labels(job_.graph.value(), choice_.labels, choice_.rank);
   }
 
-  void try_columns() {
+  SolverOptions options_at(Index rank) const {
     SolverOptions options = options_;
-    options.rank = columns_;
+    options.rank = rank;
+    const bool is_many = rank >= kManyColumns && can_use_supports(job_.M.block(), options);
+    if (is_many && options.prune == 0) options.prune = kPrune;
+    options.sparse_x |= is_many && job_.M.size() * rank >= kLargeX;
+    return options;
+  }
+
+  void try_columns() {
+    SolverOptions options = options_at(columns_);
+    options.sparse_x = options.prune > 0;
     options.whole_x = false;
     const Result result = solve(options, {});
     NodeLabels labels = comm_.concatenate(label_rows(job_, result).own);
@@ -137,13 +160,13 @@ class ClusterSearch {
   }
 
   Result factorize_choice() {
-    const RowMatrix start = start_from(job_, choice_.labels, choice_.rank);
-    SolverOptions options = options_;
-    options.rank = choice_.rank;
+    const SparseRowMatrix start =
+        to_eigen(start_from(job_, choice_.labels, choice_.rank), choice_.rank);
+    SolverOptions options = options_at(choice_.rank);
     options.restarts = 1;
-    if (!cut_short_) return solve(options, {.start = &start});
+    if (!cut_short_) return solve(options, {.sparse_start = &start});
     options.max_sweeps = 0;  // The checkpoint stays that of the unfinished factorization.
-    Result result = symnmf::solve(job_.M, options, {.start = &start});
+    Result result = symnmf::solve(job_.M, options, {.sparse_start = &start});
     result.stop_reason = *cut_short_;
     return result;
   }
@@ -154,6 +177,8 @@ class ClusterSearch {
         solution.report.emplace(report_on(job_, solution.result, choice_.labels, clusters));
     report.ranks_tried = choice_.ranks_tried;
     report.rank_scores = choice_.scores;
+    solution.result.options.init = options_.init;
+    solution.result.options.prune = options_.prune;
     solution.result.options.restarts = options_.restarts;
     solution.result.options.max_sweeps = options_.max_sweeps;
     solution.result.options.time_limit = options_.time_limit;
@@ -223,10 +248,10 @@ RankRange resolve_ranks(const Job::Content& job, RankRange ranks) {
   if (ranks.least < 1 || ranks.least > n || (ranks.most != 0 && ranks.most < ranks.least)) {
     throw InputError(fmt::format("`rank` must be from 1 to n = {}, and a range must ascend", n));
   }
-  if (!job.start)
+  if (!job.start && !job.sparse_start)
     return {ranks.least,
             std::min(n, ranks.most != 0 ? ranks.most : std::max(kMostByDefault, 2 * ranks.least))};
-  const Index columns = job.start->cols();
+  const Index columns = job.start ? job.start->cols() : job.sparse_start->cols();
   if (columns < ranks.least || (ranks.most != 0 && columns > ranks.most)) {
     throw InputError(
         fmt::format("`init` has {}; use `rank={}`", counted(columns, "cluster"), columns));
@@ -250,8 +275,9 @@ Solution Job::cluster(RankRange ranks, const SolverOptions& options, const Watch
   chosen.rank = ranks.least;
   chosen.settle = options.settle.value_or(kSettle);
   const Settings identity{{"rank", fmt::format("{}:{}", ranks.least, ranks.most)}};
-  Solution solution =
-      ClusterSearch(job, ranks, checked_options(job, chosen, {}), watch, identity).run();
+  chosen = checked_options(job, chosen, {});
+  chosen.init = options.init;  // Each rank has its own default.
+  Solution solution = ClusterSearch(job, ranks, chosen, watch, identity).run();
   solution.settings["rank"] = given;
   return solution;
 }

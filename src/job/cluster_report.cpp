@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "job/entries.hpp"
+
 namespace symnmf {
 namespace {
 
@@ -40,7 +42,7 @@ std::vector<std::string> central_names(const Job::Content& job, const Result& re
   for (Index i = first; i < first + job.M.local_rows(); ++i) {
     if (labels[i] >= 0)
       members.push_back(
-          {labels[i], -result.X(result.options.whole_x ? i : i - first, labels[i]), i});
+          {labels[i], -entry_of_x(result, result.options.whole_x ? i : i - first, labels[i]), i});
   }
   members = most_central(comm.concatenate_on_root(most_central(members, rank)), rank);
   if (!comm.is_root()) return {};

@@ -43,13 +43,14 @@ struct Dataset::Content {
   std::vector<Index> classes{};
   RowOrder order{};
 
-  std::optional<Table> start{};  ///< Dense, in double.
+  std::optional<Table> start{};  ///< In double; dense, unless it has many columns.
   std::string start_name{};
   std::vector<Index> new_rows{};  ///< Those of all rows that the start doesn't have.
 
   std::optional<BuildOptions> built{};
   bool was_symmetric = true;
   RowScales scales{};
+  std::optional<double> recall{};  ///< Of an approximate neighbour search.
   std::optional<Table> graph{};
 
   bool is_factored() const { return built && built->storage == Storage::Factored; }
@@ -70,9 +71,17 @@ struct Job::Content {
   std::vector<Index> new_rows{};  ///< The own rows that the start doesn't have.
   /// On the root process, if there are several components: the first row of each row's.
   std::vector<std::int32_t> component_of{};
+  std::optional<SparseRowMatrix> sparse_start{};  ///< In place of `start`.
+  std::optional<double> recall{};
   // For clustering.
   std::optional<Graph> graph{};
   double degree_shift = 0;
+
+  Hooks start_hooks() const {
+    return {.start = start ? &*start : nullptr,
+            .new_rows = new_rows,
+            .sparse_start = sparse_start ? &*sparse_start : nullptr};
+  }
 };
 
 }  // namespace symnmf

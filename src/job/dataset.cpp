@@ -4,9 +4,11 @@
 #include "comm/same_arguments.hpp"
 #include "generators/generate.hpp"
 #include "job/content.hpp"
+#include "matrix/redistribute.hpp"
 #include "matrix/statistics.hpp"
 #include "matrix/wrap.hpp"
 #include "similarity/build.hpp"
+#include "solver/engine.hpp"
 #include "symnmf/names.hpp"
 #include "symnmf/text.hpp"
 
@@ -41,6 +43,8 @@ void tell_of_choices(const Audience& audience, const BuildOptions& given,
     choices.push_back("`similarity=" + name_of(kSimilarities, used.similarity) + "`");
   if (given.neighbors != used.neighbors)
     choices.push_back("`neighbors=" + exact(used.neighbors) + "`");
+  if (given.neighbor_search != used.neighbor_search)
+    choices.push_back("`neighbor_search=" + name_of(kNeighborSearches, used.neighbor_search) + "`");
   if (!given.normalize) choices.emplace_back("`normalize=regularized`");
   if (given.regularization != used.regularization)
     choices.push_back("`regularization=" + exact(used.regularization) + "`");
@@ -118,13 +122,16 @@ void Dataset::set_classes(std::vector<Index> classes) {
   keep_on_root(*content_, "classes", classes, content_->classes);
 }
 
-void Dataset::set_start(const Eigen::Ref<const RowMatrix>& own_rows, const std::string& name) {
-  Table start = to_table(content_->audience.comm(), own_rows, Precision::Double);
+void Dataset::set_start(Dataset& given, const std::string& name) {
+  Table start = std::exchange(given.content_->table, {});
   if (start.rows() != rows()) {
     throw InputError(
         fmt::format("`init` has {}, but M has {}", counted(start.rows(), "row"), rows()));
   }
-  content_->start = std::move(start);
+  const bool stays_sparse = !start.is_dense() && start.columns >= kManyColumns;
+  content_->start = stays_sparse
+                        ? std::move(start)
+                        : to_dense(content_->audience.comm(), std::move(start), Precision::Double);
   content_->start_name = name;
 }
 
@@ -134,6 +141,7 @@ void Dataset::build(const BuildOptions& options) {
   require_same_arguments(audience.comm(),
                          {{"`similarity`", options.similarity},
                           {"`neighbors`", options.neighbors},
+                          {"`neighbor_search`", options.neighbor_search},
                           {"`normalize`", options.normalize},
                           {"`regularization`", options.regularization},
                           {"`for_clustering`", options.for_clustering},
@@ -153,6 +161,11 @@ void Dataset::build(const BuildOptions& options) {
   content_->built = built.options;
   content_->was_symmetric = built.was_symmetric;
   content_->scales = std::move(built.scales);
+  content_->recall = built.recall;
+  if (built.recall)
+    audience.note(fmt::format(
+        "The approximate search found {:.1f}% of the true neighbours of a sample of rows",
+        100 * *built.recall));
   content_->graph = std::move(built.graph);
   if (options.for_clustering) tell_of_choices(audience, options, built.options);
 }

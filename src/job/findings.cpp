@@ -131,6 +131,7 @@ void examine(const Job::Content& job, const RowLabels& labels, Solution& solutio
                                  {"moved_rows", moved},
                                  {"empty_clusters", solution.clusters.empty_clusters},
                                  {"components", job.components.count}});
+  if (job.recall) summary.emplace_back("neighbor_recall", *job.recall);
   if (const std::optional<Scores>& scores = solution.scores) {
     summary.insert(summary.end(),
                    {{"accuracy", scores->accuracy}, {"nmi", scores->nmi}, {"ari", scores->ari}});

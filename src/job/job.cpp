@@ -9,6 +9,7 @@
 #include "matrix/redistribute.hpp"
 #include "solver/arguments.hpp"
 #include "solver/memory.hpp"
+#include "solver/packed_rows.hpp"
 
 namespace symnmf {
 namespace {
@@ -31,6 +32,17 @@ void return_freed_memory([[maybe_unused]] Index nonzeros) {
 #endif
 }
 
+/// The default start of release 1.0 was always spectral, and its checkpoints say so.
+bool began_spectral(const Job::Content& job) {
+  const Checkpoints& saving = job.checkpoints;
+  std::string init;
+  if (!saving.store || !saving.resume) return false;
+  job.audience.processes.on_root([&] {
+    if (saving.store->exists()) init = saving.store->read(0, 0).options["init"];
+  });
+  return job.audience.processes.broadcast(init) == "spectral";
+}
+
 }  // namespace
 
 Job::Job(Dataset dataset, Checkpoints checkpoints) {
@@ -48,7 +60,13 @@ Job::Job(Dataset dataset, Checkpoints checkpoints) {
   data.scales = {.shift = data.scales.shift};
   const Precision precision = data.built->precision;
   std::optional<RowMatrix> start;
-  if (data.start) start = own_rows(comm, std::move(*data.start), data.table.partition);
+  std::optional<SparseRowMatrix> sparse_start;
+  if (data.start && data.start->is_dense()) {
+    start = own_rows(comm, std::move(*data.start), data.table.partition);
+  } else if (data.start) {
+    const Table rows = repartition(comm, std::move(*data.start), data.table.partition);
+    sparse_start = to_eigen(rows.sparse(), rows.columns);
+  }
   std::vector<std::int32_t> component_of;
   const Components found =
       connected_components(comm, data.table, data.is_factored(), &component_of);
@@ -71,6 +89,8 @@ Job::Job(Dataset dataset, Checkpoints checkpoints) {
       content_->new_rows.push_back(row - M.first_row());
   }
   content_->component_of = std::move(component_of);
+  content_->sparse_start = std::move(sparse_start);
+  content_->recall = data.recall;
   content_->graph = std::move(graph);
   content_->degree_shift = data.scales.shift;
 }
@@ -80,9 +100,10 @@ const Components& Job::components() const { return content_->components; }
 double Job::load_seconds() const { return content_->load_seconds; }
 
 Solution Job::solve(const SolverOptions& options, const Watch& watch) const {
-  const Hooks start{.start = content_->start ? &*content_->start : nullptr,
-                    .new_rows = content_->new_rows};
-  const SolverOptions resolved = checked_options(*content_, options, start);
+  const Hooks start = content_->start_hooks();
+  SolverOptions resolved = checked_options(*content_, options, start);
+  if (options.init == Init::Auto && resolved.init == Init::Local && began_spectral(*content_))
+    resolved.init = Init::Spectral;
   Watcher watcher(*content_, watch, resolved);
   content_->audience.note(fmt::format("Solving for r = {} {}", resolved.rank, watcher.manner()));
   Solution solution;
@@ -99,8 +120,10 @@ void Job::prepare_comparison(const std::vector<SolverOptions>& runs) {
     options.restarts = 1;
     options.whole_x = false;
     // Every algorithm makes the same start.
-    if (!content_->start) content_->start = symnmf::solve(matrix(), options).X;
-    symnmf::solve(matrix(), options, {.start = &*content_->start, .new_rows = content_->new_rows});
+    options.sparse_x = false;
+    if (!content_->start && !content_->sparse_start)
+      content_->start = symnmf::solve(matrix(), options).X;
+    symnmf::solve(matrix(), options, content_->start_hooks());
   }
 }
 
@@ -111,11 +134,13 @@ double Job::peak_bytes(SolverOptions options, bool has_start) const {
   const Communicator& comm = content_->audience.comm();
   options = resolve(options, 1);
   check_exchange(options.exchange, M.storage());
+  options.init = chosen_init(M.block(), options);
   if ((has_start || content_->start) && options.restarts < 3)
     options.init = Init::Random;  // None is spectral.
   const double solving = solver_bytes(
       M.block(), options, {threads_to_use(comm, options.threads), node_processes(comm)});
-  const auto result = static_cast<double>(8 * M.local_rows() * (options.rank + 1));
+  const auto result =
+      static_cast<double>(8 * M.local_rows() * (options.sparse_x ? 64 : options.rank + 1));
   // The root process holds the labels, and lays them out with the ids for the result file.
   const double on_root = 40 * static_cast<double>(M.size()) + 3 * content_->ids.unpacked_bytes();
   const double writing = result + (comm.is_root() ? on_root : 0);

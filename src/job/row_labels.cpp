@@ -4,6 +4,7 @@
 #include <map>
 
 #include "clustering/local_moves.hpp"
+#include "job/entries.hpp"
 #include "matrix/row_block.hpp"
 
 namespace symnmf {
@@ -63,7 +64,7 @@ Peaks::Peaks(const Job::Content& job, const Result& result)
     : columns(job.M.local_rows()), values(job.M.local_rows()) {
   const Index first = result.options.whole_x ? job.M.first_row() : 0;
   for (Index i = 0; i < job.M.local_rows(); ++i)
-    values[i] = result.X.row(first + i).maxCoeff(&columns[i]);
+    std::tie(values[i], columns[i]) = peak_of_x(result, first + i);
   const double largest = job.audience.comm().max(values.empty() ? 0 : std::ranges::max(values));
   noise = {largest * (job.M.precision() == Precision::Double ? kNoiseInDouble : kNoiseInSingle),
            largest * kUnconverged};

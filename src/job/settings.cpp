@@ -18,6 +18,7 @@ Settings method_settings(const SolverOptions& resolved, const std::string& start
           {"l1", exact(resolved.l1)},
           {"l1-squared", exact(resolved.l1_squared)},
           {"init", start_file.empty() ? name_of(kInits, resolved.init) : start_file},
+          {"prune", resolved.prune > 0 ? exact(resolved.prune) : ""},
           {"seed", std::to_string(resolved.seed)},
           {"restarts", std::to_string(resolved.restarts)}};
 }
@@ -35,6 +36,7 @@ Settings limit_settings(const SolverOptions& resolved) {
 Settings settings_of(const BuildOptions& resolved) {
   return {{"similarity", name_of(kSimilarities, resolved.similarity)},
           {"neighbors", exact(resolved.neighbors)},
+          {"neighbor-search", name_of(kNeighborSearches, resolved.neighbor_search)},
           {"normalize", name_of(kNormalizations, resolved.normalize)},
           {"regularization", exact(resolved.regularization)},
           {"symmetrize", name_of(kSymmetrizations, resolved.symmetrize)},

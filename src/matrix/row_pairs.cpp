@@ -27,8 +27,7 @@ Index chunk_rows(const Table& A) {
   return std::clamp<Index>((Index{1} << 22) / std::max<Index>(A.columns, 1), 32, 960);
 }
 
-std::vector<Range> chunk_ranges(const Table& A, ChunkOrder order) {
-  const Index rows = chunk_rows(A);
+std::vector<Range> chunk_ranges(const Table& A, Index rows, ChunkOrder order) {
   std::vector<Range> ranges;
   for (int p = 0; p < A.partition.processes(); ++p) {
     for (Index first = A.partition.begin(p); first < A.partition.end(p); first += rows) {
@@ -170,12 +169,13 @@ void sparse_dots(const Table& A, const Chunk& chunk, Partners wanted, int thread
 
 void for_each_chunk(const Communicator& comm, const Table& A, const Pass& pass, ChunkOrder order,
                     const std::function<void(const Chunk&)>& work) {
-  const Index values_per_column = A.is_dense() ? 3 * std::min(chunk_rows(A), A.rows()) : 1;
+  const Index rows = pass.chunk_rows > 0 ? pass.chunk_rows : chunk_rows(A);
+  const Index values_per_column = A.is_dense() ? 3 * std::min(rows, A.rows()) : 1;
   require_memory(comm, static_cast<double>(A.columns * values_per_column * sizeof(double)),
                  fmt::format("comparing samples of {} features", A.columns),
                  "if the samples are the columns, add `transpose`");
   Index done = 0;
-  for (const Range& range : chunk_ranges(A, order)) {
+  for (const Range& range : chunk_ranges(A, rows, order)) {
     Chunk chunk{range.first, {Partition({0, range.rows}), A.columns, {}}};
     const Index first = range.first - A.partition.begin(range.owner);
     std::visit(

@@ -24,6 +24,7 @@ struct Pass {
   int threads = 1;
   /// Called on the root process with the fraction done; may be empty.
   std::function<void(double)> on_progress = {};
+  Index chunk_rows = 0;  ///< 0 for chunks that fit in the cache.
 };
 
 /// A search through sorted data would find better candidates in every chunk, were they `Ascending`.

@@ -87,6 +87,11 @@ struct SparseRows {
     indices.push_back(static_cast<std::int32_t>(column));
     values.push_back(value);
   }
+  void clear() {
+    starts.resize(1);
+    indices.clear();
+    values.clear();
+  }
   void end_row() { starts.push_back(std::ssize(values)); }
 };
 

@@ -12,6 +12,7 @@
 #include "similarity/distances.hpp"
 #include "similarity/expand.hpp"
 #include "similarity/graphs.hpp"
+#include "similarity/neighbors.hpp"
 #include "similarity/normalize.hpp"
 
 namespace symnmf {
@@ -56,8 +57,9 @@ BuildOptions resolve(BuildOptions options, const Table& input) {
   check_shape(input, options.similarity);
   if (is_knn(options.similarity)) {
     options.neighbors = resolve_neighbors(options.neighbors, input.rows());
-  } else if (options.neighbors) {
-    throw InputError("`neighbors` applies only to `similarity=knn-gaussian` and knn-cosine");
+  } else if (options.neighbors || options.neighbor_search) {
+    throw InputError(fmt::format("{} applies only to `similarity=knn-gaussian` and knn-cosine",
+                                 options.neighbors ? "`neighbors`" : "`neighbor_search`"));
   }
   if (options.similarity == Similarity::None || options.is_edge_list) {
     options.symmetrize =
@@ -142,14 +144,16 @@ class Builder {
 
   void make_graph() {
     const Index neighbors = options_.neighbors.value_or(0);
-    if (options_.similarity == Similarity::KnnCosine) {
-      table_ = knn_cosine_graph(comm_, table_, neighbors, pass("finding neighbours"));
-      return;
-    }
-    GaussianGraph graph =
+    const NeighborSearch search =
+        is_knn(options_.similarity) ? choose_search() : NeighborSearch::Exact;
+    const Pass finding = pass("finding neighbours");
+    SimilarityGraph graph =
         options_.similarity == Similarity::Gaussian
             ? gaussian_graph(comm_, std::move(table_), options_.precision, pass("forming M"))
-            : knn_gaussian_graph(comm_, std::move(table_), neighbors, pass("finding neighbours"));
+        : options_.similarity == Similarity::KnnCosine
+            ? knn_cosine_graph(comm_, table_, neighbors, search, finding)
+            : knn_gaussian_graph(comm_, std::move(table_), neighbors, search, finding);
+    built_.recall = graph.recall;
     table_ = std::move(graph.table);
     if (comm_.is_root()) built_.scales.widths = std::move(graph.widths);
     warn(graph.repeated_samples,
@@ -175,6 +179,21 @@ class Builder {
     return pair.largest_difference <=
                1e-6 * std::max(std::abs(pair.value), std::abs(pair.mirrored)) ||
            pair.largest_difference <= 1e-14 * largest_magnitude(comm_, table_);
+  }
+
+  NeighborSearch choose_search() {
+    // Below this, the exact search takes seconds.
+    constexpr Index kManySamples = 30'000;
+    const bool is_slow = table_.is_dense() && table_.rows() >= kManySamples && !suits_tree(table_);
+    NeighborSearch search = options_.neighbor_search.value_or(
+        options_.for_clustering && is_slow ? NeighborSearch::Approximate : NeighborSearch::Exact);
+    if (search == NeighborSearch::Approximate && !table_.is_dense()) {
+      built_.warnings.emplace_back(
+          "`neighbor_search=approximate` is for dense samples; these are sparse, so the exact "
+          "search is used");
+      search = NeighborSearch::Exact;
+    }
+    return options_.neighbor_search.emplace(search);
   }
 
   double largest_squared_length() const {

@@ -19,6 +19,7 @@ struct BuiltMatrix {
   bool was_symmetric = true;
   std::vector<std::string> warnings;
   RowScales scales{};
+  std::optional<double> recall{};  ///< Of an approximate search.
   std::optional<Table>
       graph{};  ///< For clustering: M before it was normalised, in the same blocks.
 };

@@ -19,10 +19,12 @@ constexpr Index kScaleNeighbor = 7;
 class GaussianKernel {
  public:
   /// May rescale A, which leaves the weights as they are.
-  GaussianKernel(const Communicator& comm, Table& A, Index neighbors, const Pass& pass) {
+  GaussianKernel(const Communicator& comm, Table& A, Index neighbors, NeighborSearch search,
+                 const Pass& pass) {
     bring_into_range(comm, A);
     const Index kth = std::min(kScaleNeighbor, A.rows() - 1);
-    neighbors_ = nearest_neighbors(comm, A, Metric::Euclidean, std::max(neighbors, kth), pass);
+    neighbors_ =
+        nearest_neighbors(comm, A, Metric::Euclidean, std::max(neighbors, kth), pass, search);
     comm.agree([&] { sigmas_.resize(A.rows()); });
     for (Index i = 0; i < local_rows(A); ++i) {
       const double squared = neighbors_.of(i)[kth - 1].distance;
@@ -87,12 +89,12 @@ Pass part_of(const Pass& pass, double begin, double end) {
 
 }  // namespace
 
-GaussianGraph gaussian_graph(const Communicator& comm, Table A, Precision precision,
-                             const Pass& pass) {
+SimilarityGraph gaussian_graph(const Communicator& comm, Table A, Precision precision,
+                               const Pass& pass) {
   // ‖a‖² + ‖b‖² − 2a·b has lost two digits when it falls to this share of its first two terms.
   constexpr double kCancellation = 0.01;
   Table M = allocate_dense(comm, A.partition, A.rows(), precision);
-  const GaussianKernel kernel(comm, A, 1, part_of(pass, 0, 0.25));
+  const GaussianKernel kernel(comm, A, 1, NeighborSearch::Exact, part_of(pass, 0, 0.25));
   const Index first = A.partition.begin(comm.process());
   const std::vector<double> mine = squared_lengths(A);
   for_each_chunk(comm, A, part_of(pass, 0.25, 1), ChunkOrder::Ascending, [&](const Chunk& chunk) {
@@ -113,21 +115,21 @@ GaussianGraph gaussian_graph(const Communicator& comm, Table A, Precision precis
   return {std::move(M), kernel.repeated_samples(), kernel.widths()};
 }
 
-GaussianGraph knn_gaussian_graph(const Communicator& comm, Table A, Index neighbors,
-                                 const Pass& pass) {
-  const GaussianKernel kernel(comm, A, neighbors, pass);
+SimilarityGraph knn_gaussian_graph(const Communicator& comm, Table A, Index neighbors,
+                                   NeighborSearch search, const Pass& pass) {
+  const GaussianKernel kernel(comm, A, neighbors, search, pass);
   const auto weight = [&](Index i, const Neighbor& other) {
     return kernel.weight(i, other.index, other.distance);
   };
   return {join_neighbors(comm, A.partition, kernel.neighbors(), neighbors, weight),
-          kernel.repeated_samples(), kernel.widths()};
+          kernel.repeated_samples(), kernel.widths(), kernel.neighbors().recall};
 }
 
-Table knn_cosine_graph(const Communicator& comm, const Table& A, Index neighbors,
-                       const Pass& pass) {
-  return join_neighbors(comm, A.partition,
-                        nearest_neighbors(comm, A, Metric::Cosine, neighbors, pass), neighbors,
-                        [](Index, const Neighbor& other) { return -other.distance; });
+SimilarityGraph knn_cosine_graph(const Communicator& comm, const Table& A, Index neighbors,
+                                 NeighborSearch search, const Pass& pass) {
+  const Neighbors found = nearest_neighbors(comm, A, Metric::Cosine, neighbors, pass, search);
+  const auto weight = [](Index, const Neighbor& other) { return -other.distance; };
+  return {join_neighbors(comm, A.partition, found, neighbors, weight), 0, {}, found.recall};
 }
 
 }  // namespace symnmf

@@ -7,8 +7,11 @@
 #include <memory>
 
 #include "host/resources.hpp"
+#include "kernels/threads.hpp"
 #include "matrix/nonzeros.hpp"
+#include "similarity/approximate_neighbors.hpp"
 #include "similarity/distances.hpp"
+#include "similarity/point_tree.hpp"
 #include "similarity/screen.hpp"
 
 namespace symnmf {
@@ -60,13 +63,29 @@ class Search {
     };
     std::ranges::make_heap(candidates, farther);
     while (!candidates.empty() && candidates.front().distance <= limit(i)) {
-      const Index j = candidates.front().index;
-      offer(i, {metric_ == Metric::Cosine ? -dot(A_, i, chunk.table, j)
-                                          : squared_distance(A_, i, chunk.table, j),
-                chunk.first + j});
+      measure(i, chunk, candidates.front().index);
       std::ranges::pop_heap(candidates, farther);
       candidates.pop_back();
     }
+  }
+
+  void walk_tree(const Chunk& chunk, int threads) {
+    const PointTree tree(chunk.table.dense(), found_.count + 1);
+    // Near rows meet the same leaves, which are then in the cache.
+    const bool is_own = chunk.first == first_row_ && chunk.rows() == local_rows(A_);
+    const ThreadLimit allowed(threads);
+    in_parallel(local_rows(A_), 4000, [&](Index begin, Index end) {
+      std::vector<double> point(A_.columns);
+      for (Index k = begin; k < end; ++k) {
+        const Index i = is_own ? tree.order()[k] : k;
+        A_.dense().read(i, 0, point);
+        tree.search(
+            point.data(), [&] { return limit(i); },
+            [&](Index j) {
+              if (chunk.first + j != first_row_ + i) measure(i, chunk, j);
+            });
+      }
+    });
   }
 
   /// Takes cosines that are exact already.
@@ -98,6 +117,12 @@ class Search {
     return 2 + 2 * worst + 1e-6;
   }
 
+  void measure(Index i, const Chunk& chunk, Index j) {
+    offer(i, {metric_ == Metric::Cosine ? -dot(A_, i, chunk.table, j)
+                                        : squared_distance(A_, i, chunk.table, j),
+              chunk.first + j});
+  }
+
   void offer(Index i, const Neighbor& neighbor) {
     if (neighbor.distance > 0) {
       found_.nearest_distinct[i] = std::min(found_.nearest_distinct[i], neighbor.distance);
@@ -117,12 +142,21 @@ class Search {
 
 }  // namespace
 
+bool suits_tree(const Table& A) {
+  // A tree prunes well only if there are many more rows than the cube has corners.
+  constexpr Index kMostColumns = 12;
+  constexpr Index kRowsForEachCorner = 60;
+  return A.is_dense() && A.columns <= kMostColumns && A.rows() >= kRowsForEachCorner << A.columns;
+}
+
 Neighbors nearest_neighbors(const Communicator& comm, const Table& A, Metric metric, Index count,
-                            const Pass& pass) {
+                            const Pass& pass, NeighborSearch method) {
   // The graph that is made of the lists takes three times as much again, while it is sorted.
   require_memory(comm, 4.0 * sizeof(Neighbor) * static_cast<double>(local_rows(A) * count),
                  fmt::format("a graph of {} neighbours for each sample", count),
                  "lower `neighbors`, or run on more nodes");
+  if (method == NeighborSearch::Approximate)
+    return approximate_neighbors(comm, A, metric, count, pass);
   std::unique_ptr<Search> search;
   comm.agree([&] {
     search = std::make_unique<Search>(A, A.partition.begin(comm.process()), metric, count);
@@ -130,7 +164,11 @@ Neighbors nearest_neighbors(const Communicator& comm, const Table& A, Metric met
   const auto scan = [&](const std::function<void(const Chunk&)>& work) {
     for_each_chunk(comm, A, pass, ChunkOrder::Scattered, work);
   };
-  if (A.is_dense()) {
+  if (suits_tree(A)) {
+    constexpr Index kTreeRows = Index{1} << 21;
+    for_each_chunk(comm, A, {pass.threads, pass.on_progress, kTreeRows}, ChunkOrder::Scattered,
+                   [&](const Chunk& chunk) { search->walk_tree(chunk, pass.threads); });
+  } else if (A.is_dense()) {
     const DenseScreen screen(comm, A);
     scan([&](const Chunk& chunk) {
       screen.for_each(chunk, pass.threads,

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <compare>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "comm/communicator.hpp"
 #include "matrix/row_pairs.hpp"
 #include "matrix/table.hpp"
+#include "symnmf/build.hpp"
 
 namespace symnmf {
 
@@ -30,12 +32,19 @@ struct Neighbors {
   /// does.
   std::vector<double> nearest_distinct;
 
+  /// Of an approximate search: the share of the true neighbours that it found, for a sample of
+  /// rows.
+  std::optional<double> recall{};
+
   /// Nearest first.
   std::span<const Neighbor> of(Index i) const { return std::span(lists).subspan(i * count, count); }
 };
 
-/// An exact search, for 1 ≤ `count` < n. Collective.
+/// Whether the exact search can use a tree, and so takes about n log n time rather than n².
+bool suits_tree(const Table& A);
+
+/// For 1 ≤ `count` < n. An approximate search needs dense samples. Collective.
 Neighbors nearest_neighbors(const Communicator& comm, const Table& A, Metric metric, Index count,
-                            const Pass& pass);
+                            const Pass& pass, NeighborSearch method = NeighborSearch::Exact);
 
 }  // namespace symnmf

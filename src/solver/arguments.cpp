@@ -4,6 +4,7 @@
 
 #include "comm/same_arguments.hpp"
 #include "kernels/random.hpp"
+#include "solver/engine.hpp"
 
 namespace symnmf {
 namespace {
@@ -30,35 +31,53 @@ void check_exchange(Exchange exchange, Storage storage) {
                         : "held factored, and so sends no moves at all; leave it out"));
 }
 
+Init chosen_init(const RowBlock& M, const SolverOptions& resolved) {
+  constexpr Index kLeastRowsForEach = 8;
+  if (resolved.init != Init::Auto) return resolved.init;
+  // The spectral start ends lower, and is worth its time up to about twice `kManyColumns`.
+  const Index many = must_use_supports(M, resolved) ? kManyColumns : 2 * kManyColumns;
+  const bool is_many = resolved.rank >= many && M.size() >= kLeastRowsForEach * resolved.rank;
+  return is_many && can_use_supports(M, resolved) ? Init::Local : Init::Spectral;
+}
+
 SolverOptions check_arguments(const RowBlock& M, const SolverOptions& options, const Hooks& hooks) {
-  const SolverOptions o = resolve(options, M.comm().processes());
-  require_same_arguments(M.comm(), {{"`rank`", o.rank},
-                                    {"`algorithm`", o.algorithm},
-                                    {"`schedule`", o.schedule},
-                                    {"`rounds`", o.rounds},
-                                    {"`step`", o.step},
-                                    {"`step_size`", o.step_size},
-                                    {"`momentum`", o.momentum},
-                                    {"`inner_iterations`", o.inner_iterations},
-                                    {"`penalty`", o.penalty},
-                                    {"`l1`", o.l1},
-                                    {"`l1_squared`", o.l1_squared},
-                                    {"`init`", o.init},
-                                    {"`seed`", o.seed},
-                                    {"`restarts`", o.restarts},
-                                    {"`max_sweeps`", o.max_sweeps},
-                                    {"`tolerance`", o.tolerance},
-                                    {"`target_error`", o.target_error},
-                                    {"`time_limit`", o.time_limit},
-                                    {"`settle`", o.settle},
-                                    {"`exchange`", o.exchange},
-                                    {"`whole_x`", o.whole_x},
-                                    {"the use of hooks.start", hooks.start != nullptr},
-                                    {"hooks.resume", digest_of_shared(hooks.resume)}});
+  SolverOptions o = resolve(options, M.comm().processes());
+  require_same_arguments(M.comm(),
+                         {{"`rank`", o.rank},
+                          {"`algorithm`", o.algorithm},
+                          {"`schedule`", o.schedule},
+                          {"`rounds`", o.rounds},
+                          {"`step`", o.step},
+                          {"`step_size`", o.step_size},
+                          {"`momentum`", o.momentum},
+                          {"`inner_iterations`", o.inner_iterations},
+                          {"`penalty`", o.penalty},
+                          {"`l1`", o.l1},
+                          {"`l1_squared`", o.l1_squared},
+                          {"`init`", o.init},
+                          {"`seed`", o.seed},
+                          {"`restarts`", o.restarts},
+                          {"`max_sweeps`", o.max_sweeps},
+                          {"`tolerance`", o.tolerance},
+                          {"`target_error`", o.target_error},
+                          {"`time_limit`", o.time_limit},
+                          {"`prune`", o.prune},
+                          {"`sparse_x`", o.sparse_x},
+                          {"the use of hooks.sparse_start", hooks.sparse_start != nullptr},
+                          {"`settle`", o.settle},
+                          {"`exchange`", o.exchange},
+                          {"`whole_x`", o.whole_x},
+                          {"the use of hooks.start", hooks.start != nullptr},
+                          {"hooks.resume", digest_of_shared(hooks.resume)}});
   if (o.rank > M.size()) {
     throw InputError(fmt::format("`rank` is {}, but must be at most n = {}", o.rank, M.size()));
   }
   check_exchange(o.exchange, M.facts().storage);
+  if (M.facts().storage != Storage::Sparse && (o.prune > 0 || o.init == Init::Local)) {
+    throw InputError(fmt::format("{} needs a sparse M; leave it out, or use `storage=sparse`",
+                                 o.prune > 0 ? "`prune`" : "`init=local`"));
+  }
+  o.init = chosen_init(M, o);
   return o;
 }
 

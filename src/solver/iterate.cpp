@@ -7,7 +7,7 @@
 namespace symnmf {
 
 Iterate::Iterate(const Problem& problem)
-    : X(problem.exchange.own_X()),
+    : X(problem.exchange().own_X()),
       Y(X.rows(), problem.rank, problem.precision),
       G(RowMatrix::Zero(problem.rank, problem.rank)) {}
 
@@ -17,13 +17,13 @@ void Iterate::assign(const Problem& problem, const RowArray& own_rows) {
 }
 
 void Iterate::refresh(const Problem& problem) {
-  problem.exchange.refresh(Y);
+  problem.exchange().refresh(Y);
   G = cross_product(problem.comm, X, X, Shape::Symmetric);
   drift = 0;
 }
 
 void Iterate::rescale(const Problem& problem, double factor) {
-  problem.exchange.change_X([&](RowArray& rows) { scale(rows, factor); });
+  problem.exchange().change_X([&](RowArray& rows) { scale(rows, factor); });
   scale(Y, factor);
   G *= factor * factor;
 }
@@ -36,7 +36,7 @@ Iterate Iterate::exact(const Problem& problem, Precision precision) const {
   fresh.G = cross_product(problem.comm, V, V, Shape::Symmetric);
   const bool in_place = widens && problem.M.facts().storage != Storage::Sparse;
   fresh.Y = in_place ? V : RowArray(X.rows(), problem.rank, precision);
-  problem.exchange.multiply(V, fresh.Y);
+  problem.exchange().multiply(V, fresh.Y);
   return fresh;
 }
 
@@ -54,7 +54,8 @@ void Iterate::save(const Problem& problem, Snapshot& snapshot) const {
 void Iterate::restore(const Problem& problem, const Snapshot& snapshot) {
   const double y_scale = problem.scale * problem.x_scale;
   X.assign(saved_rows(problem, snapshot, "X", 1 / problem.x_scale));
-  problem.exchange.publish();
+  if (!snapshot.rows.contains("MX")) return refresh(problem);  // X was held by its supports.
+  problem.exchange().publish();
   Y = saved_rows(problem, snapshot, "MX", 1 / y_scale);
   G = RowMatrix::Map(saved_values(snapshot, "gram", G.size()).data(), G.rows(), G.cols()) /
       problem.scale;

@@ -29,13 +29,16 @@ GradientSums sums_of(const Iterate& iterate, const RowArray& G, double shift, do
 
 Measurement measure(const Problem& problem, const Iterate& iterate, double seconds,
                     unsigned flags) {
-  // X − [X − ∇F]₊ = min(X, ∇F), which is √c·min(X, c∇F) in the block's units.
-  const double c = problem.scale;
-  const double gap_unit = std::max(1.0, 4 * c);
+  const GapWeights gap(problem);
   const GradientSums mine =
       sums_of(iterate, to_array(regularised_gram(problem, iterate.G), iterate.Y.precision()),
-              problem.l1 / 4, 1 / gap_unit, 4 * c / gap_unit);
+              problem.l1 / 4, gap.x, gap.gradient);
+  return combine_sums(problem, mine, iterate.G.squaredNorm(), iterate.G.sum(), seconds, flags);
+}
 
+Measurement combine_sums(const Problem& problem, const GradientSums& mine, double g_squared,
+                         double g_sum, double seconds, unsigned flags) {
+  const double c = problem.scale;
   enum { kXDotY, kXSum, kYSquared, kProjected, kGap, kSeconds, kFlags, kCount = kFlags + 8 };
   std::array<double, kCount> all{mine.x_dot_y,           mine.x_sum, mine.y_squared,
                                  mine.projected_squared, mine.gap,   seconds};
@@ -44,13 +47,13 @@ Measurement measure(const Problem& problem, const Iterate& iterate, double secon
 
   // ‖M − XXᵀ‖² = ‖M‖² − 2⟨X, MX⟩ + ‖XᵀX‖²
   const double squared_norm = problem.M.facts().squared_norm;
-  const double residual = std::max(squared_norm - 2 * all[kXDotY] + iterate.G.squaredNorm(), 0.0);
+  const double residual = std::max(squared_norm - 2 * all[kXDotY] + g_squared, 0.0);
   Measurement measurement{
       .measures = {}, .y_norm = std::sqrt(all[kYSquared]), .seconds = all[kSeconds]};
   measurement.measures.objective =
-      c * c * (residual + problem.l1 * all[kXSum] + problem.l1_squared * iterate.G.sum());
+      c * c * (residual + problem.l1 * all[kXSum] + problem.l1_squared * g_sum);
   measurement.measures.relative_error = std::sqrt(residual / squared_norm);
-  measurement.measures.optimality_gap = all[kGap] * gap_unit * problem.x_scale;
+  measurement.measures.optimality_gap = all[kGap] / GapWeights(problem).x * problem.x_scale;
   measurement.measures.stationarity =
       std::sqrt(all[kProjected]) / std::max(measurement.y_norm, 1e-150);
   for (int bit = 0; bit < 8; ++bit) measurement.flags |= (all[kFlags + bit] != 0 ? 1U : 0U) << bit;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "kernels/row_operations.hpp"
 #include "solver/iterate.hpp"
 #include "symnmf/result.hpp"
 
@@ -16,6 +17,18 @@ struct Measurement {
 /// Measures X from Y and G, with one collective that carries the clock and the flags too.
 Measurement measure(const Problem& problem, const Iterate& iterate, double seconds = 0,
                     unsigned flags = 0);
+
+/// X − [X − ∇F]₊ = min(X, ∇F), which is √c·min(X, c∇F) in the block's units. These are the weights
+/// of `GradientSums::gap` that give it without overflow.
+struct GapWeights {
+  explicit GapWeights(const Problem& problem)
+      : x(1 / std::max(1.0, 4 * problem.scale)), gradient(4 * problem.scale * x) {}
+  double x, gradient;
+};
+
+/// The rest of `measure`, from this process's sums, ‖G‖² and the sum of G's entries.
+Measurement combine_sums(const Problem& problem, const GradientSums& mine, double g_squared,
+                         double g_sum, double seconds, unsigned flags);
 
 /// G + (ρ₂/2)·11ᵀ, which takes the place of G in the gradient and in every update rule.
 inline RowMatrix regularised_gram(const Problem& problem, const RowMatrix& G) {

@@ -22,6 +22,9 @@ int node_processes(const Communicator& comm);
 /// among its processes. The options must be resolved.
 double solver_bytes(const RowBlock& M, const SolverOptions& options, const SolveSetting& setting);
 
+/// The same while X is held by its supports, if a row has a few dozen nonzeros.
+double support_bytes(const RowBlock& M, const SolverOptions& options, int threads);
+
 /// Throws InputError unless all processes have room for `solver_bytes`. Collective.
 void require_solver_memory(const RowBlock& M, const SolverOptions& options,
                            const SolveSetting& setting);

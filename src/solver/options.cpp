@@ -45,6 +45,7 @@ void check_values(const SolverOptions& o) {
   require_nonnegative("`tolerance`", o.tolerance);
   require_nonnegative("`target_error`", o.target_error);
   require_nonnegative("`time_limit`", o.time_limit);
+  require(o.prune >= 0 && o.prune < 1, "`prune`", o.prune, "a share from 0 to below 1");
   const double settle = o.settle.value_or(0);
   require(settle >= 0 && settle <= 1, "`settle`", settle, "a share from 0 to 1");
   const double penalty = o.penalty.value_or(1);
@@ -63,6 +64,8 @@ void check_applicability(const SolverOptions& o, int processes) {
       "`inner_iterations`", "the algorithms vbsum and vsbsum");
 
   const bool is_serial = o.schedule.value_or(Schedule::Parallel) != Schedule::Parallel;
+  refuse_if(o.prune > 0 && (o.algorithm != Algorithm::Vsbsum || is_serial), "`prune`",
+            "`algorithm=vsbsum` with `schedule=parallel`");
   if (is_rival || is_serial) {
     const std::string parallel = is_rival ? bsum : "`schedule=parallel`";
     refuse_if(o.rounds.has_value(), "`rounds`", parallel);

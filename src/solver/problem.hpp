@@ -14,9 +14,9 @@ namespace symnmf {
 /// A solve in the block's units: with c the scale of M, the solver works on M/c and X/√c.
 struct Problem {
   /// The options must be resolved.
-  Problem(const RowBlock& block, BlockExchange& its_exchange, const SolverOptions& resolved)
+  Problem(const RowBlock& block, const SolverOptions& resolved,
+          std::function<std::unique_ptr<BlockExchange>()> make_exchange)
       : M(block),
-        exchange(its_exchange),
         comm(block.comm()),
         options(resolved),
         rank(resolved.rank),
@@ -24,7 +24,15 @@ struct Problem {
         scale(block.facts().scale),
         x_scale(std::sqrt(scale)),
         l1(resolved.l1 / (scale * x_scale)),
-        l1_squared(resolved.l1_squared / scale) {}
+        l1_squared(resolved.l1_squared / scale),
+        make_exchange_(std::move(make_exchange)) {}
+
+  /// It holds the dense X, so it is made only when that is first needed. That call is collective.
+  BlockExchange& exchange() const {
+    if (!exchange_) exchange_ = make_exchange_();
+    return *exchange_;
+  }
+  bool has_exchange() const { return exchange_ != nullptr; }
 
   /// The spacing of the kernels' numbers near 1.
   double epsilon() const {
@@ -39,7 +47,6 @@ struct Problem {
   }
 
   const RowBlock& M;
-  BlockExchange& exchange;
   const Communicator& comm;
   const SolverOptions options;
   const Index rank;
@@ -49,6 +56,10 @@ struct Problem {
   const double l1;          ///< ρ₁, in these units.
   const double l1_squared;  ///< ρ₂, in these units.
   std::function<void()> on_start_pass;
+
+ private:
+  std::function<std::unique_ptr<BlockExchange>()> make_exchange_;
+  mutable std::unique_ptr<BlockExchange> exchange_;
 };
 
 }  // namespace symnmf

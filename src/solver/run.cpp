@@ -3,8 +3,9 @@
 #include <bit>
 #include <numeric>
 
-#include "solver/algebra.hpp"
 #include "solver/bsum/reseed.hpp"
+#include "solver/method.hpp"
+#include "solver/packed_rows.hpp"
 #include "solver/randomness.hpp"
 #include "solver/saved.hpp"
 
@@ -19,6 +20,8 @@ constexpr double kFinalDrift = 12;
 /// Such a fit counts as nearly exact: its gradient is small beside M long before F has settled.
 constexpr double kNearlyExact = 0.05;
 constexpr double kFastFall = 0.003;
+/// The gain for which X changes its form.
+constexpr double kWorthSwitching = 1.25;
 
 }  // namespace
 
@@ -28,11 +31,11 @@ Run::Run(const Problem& problem, const Meter& meter, std::function<unsigned()> p
       poll_(std::move(poll)),
       restart_(restart),
       begun_(restart == 0 ? 0 : problem.comm.max(meter.seconds())),
-      method_(make_method(problem, stream(problem.options, Purpose::Sweeps).fork(restart))),
+      random_(stream(problem.options, Purpose::Sweeps).fork(restart)),
       rules_(problem.options) {}
 
-void Run::begin(Iterate start) {
-  iterate_ = std::move(start);
+void Run::begin(Starts& starts) {
+  engine_ = starts.make(restart_, random_);
   take_measurement();
   record();
 }
@@ -42,21 +45,53 @@ void Run::sweep() {
   const bool has_digits = exact_ || problem_.precision == Precision::Double;
   last_objective_ =
       has_digits ? exact_.value_or(measures()).objective : std::numeric_limits<double>::infinity();
-  iterate_.drift += measurement_.y_norm;
+  choose_engine();
+  engine_->drift() += measurement_.y_norm;
   measurement_.flags = 0;
-  method_->sweep(iterate_, sweep);
+  engine_->sweep(sweep);
   take_measurement();
-  if (iterate_.drift > kRefreshDrift * measurement_.y_norm) {
-    iterate_.refresh(problem_);
+  if (engine_->drift() > kRefreshDrift * measurement_.y_norm) {
+    engine_->refresh();
     take_measurement();
   }
-  if (should_try_reseeding(sweep) &&
-      reseed_dead_columns(
-          problem_, iterate_,
-          stream(problem_.options, Purpose::Reseeding).fork(restart_).fork(sweep))) {
-    take_measurement();
-  }
+  if (should_try_reseeding(sweep) && reseed(sweep)) take_measurement();
   record();
+}
+
+void Run::switch_engine() {
+  const bool was_dense = engine_->dense() != nullptr;
+  Snapshot state;
+  std::exchange(engine_, nullptr)->save(state);
+  engine_ = (was_dense ? restore_support_engine : restore_dense_engine)(problem_, random_, state);
+}
+
+void Run::choose_engine() {
+  if (!can_use_supports(problem_.M, problem_.options)) return;
+  const bool is_dense = engine_->dense() != nullptr;
+  bool wants_supports = must_use_supports(problem_.M, problem_.options);
+  // Only dense rows can be measured in double.
+  const bool needs_digits =
+      problem_.precision == Precision::Single && measures().relative_error < kNearlyExact;
+  if (!wants_supports && !needs_digits && problem_.rank >= kManyColumns) {
+    const double cost = cost_of_supports(problem_, problem_.comm.sum(engine_->own_nonzeros()));
+    wants_supports = cost < (is_dense ? 1 / kWorthSwitching : kWorthSwitching);
+  }
+  if (wants_supports == is_dense) switch_engine();
+}
+
+bool Run::has_dead_columns() const {
+  return !dead_columns(engine_->column_squares(), problem_.precision).empty();
+}
+
+bool Run::reseed(Index sweep) {
+  if (!has_dead_columns()) return false;
+  if (engine_->dense() == nullptr) {
+    if (must_use_supports(problem_.M, problem_.options)) return false;
+    switch_engine();
+  }
+  return reseed_dead_columns(
+      problem_, *engine_->dense(),
+      stream(problem_.options, Purpose::Reseeding).fork(restart_).fork(sweep));
 }
 
 /// A try costs several passes over M and may never succeed, so tries get rarer.
@@ -67,8 +102,7 @@ bool Run::should_try_reseeding(Index sweep) const {
 }
 
 void Run::take_measurement() {
-  measurement_ =
-      measure(problem_, iterate_, meter_.seconds(), measurement_.flags | (poll_ ? poll_() : 0));
+  measurement_ = engine_->measure(meter_.seconds(), measurement_.flags | (poll_ ? poll_() : 0));
   if (!std::isfinite(measurement_.measures.objective + measurement_.y_norm)) {
     throw InputError(
         "the objective overflowed; make the start, `l1` and `l1_squared` match the scale of M, or "
@@ -78,7 +112,7 @@ void Run::take_measurement() {
 
 void Run::relabel() {
   if (!problem_.options.settle) return;
-  const std::vector<std::int32_t> before = std::exchange(labels_, largest_columns(iterate_.X));
+  const std::vector<std::int32_t> before = std::exchange(labels_, engine_->largest_columns());
   if (history_.empty()) return;
   const Index changed = std::inner_product(before.begin(), before.end(), labels_.begin(), Index{0},
                                            std::plus(), std::not_equal_to());
@@ -98,7 +132,7 @@ void Run::record() {
 
 /// Near a minimum, F falls by less than the rounding of the formula that measures it.
 Measures Run::without_false_rise(Measures measures, Index sweep) const {
-  if (sweep == 0 || !method_->descends()) return measures;
+  if (sweep == 0 || !engine_->descends()) return measures;
   const Measures& before = history_[sweep - 1];
   const double rise = measures.objective - before.objective;
   if (rise > 0 && rise < problem_.objective_noise() * problem_.scale * problem_.scale) {
@@ -113,10 +147,10 @@ const Measures& Run::exact_measures() {
   exact_ = measures();
   const bool widen =
       problem_.precision == Precision::Single && exact_->relative_error < kNearlyExact;
-  if (!widen && iterate_.drift <= kFinalDrift * measurement_.y_norm) return *exact_;
+  if (!widen && engine_->drift() <= kFinalDrift * measurement_.y_norm) return *exact_;
 
   const Precision precision = widen ? Precision::Double : problem_.precision;
-  Measures exact = measure(problem_, iterate_.exact(problem_, precision)).measures;
+  Measures exact = engine_->measure_afresh(precision);
   if (!widen) exact = without_false_rise(exact, exact_->sweep);
   exact.sweep = exact_->sweep;
   exact.seconds = exact_->seconds;
@@ -135,7 +169,7 @@ std::optional<StopReason> Run::stop_reason() {
       exact_measures(), measurement_.seconds, relabelled_, is_falling_fast(exact_measures()));
   // A start with a zero column may be stationary, but the first sweep will try to reseed it.
   if (reason == StopReason::Converged && measures().sweep == 0 &&
-      is_bsum(problem_.options.algorithm) && !dead_columns(iterate_).empty()) {
+      is_bsum(problem_.options.algorithm) && has_dead_columns()) {
     return problem_.options.max_sweeps == 0 ? std::optional(StopReason::MaxSweeps) : std::nullopt;
   }
   return reason;
@@ -143,12 +177,21 @@ std::optional<StopReason> Run::stop_reason() {
 
 Outcome Run::finish(StopReason reason) {
   history_.back() = exact_measures();
-  return {iterate_.X, std::move(history_), reason};
+  Outcome outcome{{}, std::move(history_), reason};
+  if (problem_.options.sparse_x) {
+    outcome.sparse_X = engine_->own_sparse_rows();
+  } else if (const Iterate* dense = engine_->dense()) {
+    outcome.X = dense->X;
+    outcome.is_current = true;
+  } else {
+    outcome.X = to_array(engine_->own_sparse_rows(), problem_.rank, problem_.precision,
+                         1 / problem_.x_scale);
+  }
+  return outcome;
 }
 
 void Run::save(Snapshot& snapshot) const {
-  iterate_.save(problem_, snapshot);
-  method_->save(snapshot);
+  engine_->save(snapshot);
   snapshot.shared["history"] = flatten(history_);
   snapshot.shared["begun"] = {begun_};
   if (problem_.options.settle) snapshot.shared["relabelled"] = {relabelled_};
@@ -156,9 +199,10 @@ void Run::save(Snapshot& snapshot) const {
 }
 
 void Run::resume(const Snapshot& snapshot) {
-  iterate_ = Iterate(problem_);
-  iterate_.restore(problem_, snapshot);
-  method_->restore(snapshot);
+  const bool by_supports =
+      has_packed(snapshot, "X") && can_use_supports(problem_.M, problem_.options);
+  engine_ =
+      (by_supports ? restore_support_engine : restore_dense_engine)(problem_, random_, snapshot);
   begun_ = saved_values(snapshot, "begun", 1)[0];
   if (snapshot.shared.contains("last_objective"))
     last_objective_ = saved_values(snapshot, "last_objective", 1)[0];

@@ -4,16 +4,18 @@
 
 #include "solver/measure.hpp"
 #include "solver/meter.hpp"
-#include "solver/method.hpp"
+#include "solver/starts/start.hpp"
 #include "solver/stop_rules.hpp"
 
 namespace symnmf {
 
 /// What one start came to.
 struct Outcome {
-  RowArray X;  ///< This process's rows, which the next start overwrites.
+  RowArray X;  ///< This process's rows, unless the options ask for a sparse X.
   std::vector<Measures> history;
   StopReason reason = StopReason::MaxSweeps;
+  SparseRows sparse_X{};    ///< In the user's units.
+  bool is_current = false;  ///< X is the exchange's, which the next start overwrites.
 };
 
 /// One start on its way. Its iterates don't depend on the stop rules, so a snapshot continues to
@@ -23,13 +25,14 @@ class Run {
   /// `poll` gives this process's flags, and may be empty.
   Run(const Problem& problem, const Meter& meter, std::function<unsigned()> poll, int restart);
 
-  void begin(Iterate start);
+  void begin(Starts& starts);
   void resume(const Snapshot& snapshot);
   void sweep();
   /// The stop rule that holds, if it still does on exact figures.
   std::optional<StopReason> stop_reason();
   Outcome finish(StopReason reason);
 
+  const Engine& engine() const { return *engine_; }
   const Measures& measures() const { return history_.back(); }
   const Measurement& measurement() const { return measurement_; }
   bool is_out_of_time() const { return rules_.is_out_of_time(measurement_.seconds); }
@@ -37,6 +40,10 @@ class Run {
 
  private:
   void take_measurement();
+  bool has_dead_columns() const;
+  bool reseed(Index sweep);
+  void choose_engine();
+  void switch_engine();
   void record();
   void relabel();
   bool should_try_reseeding(Index sweep) const;
@@ -49,8 +56,8 @@ class Run {
   std::function<unsigned()> poll_;
   int restart_;
   double begun_;
-  std::unique_ptr<Method> method_;
-  Iterate iterate_;
+  Random random_;  ///< Of the method.
+  std::unique_ptr<Engine> engine_;
   StopRules rules_;
   Measurement measurement_;
   std::vector<Measures> history_;

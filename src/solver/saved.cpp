@@ -1,5 +1,7 @@
 #include "solver/saved.hpp"
 
+#include "solver/packed_rows.hpp"
+
 namespace symnmf {
 
 void refuse_snapshot(const std::string& name) {
@@ -9,6 +11,9 @@ void refuse_snapshot(const std::string& name) {
 
 RowArray saved_rows(const Problem& problem, const Snapshot& snapshot, const std::string& name,
                     double factor) {
+  if (has_packed(snapshot, name))
+    return to_array(saved_nonzeros(problem, snapshot, name, factor), problem.rank,
+                    problem.precision);
   const auto found = snapshot.rows.find(name);
   const Index rows = problem.M.local_rows();
   const bool fits = found != snapshot.rows.end() && found->second.rows() == rows &&

@@ -7,6 +7,7 @@
 #include "solver/algebra.hpp"
 #include "solver/arguments.hpp"
 #include "solver/memory.hpp"
+#include "solver/packed_rows.hpp"
 #include "solver/run.hpp"
 #include "solver/saved.hpp"
 #include "solver/starts/start.hpp"
@@ -31,13 +32,13 @@ class Search {
     if (resume != nullptr) restore(*resume);
     Starts starts(problem_, hooks_);
     for (; restart() < problem_.options.restarts && !cut_short_; resume = nullptr) {
-      if (best_is_current_) best_.X = best_.X.clone(problem_.precision);
-      best_is_current_ = false;
+      if (best_.is_current) best_.X = best_.X.clone(problem_.precision);
+      best_.is_current = false;
       Run run(problem_, meter_, hooks_.poll, restart());
       if (resume != nullptr) {
         run.resume(*resume);
       } else {
-        run.begin(starts.make(restart()));
+        run.begin(starts);
       }
       keep_if_best(run.finish(sweep_until_stop(run)));
     }
@@ -70,7 +71,7 @@ class Search {
            .flags = run.measurement().flags,
            .is_last = is_last,
            .snapshot = [&] { return snapshot(run); },
-           .read_x = [&](Index first, Index count) { return read_x(first, count); }});
+           .read_x = [&](Index first, Index count) { return read_x(run.engine(), first, count); }});
     }
     const unsigned all =
         combine_callback_states(kHasReturned | (verdict == Verdict::Stop ? kSaysStop : 0U));
@@ -85,21 +86,20 @@ class Search {
     return all;
   }
 
-  RowMatrix read_x(Index first, Index count) const {
-    const RowArray& X = problem_.exchange.readable_X();
-    const Index begin = problem_.exchange.can_read_all() ? 0 : problem_.M.first_row();
-    if (count < 0 || first < begin || first - begin > X.rows() - count) {
+  static RowMatrix read_x(const Engine& engine, Index first, Index count) {
+    const auto [begin, end] = engine.readable_rows();
+    if (count < 0 || first < begin || first > end - count) {
       throw InputError(fmt::format(
           "read_x was asked for {} rows from row {}, but this process holds {} from row {}", count,
-          first, X.rows(), begin));
+          first, end - begin, begin));
     }
-    return to_matrix(X.slice(first - begin, count), problem_.x_scale);
+    return engine.read(first, count);
   }
 
   RowMatrix whole_best_x() {
-    BlockExchange& exchange = problem_.exchange;
-    if (exchange.can_read_all()) {
-      if (!best_is_current_) {
+    if (problem_.has_exchange() && problem_.exchange().can_read_all()) {
+      BlockExchange& exchange = problem_.exchange();
+      if (!best_.is_current) {
         RowArray(exchange.own_X()).assign(best_.X);
         exchange.publish();
       }
@@ -122,14 +122,20 @@ class Search {
     if (objectives_.empty() || objective < objectives_[best_restart_] - margin) {
       best_ = std::move(outcome);
       best_restart_ = restart();
-      best_is_current_ = true;
     }
     objectives_.push_back(objective);
   }
 
   Result result() {
     Result result;
-    result.X = problem_.options.whole_x ? whole_best_x() : to_matrix(best_.X, problem_.x_scale);
+    const bool is_whole = problem_.options.whole_x;
+    if (problem_.options.sparse_x) {
+      result.sparse_X =
+          to_eigen(is_whole ? concatenate_rows(problem_.comm, best_.sparse_X) : best_.sparse_X,
+                   problem_.rank);
+    } else {
+      result.X = is_whole ? whole_best_x() : to_matrix(best_.X, problem_.x_scale);
+    }
     result.history = std::move(best_.history);
     result.stop_reason = cut_short_.value_or(best_.reason);
     result.restart_objectives = objectives_;
@@ -147,7 +153,11 @@ class Search {
     meter_.save(snapshot);
     snapshot.shared["restart_objectives"] = objectives_;
     if (objectives_.empty()) return snapshot;
-    snapshot.rows["best_X"] = to_matrix(best_.X, problem_.x_scale);
+    if (problem_.options.sparse_x) {
+      save_packed(problem_.comm, best_.sparse_X, "best_X", snapshot);
+    } else {
+      snapshot.rows["best_X"] = to_matrix(best_.X, problem_.x_scale);
+    }
     snapshot.shared["best_history"] = flatten(best_.history);
     snapshot.shared["best"] = {static_cast<double>(best_restart_),
                                static_cast<double>(static_cast<int>(best_.reason))};
@@ -165,9 +175,13 @@ class Search {
       refuse_snapshot("best");
     }
     best_restart_ = static_cast<int>(best[0]);
-    best_ = {saved_rows(problem_, snapshot, "best_X", 1 / problem_.x_scale),
-             saved_history(snapshot, "best_history"),
-             static_cast<StopReason>(static_cast<int>(best[1]))};
+    best_.history = saved_history(snapshot, "best_history");
+    best_.reason = static_cast<StopReason>(static_cast<int>(best[1]));
+    if (problem_.options.sparse_x) {
+      best_.sparse_X = saved_nonzeros(problem_, snapshot, "best_X", 1);
+    } else {
+      best_.X = saved_rows(problem_, snapshot, "best_X", 1 / problem_.x_scale);
+    }
   }
 
   const Problem& problem_;
@@ -177,7 +191,6 @@ class Search {
   std::vector<double> objectives_;
   Outcome best_;
   int best_restart_ = 0;
-  bool best_is_current_ = false;  ///< Its X is the exchange's.
   std::optional<StopReason> cut_short_;
 };
 
@@ -204,11 +217,19 @@ Result solve(const Matrix& M, const SolverOptions& options, const Hooks& hooks) 
     const SolverOptions resolved = check_arguments(block, options, hooks);
     const int threads = threads_to_use(comm, options.threads);
     const ThreadLimit limit(threads);
-    take_memory(block, resolved, threads, team);
-
+    Problem problem(block, resolved, [&] {
+      take_memory(block, resolved, threads, team);
+      return block.make_exchange(exchange_plan(block, resolved), team);
+    });
+    const bool starts_sparse =
+        hooks.start == nullptr && (resolved.init == Init::Local || hooks.sparse_start != nullptr);
+    if (starts_sparse && can_use_supports(block, resolved)) {
+      require_memory(comm, support_bytes(block, resolved, threads), "X and the solver's arrays",
+                     "lower the rank, or ask for a sparse X with `sparse_x`");
+    } else {
+      problem.exchange();
+    }
     Meter meter(comm);
-    const auto exchange = block.make_exchange(exchange_plan(block, resolved), team);
-    Problem problem(block, *exchange, resolved);
     problem.on_start_pass = hooks.on_start_pass;
     result = Search(problem, hooks, meter).run();
     result.threads = static_cast<int>(comm.max(Index{threads}));

@@ -124,12 +124,19 @@ def wait_for(path):
         time.sleep(0.01)
 
 
+def read_x(stored):
+    if isinstance(stored, h5py.Dataset):
+        return stored[...]
+    parts = tuple(stored[part][...] for part in ("data", "indices", "indptr"))
+    return sp.csr_matrix(parts, shape=tuple(stored.attrs["shape"])).toarray()
+
+
 def load(path):
     """A result file's datasets and attributes."""
     with h5py.File(path) as file:
         values = {k: v.decode() if isinstance(v, bytes) else v for k, v in file.attrs.items()}
         return SimpleNamespace(
-            X=file["X"][...],
+            X=read_x(file["X"]),
             labels=file["labels"][...],
             ids=list(file["ids"].asstr()[...]) if "ids" in file else None,
             history={name: column[...] for name, column in file["history"].items()},

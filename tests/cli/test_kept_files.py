@@ -10,7 +10,8 @@ from driver import ROOT, load
 
 KEPT = ROOT / "tests/compatibility"
 SOLVE = ("solve", KEPT / "graph.txt", "--config", KEPT / "sample.ini")
-VERSIONS = [1]
+RESULTS = [1, 2]
+CHECKPOINTS = [1]
 
 
 def restart_objectives(path):
@@ -19,12 +20,13 @@ def restart_objectives(path):
 
 
 def test_the_current_version_has_samples(symnmf):
-    result = symnmf.solve(*SOLVE[1:], "--checkpoint c.h5 --checkpoint-every 0")
+    result = symnmf.solve(*SOLVE[1:], "--sparse-x --checkpoint c.h5 --checkpoint-every 0")
     with h5py.File("c.h5") as checkpoint:
-        assert max(result.format_version, checkpoint.attrs["format_version"]) == VERSIONS[-1]
+        assert checkpoint.attrs["format_version"] == CHECKPOINTS[-1]
+    assert result.format_version == RESULTS[-1]
 
 
-@pytest.mark.parametrize("version", VERSIONS)
+@pytest.mark.parametrize("version", RESULTS)
 def test_a_kept_result_is_reported_and_serves_as_a_start(symnmf, version):
     path = KEPT / f"result-{version}.h5"
     kept = load(path)
@@ -37,7 +39,7 @@ def test_a_kept_result_is_reported_and_serves_as_a_start(symnmf, version):
 
 
 @pytest.mark.parametrize("processes", [1, 3])
-@pytest.mark.parametrize("version", VERSIONS)
+@pytest.mark.parametrize("version", CHECKPOINTS)
 def test_a_kept_checkpoint_resumes_in_its_second_start(symnmf, version, processes):
     shutil.copyfile(KEPT / f"checkpoint-{version}.h5", "c.h5")
     symnmf(*SOLVE, "--checkpoint c.h5 --resume -o resumed.h5", processes=processes)

@@ -1,14 +1,18 @@
 #!/usr/bin/env bash
-# Writes the kept result and checkpoint of a format version, with the program in build/ or
-# $SYMNMF_BUILD:  tests/compatibility/make-samples.sh VERSION
+# Writes the kept result or checkpoint of a format version, with the program in build/ or
+# $SYMNMF_BUILD:  tests/compatibility/make-samples.sh result|checkpoint VERSION [OPTION...]
 set -euo pipefail
 
-version=${1:?give the format version}
+kind=${1:?give result or checkpoint}
+file=$kind-${2:?give the format version}.h5
+shift 2
 here=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 program=$(realpath "${SYMNMF_BUILD:-$here/../../build}/symnmf")
 
 # Relative names keep this machine's folders out of the files.
 cd "$here"
-rm -f "checkpoint-$version.h5"
+rm -f "$file"
+output=(-o "$file")
+[[ $kind == result ]] || output=(--checkpoint "$file" --checkpoint-every 0)
 "$program" solve graph.txt --config sample.ini --max-sweeps 3 --threads 1 --quiet \
-  -o "result-$version.h5" --checkpoint "checkpoint-$version.h5" --checkpoint-every 0
+  "${output[@]}" "$@"

@@ -190,7 +190,7 @@ TEST_F(Writers, AResultReadsBack) {
   for (Index k = 30; k > 0; --k) summary.emplace_back("key" + std::to_string(k), k << 55);
   const std::string file = path("result.h5");
   const RowStream X = stream_of(std::span(result.X.data(), result.X.size()));
-  on_root([&] { io::write_result(file, result, X, {labels, ids}, "rank = 2\n", summary); });
+  on_root([&] { io::write_result(file, result, {2, X}, {labels, ids}, "rank = 2\n", summary); });
 
   const StoredResult stored = read_result(file);
   EXPECT_EQ(stored.summary, summary);
@@ -212,10 +212,10 @@ TEST_F(Writers, AResultReadsBack) {
 TEST_F(Writers, AResultOfALaterFormatOrAnotherKindIsRefused) {
   on_root([&] {
     io::hdf5::FilePlan plan;
-    plan.add_attribute("/", "format_version", Index{2});
+    plan.add_attribute("/", "format_version", Index{9});
     write_file(path("later.h5"), std::move(plan).finish({}).head);
   });
-  EXPECT_THAT(message_of([&] { read_result(path("later.h5")); }), HasSubstr("version 2"));
+  EXPECT_THAT(message_of([&] { read_result(path("later.h5")); }), HasSubstr("version 9"));
   io::write_table(world(), path("a.h5"), table_of(kSymmetric, true));
   EXPECT_THAT(message_of([&] { read_result(path("a.h5")); }), HasSubstr("no result file"));
 }

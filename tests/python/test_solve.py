@@ -274,3 +274,16 @@ def test_the_manuals_examples(example, run):
 def test_the_docstrings_examples():
     outcome = doctest.testmod(symnmf._solve)
     assert outcome.attempted > 0 and outcome.failed == 0
+
+
+def test_a_sparse_x_is_the_same_x_and_is_saved_and_taken_as_a_start(tmp_path):
+    M = sp.block_diag([1 - np.eye(8)] * 20).tocsr()
+    options = {"init": "local", "prune": 0.02}
+    dense = symnmf.solve(M, 20, **options)
+    sparse = symnmf.solve(M, 20, sparse_x=True, **options)
+    assert sparse.X.nnz == 160
+    assert_array_equal(sparse.X.toarray(), dense.X)
+    assert_array_equal(sparse.labels, dense.labels)
+    sparse.save(tmp_path / "result.h5")
+    X = symnmf.load(tmp_path / "result.h5").X
+    assert_array_equal(symnmf.solve(M, 20, init=X, max_sweeps=0).X, dense.X)

@@ -25,6 +25,10 @@ std::vector<Option> input_options() {
        "among the other's K nearest." +
            by_default("none; cluster takes knn-* for a table that isn't square")},
       {"neighbors", "K", "For knn-*." + by_default("floor(log2 n) + 1")},
+      {"neighbor-search", alternatives(kNeighborSearches),
+       "For knn-*. approximate finds about 96% of the neighbours of dense samples, and says how "
+       "many." +
+           by_default("exact; cluster chooses by the size")},
       {"normalize", alternatives(kNormalizations),
        "ncut is D^-1/2 M D^-1/2, with D the row sums. regularized adds TAU times their mean, and "
        "suits graphs with uneven degrees." +
@@ -79,9 +83,16 @@ std::vector<Option> solver_options() {
       {"l1", "RHO", "Add RHO times the sum of X's entries to the objective."},
       {"l1-squared", "RHO", "Add RHO times the sum of X's squared row sums to the objective."},
       {"init", alternatives(kInits) + "|FILE",
-       "The start; random is the paper's. A FILE, any matrix format or an earlier result, is used "
-       "as it is, with its rows matched by name." +
+       "The start. random is the paper's; local takes small, tight groups of a sparse M, and auto "
+       "takes it from r = 512 on. A FILE, any matrix format or an earlier result, is used as it "
+       "is, with its rows matched by name." +
            by_default(name_of(kInits, kDefaults.init))},
+      {"prune", "SHARE",
+       "For a sparse M: entries of X below this share of their row's largest don't grow, and are "
+       "dropped as they fall." +
+           by_default("0; for cluster, 0.02 from 256 columns on")},
+      {"sparse-x", "",
+       "Keep and write X as sparse rows, for a large r. cluster does so where X is large."},
       {"seed", "S", "Of all random choices." + by_default(std::to_string(kDefaults.seed))},
       {"restarts", "N", "Keep the best of N starts." + by_default("1")},
       {"exchange", alternatives(kExchanges),
@@ -94,7 +105,8 @@ std::vector<Option> solver_options() {
 std::vector<Option> options_that_take_memory() {
   std::vector<Option> options = solver_options();
   std::erase_if(options, [](const Option& option) {
-    return !is_one_of(option.name, "schedule rounds momentum init restarts exchange");
+    return !is_one_of(option.name,
+                      "schedule rounds momentum init prune sparse-x restarts exchange");
   });
   return options;
 }
@@ -194,6 +206,9 @@ std::vector<OptionGroup> make_table() {
        {"solve", "cluster"},
        {output("Write X, the labels, the history and the summary, as HDF5."),
         {"labels-out", "FILE", "Write each row's id, label and memberships, as CSV."},
+        {"memberships", "K",
+         "List only each row's K largest memberships, with their clusters." +
+             by_default("all; 3 with a sparse X")},
         {"communities-out", "FILE",
          "Write overlapping communities: on each line, the ids of one."}}},
       {main,

@@ -35,7 +35,7 @@ std::string setting_of(const StoredResult& result, const std::string& key) {
   }
   const std::string value = parse_config(result.config)[key];
   // Each instance of a problem has a start file of its own.
-  if (key == "init" && !is_one_of(value, "spectral random")) return "given start";
+  if (key == "init" && !is_one_of(value, "auto local spectral random")) return "given start";
   return value.empty() ? "" : key + ' ' + value;
 }
 

@@ -29,6 +29,7 @@ InputOptions input_options(const Context& context) {
   BuildOptions build;
   build.similarity = arguments.choice("similarity", kSimilarities).value_or(build.similarity);
   build.neighbors = arguments.whole<Index>("neighbors");
+  build.neighbor_search = arguments.choice("neighbor-search", kNeighborSearches);
   build.normalize = arguments.choice("normalize", kNormalizations);
   build.symmetrize = arguments.choice("symmetrize", kSymmetrizations);
   build.storage = arguments.choice("storage", kStorages);

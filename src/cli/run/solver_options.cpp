@@ -53,6 +53,8 @@ SolverOptions solver_options(const Arguments& arguments) {
   set(options.time_limit, arguments.number("time-limit"));
   set(options.exchange, arguments.choice("exchange", kExchanges));
   options.settle = arguments.number("settle");
+  set(options.prune, arguments.number("prune"));
+  options.sparse_x = arguments.flag("sparse-x");
   options.whole_x = false;
   // To the library 0 means no limit; to a script that counts down, no time left.
   if (arguments.number("time-limit") == 0) options.time_limit = 1e-9;

@@ -13,6 +13,8 @@
 namespace symnmf::cli {
 namespace {
 
+constexpr Index kSparseMemberships = 3;
+
 void check_paths(const Context& context) {
   check_extension(context.arguments, "output", ".h5 .hdf5",
                   "the result is HDF5, so name it RESULT.h5. For a table of labels and "
@@ -67,6 +69,8 @@ Outcome run_solve(const Context& context) {
   options.threads = input.build.threads;
   options = resolve(options, context.processes.count());
   const Checkpoints checkpoints = checkpoint_options(context);
+  const std::optional<Index> memberships = arguments.whole<Index>("memberships");
+  if (memberships.value_or(1) < 1) arguments.refuse("memberships", "at least 1");
   check_paths(context);
 
   const Job job = load_job(context, input, checkpoints);
@@ -74,8 +78,12 @@ Outcome run_solve(const Context& context) {
   context.console.begin_phase();
   const Solution solution =
       clusters ? job.cluster(rank_range(arguments), options, watch) : job.solve(options, watch);
-  const Outputs outputs{arguments.text("output"), arguments.text("labels-out"),
-                        arguments.text("communities-out"), arguments.config(solution.settings)};
+  const Outputs outputs{
+      arguments.text("output"), arguments.text("labels-out"), arguments.text("communities-out"),
+      arguments.config(solution.settings),
+      memberships.value_or(solution.result.options.sparse_x ? kSparseMemberships : 0)};
+  if (solution.result.options.sparse_x && !options.sparse_x)
+    context.console.note("X is large, so it is written as with --sparse-x");
   write_solution(job, solution, outputs);
 
   Outcome outcome = closing_summary(job, solution);

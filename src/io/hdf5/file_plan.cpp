@@ -145,6 +145,16 @@ void FilePlan::add_vector(const std::string& path, std::span<const std::string> 
   write_vector(*state_->file, path, string_type(), std::ssize(values), pointers.data());
 }
 
+Skeleton FilePlan::finish_with_csr(const std::string& group, const std::vector<Index>& shape,
+                                   Index nonzeros) && {
+  add_attribute(group, "encoding-type", std::string("csr_matrix"));
+  add_attribute(group, "encoding-version", std::string("0.1.0"));
+  add_attribute(group, "shape", shape);
+  return std::move(*this).finish({{group + "/data", Type::Float64, {nonzeros}},
+                                  {group + "/indices", Type::Int32, {nonzeros}},
+                                  {group + "/indptr", Type::Int64, {shape[0] + 1}}});
+}
+
 Skeleton FilePlan::finish(const std::vector<Reservation>& reservations) && {
   Skeleton& skeleton = state_->skeleton;
   for (const auto& [path, type, dimensions] : reservations) {

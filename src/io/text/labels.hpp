@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "comm/row_stream.hpp"
+#include "io/factor_rows.hpp"
 #include "symnmf/labels.hpp"
 
 namespace symnmf::io {
@@ -23,17 +23,17 @@ struct Truth {
 /// if that is empty, against row numbers. Throws InputError.
 Truth read_truth(const std::string& path, Index n, const std::vector<std::string>& ids);
 
-/// Writes `id,label,membership_0,…` for each row of X, which has `rank` columns, atomically. The
-/// memberships are the row over its sum; zeros without a label; and 1 for the label alone if the
-/// row is noise. Without `ids`, rows are numbered from 0.
+/// Writes `id,label,membership_0,…` for each row of X, atomically; or, with `most` above 0, that
+/// many pairs `cluster_k,membership_k`, the largest first. The memberships are the row over its
+/// sum; none without a label; and 1 for the label alone if the row is noise. Without `ids`, rows
+/// are numbered.
 void write_labels(const std::string& path, const std::vector<std::string>& ids,
-                  std::span<const Index> labels, const RowStream& X, Index rank,
-                  NoiseLevels noise = {});
+                  std::span<const Index> labels, const FactorRows& X, NoiseLevels noise = {},
+                  Index most = 0);
 
 /// Writes a line of ids for each column of X: its cluster, and the rows with `kCommunityShare` in
 /// it.
 void write_communities(const std::string& path, const std::vector<std::string>& ids,
-                       std::span<const Index> labels, const RowStream& X, Index rank,
-                       NoiseLevels noise);
+                       std::span<const Index> labels, const FactorRows& X, NoiseLevels noise);
 
 }  // namespace symnmf::io

@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
 #include <charconv>
@@ -11,65 +13,89 @@
 namespace symnmf::io {
 namespace {
 
-/// Calls `visit(i, memberships)` for each row.
+struct Membership {
+  Index cluster;
+  double share;
+};
+
+/// Calls `visit(i, memberships)` for each row, with those above 0 by ascending cluster.
 template <class Visit>
-void for_each_membership(std::span<const Index> labels, const RowStream& X, Index rank,
-                         NoiseLevels noise, const Visit& visit) {
+void for_each_membership(std::span<const Index> labels, const FactorRows& X, NoiseLevels noise,
+                         const Visit& visit) {
   std::size_t i = 0;
-  std::vector<double> shares(rank);
-  X([&](std::span<const double> rows) {
-    for (; !rows.empty(); rows = rows.subspan(rank), ++i) {
-      const std::span<const double> row = rows.first(rank);
-      const double sum = std::accumulate(row.begin(), row.end(), 0.0);
-      const double peak = std::ranges::max(row);
-      const bool is_real = labels[i] != kNoLabel &&
-                           peak > (row[labels[i]] == peak ? noise.rounding : noise.unconverged);
-      for (Index j = 0; j < rank; ++j) shares[j] = is_real ? row[j] / sum : j == labels[i] ? 1 : 0;
-      visit(i, shares);
-    }
+  std::vector<Membership> row;
+  X.for_each([&](std::span<const std::int32_t> columns, std::span<const double> values) {
+    const double sum = std::accumulate(values.begin(), values.end(), 0.0);
+    const auto peak = std::ranges::max_element(values);
+    const bool is_real =
+        !values.empty() &&
+        *peak > (columns[peak - values.begin()] == labels[i] ? noise.rounding : noise.unconverged);
+    row.clear();
+    for (std::size_t k = 0; k < values.size() && is_real && labels[i] != kNoLabel; ++k)
+      row.push_back({columns[k], values[k] / sum});
+    if (!is_real && labels[i] != kNoLabel) row.push_back({labels[i], 1});
+    visit(i++, row);
   });
+}
+
+void append_share(std::string& line, double share) {
+  constexpr int kDigits = 9;
+  std::array<char, 32> digits{};
+  char* end =
+      std::to_chars(digits.begin(), digits.end(), share, std::chars_format::general, kDigits).ptr;
+  line.append(1, ',').append(digits.data(), end);
+}
+
+void append_all(std::string& line, const std::vector<Membership>& row, Index columns) {
+  Index j = 0;
+  for (const auto& [cluster, share] : row) {
+    for (; j++ < cluster;) line += ",0";
+    append_share(line, share);
+  }
+  for (; j < columns; ++j) line += ",0";
+}
+
+void append_largest(std::string& line, std::vector<Membership>& row, Index most) {
+  std::ranges::stable_sort(row, std::greater(), &Membership::share);
+  row.resize(most, {kNoLabel, 0});
+  for (const auto& [cluster, share] : row)
+    append_share(line.append(1, ',') += std::to_string(cluster), share);
 }
 
 }  // namespace
 
 void write_labels(const std::string& path, const std::vector<std::string>& ids,
-                  std::span<const Index> labels, const RowStream& X, Index rank,
-                  NoiseLevels noise) {
-  constexpr int kDigits = 9;
+                  std::span<const Index> labels, const FactorRows& X, NoiseLevels noise,
+                  Index most) {
   AtomicFile file(path);
+  most = std::min(most, X.columns);
   std::string line = "id,label";
-  for (Index j = 0; j < rank; ++j) line += ",membership_" + std::to_string(j);
+  for (Index k = 1; k <= most; ++k) line += fmt::format(",cluster_{0},membership_{0}", k);
+  for (Index j = 0; j < X.columns && most == 0; ++j) line += ",membership_" + std::to_string(j);
   file.append(line += '\n');
-  std::array<char, 32> digits{};
-  for_each_membership(labels, X, rank, noise,
-                      [&](std::size_t i, const std::vector<double>& shares) {
-                        line = ids.empty() ? std::to_string(i) : csv_text(ids[i]);
-                        line.append(1, ',').append(std::to_string(labels[i]));
-                        for (const double share : shares) {
-                          char* end = std::to_chars(digits.begin(), digits.end(), share + 0.0,
-                                                    std::chars_format::general, kDigits)
-                                          .ptr;
-                          line.append(1, ',').append(digits.data(), end);
-                        }
-                        file.append(line += '\n');
-                      });
+  for_each_membership(labels, X, noise, [&](std::size_t i, std::vector<Membership>& row) {
+    line = ids.empty() ? std::to_string(i) : csv_text(ids[i]);
+    line.append(1, ',').append(std::to_string(labels[i]));
+    most > 0 ? append_largest(line, row, most) : append_all(line, row, X.columns);
+    file.append(line += '\n');
+  });
   file.commit();
 }
 
 void write_communities(const std::string& path, const std::vector<std::string>& ids,
-                       std::span<const Index> labels, const RowStream& X, Index rank,
-                       NoiseLevels noise) {
-  std::vector<std::string> lines(rank);
-  for_each_membership(labels, X, rank, noise,
-                      [&](std::size_t i, const std::vector<double>& shares) {
-                        std::string id = ids.empty() ? std::to_string(i) : ids[i];
-                        if (id.empty() || id[0] == '#' || id.find_first_of(" \t\r\n\"") != id.npos)
-                          id = in_quotes(id);
-                        for (Index j = 0; j < rank; ++j) {
-                          if (j == labels[i] || shares[j] > kCommunityShare)
-                            lines[j].append(lines[j].empty() ? "" : " ") += id;
-                        }
-                      });
+                       std::span<const Index> labels, const FactorRows& X, NoiseLevels noise) {
+  std::vector<std::string> lines(X.columns);
+  for_each_membership(labels, X, noise, [&](std::size_t i, const std::vector<Membership>& row) {
+    std::string id = ids.empty() ? std::to_string(i) : ids[i];
+    if (id.empty() || id[0] == '#' || id.find_first_of(" \t\r\n\"") != id.npos) id = in_quotes(id);
+    const auto join = [&](Index cluster) {
+      lines[cluster].append(lines[cluster].empty() ? "" : " ") += id;
+    };
+    if (labels[i] != kNoLabel) join(labels[i]);
+    for (const auto& [cluster, share] : row) {
+      if (cluster != labels[i] && share > kCommunityShare) join(cluster);
+    }
+  });
   AtomicFile file(path);
   for (std::string& line : lines) file.append(line += '\n');
   file.commit();

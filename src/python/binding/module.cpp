@@ -1,6 +1,7 @@
 // symnmf._core: the library's classes, for the package's own use. Long calls release the GIL.
 
 #include <nanobind/eigen/dense.h>
+#include <nanobind/eigen/sparse.h>
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/function.h>
 #include <nanobind/stl/map.h>
@@ -144,7 +145,8 @@ nb::dict to_python(Solution solution, const Matrix& M) {
                                   m.optimality_gap, m.stationarity));
   }
   nb::dict parts;
-  parts["X"] = nb::cast(std::move(result.X));
+  parts["X"] = result.options.sparse_x ? nb::cast(std::move(result.sparse_X))
+                                       : nb::cast(std::move(result.X));
   parts["first_row"] = result.options.whole_x ? 0 : M.first_row();
   parts["labels"] = array_of(solution.labels);
   parts["moved"] = array_of(solution.moved);
@@ -207,8 +209,7 @@ NB_MODULE(_core, module) {
              self.listen({std::move(note), std::move(warning), now_and_then(std::move(progress))});
            })
       .def("set_classes", &Dataset::set_classes)
-      .def("set_start", [](Dataset& self, const RowMatrix& rows,
-                           const std::string& name) { self.set_start(rows, name); })
+      .def("set_start", &Dataset::set_start)
       .def(
           "build", [](Dataset& self, const Options& options) { self.build(options.build); },
           Unlocked())

@@ -74,6 +74,7 @@ Options::Options(const nb::dict& keywords, int processes) {
   Keywords given(keywords);
   given.read("similarity", build.similarity, kSimilarities);
   given.read("neighbors", build.neighbors);
+  given.read("neighbor_search", build.neighbor_search, kNeighborSearches);
   given.read("normalize", build.normalize, kNormalizations);
   given.read("regularization", build.regularization);
   given.read("for_clustering", build.for_clustering);
@@ -113,6 +114,8 @@ Options::Options(const nb::dict& keywords, int processes) {
   given.read("target_error", solver.target_error);
   given.read("time_limit", solver.time_limit);
   given.read("settle", solver.settle);
+  given.read("prune", solver.prune);
+  given.read("sparse_x", solver.sparse_x);
   given.read("threads", solver.threads);
   given.read("exchange", solver.exchange, kExchanges);
   given.read("whole_x", solver.whole_x);

@@ -31,20 +31,20 @@ class Affinity:
     degrees: NDArray[Any]
     shift: float
 
-    def place(self, rows: Any, X: NDArray[Any]) -> NDArray[Any]:
+    def place(self, rows: Any, X: Any) -> NDArray[Any]:
         """The nonnegative rows that fit best beside X."""
-        X = np.asarray(X, np.float64)
-        weighted = X * _inverse_roots(self.degrees)[:, None] if len(self.degrees) else X
+        X = X.astype(np.float64)
+        weighted = sp.diags(_inverse_roots(self.degrees)) @ X if len(self.degrees) else X
         is_dense = self.samples is not None and "neighbors" not in self.settings
-        batch_rows = 1 + _BATCH_VALUES // len(X) if is_dense else rows.shape[0]
+        batch_rows = 1 + _BATCH_VALUES // X.shape[0] if is_dense else rows.shape[0]
         products = []
         for batch in gen_batches(rows.shape[0], batch_rows):
             B = self._similarities(rows[batch])
-            products.append(np.asarray(B @ weighted))
+            products.append(safe_sparse_dot(B, weighted, dense_output=True))
             if len(self.degrees):
                 sums = (abs(B) if self.settings["normalize"] == "regularized" else B).sum(axis=1)
                 products[-1] *= _inverse_roots(np.asarray(sums).ravel() + self.shift)[:, None]
-        return _core.place_rows(X.T @ X, np.vstack(products))
+        return _core.place_rows(safe_sparse_dot(X.T, X, dense_output=True), np.vstack(products))
 
     def _similarities(self, rows: Any) -> Any:
         kind = self.settings["similarity"]

@@ -134,7 +134,7 @@ class SymNMF(_Estimator):
         For the 'knn' affinities. The default is floor(log2 n) + 1.
     normalize : {'none', 'ncut', 'regularized'}, optional
         The default is 'ncut' for 'gaussian' and the 'knn' affinities.
-    init : {'spectral', 'random'} or array-like, default='spectral'
+    init : {'auto', 'local', 'spectral', 'random'} or array-like, default='auto'
     max_iter : int, default=1000
         The most sweeps for each start.
     tol : float, default=1e-5
@@ -171,7 +171,7 @@ class SymNMF(_Estimator):
         affinity: str = "precomputed",
         n_neighbors: int | None = None,
         normalize: str | None = None,
-        init: Any = "spectral",
+        init: Any = "auto",
         max_iter: int = 1000,
         tol: float = 1e-5,
         n_init: int = 1,
@@ -238,7 +238,7 @@ class SymNMFClustering(ClusterMixin, _Estimator):
         affinity: str = "knn-gaussian",
         n_neighbors: int | None = None,
         normalize: str | None = None,
-        init: Any = "spectral",
+        init: Any = "auto",
         max_iter: int = 1000,
         tol: float | None = None,
         n_init: int = 1,

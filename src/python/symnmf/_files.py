@@ -12,7 +12,7 @@ from ._core import InputError, version
 from ._result import HISTORY, Clusters, Result
 
 Path = str | os.PathLike[str]
-_FORMAT_VERSION = 1
+_LATEST_VERSIONS = {"result file": 2, "checkpoint": 1}
 
 
 def _h5py() -> Any:
@@ -42,7 +42,7 @@ def _replacing(path: Path) -> Iterator[Any]:
     try:
         with open(working, "w+b") as stream:
             with _h5py().File(stream, "w") as file:
-                file.attrs.update(format_version=_FORMAT_VERSION, version=version)
+                file.attrs.update(format_version=1, version=version)
                 yield file
             stream.flush()
             os.fsync(stream.fileno())
@@ -59,7 +59,7 @@ def _reading(path: Path, kind: str, landmark: str) -> Iterator[Any]:
             with _h5py().File(stream, "r") as file:
                 if "format_version" not in file.attrs or landmark not in file:
                     raise InputError(f"it is no {kind} of symnmf")
-                if file.attrs["format_version"] > _FORMAT_VERSION:
+                if file.attrs["format_version"] > _LATEST_VERSIONS[kind]:
                     raise InputError(f"it needs symnmf {_plain(file.attrs['version'])} or later")
                 yield file
         except (OSError, KeyError) as error:
@@ -71,7 +71,14 @@ def save(result: Result, path: Path) -> None:
         settings = {name.replace("_", "-"): value for name, value in result.settings.items()}
         file.attrs["config"] = "".join(f"{name} = {value}\n" for name, value in settings.items())
         file.attrs.update(result.summary)
-        file.create_dataset("X", data=result.X, dtype=np.float64)
+        if isinstance(result.X, np.ndarray):
+            file.create_dataset("X", data=result.X, dtype=np.float64)
+        else:
+            file.attrs["format_version"] = 2
+            for name, dtype in ("data", np.float64), ("indices", np.int32), ("indptr", np.int64):
+                file[f"X/{name}"] = getattr(result.X, name).astype(dtype)
+            file["X"].attrs.update({"encoding-type": "csr_matrix", "encoding-version": "0.1.0"})
+            file["X"].attrs["shape"] = result.X.shape
         file["labels"] = result.labels
         file["restart_objectives"] = result.restart_objectives
         if result.moved is not None:
@@ -80,6 +87,15 @@ def save(result: Result, path: Path) -> None:
             file[f"clusters/{name}"] = values
         for name, column in result.history.items():
             file[f"history/{name}"] = column
+
+
+def _read_x(stored: Any) -> Any:
+    if isinstance(stored, _h5py().Dataset):
+        return stored[...]
+    import scipy.sparse as sp
+
+    arrays = tuple(stored[name][...] for name in ("data", "indices", "indptr"))
+    return sp.csr_matrix(arrays, shape=tuple(stored.attrs["shape"]))
 
 
 def load(path: Path) -> Result:
@@ -106,7 +122,7 @@ def load(path: Path) -> Result:
         if clusters:
             clusters["central"] = [_plain(name) for name in clusters["central"]]
         return Result(
-            X=file["X"][...],
+            X=_read_x(file["X"]),
             labels=file["labels"][...],
             history={name: file["history"][name][...] for name in HISTORY},
             restart_objectives=file["restart_objectives"][...],

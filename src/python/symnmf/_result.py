@@ -67,7 +67,7 @@ class Result:
 
     Attributes
     ----------
-    X : ndarray of shape (n, rank)
+    X : ndarray or CSR matrix of shape (n, rank)
         The factor, in float32 after a solve in single precision.
     labels : ndarray of shape (n,)
         Each row's cluster, or -1 for none.
@@ -93,7 +93,7 @@ class Result:
         From `cluster`.
     """
 
-    X: NDArray[Any]
+    X: Any
     labels: NDArray[Any]
     history: dict[str, NDArray[Any]]
     restart_objectives: NDArray[Any]
@@ -107,12 +107,16 @@ class Result:
 
     def communities(self) -> list[NDArray[Any]]:
         """Overlapping communities: each cluster's rows, and those with over a fifth of their sum in it."""
-        sums = self.X.sum(axis=1)
+        import scipy.sparse as sp
+
+        sums = np.asarray(self.X.sum(axis=1)).ravel()
         is_real = (self.labels >= 0) & (sums > np.finfo(np.float32).eps * sums.max())
-        return [
-            np.flatnonzero((self.labels == j) | is_real & (column > community_share * sums))
-            for j, column in enumerate(self.X.T)
-        ]
+        entries = sp.coo_matrix(self.X)
+        joins = is_real[entries.row] & (entries.data > community_share * sums[entries.row])
+        labelled = np.flatnonzero(self.labels >= 0)
+        pairs = np.r_[entries.col[joins], self.labels[labelled]], np.r_[entries.row[joins], labelled]
+        members = sp.csr_matrix((np.ones(len(pairs[0])), pairs), shape=entries.shape[::-1])
+        return np.split(members.indices, members.indptr[1:-1])
 
     def __getattr__(self, name: str) -> Any:
         try:

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from . import _core, _files, _inputs
 from ._console import Console
@@ -97,14 +96,13 @@ class Call:
             None if self.checkpoint is None else _files.CheckpointFile(self.checkpoint),
         )
 
-    def _start(self) -> NDArray[Any]:
+    def _start(self) -> Any:
         """This process's share of a start. Process 0 takes all of an earlier result."""
         init = _files.load(self.init) if isinstance(self.init, str | os.PathLike) else self.init
         if isinstance(init, Result):
-            has_all = len(init.X) == init.n
+            has_all = init.X.shape[0] == init.n
             init = init.X[:0] if has_all and self.comm and self.comm.Get_rank() > 0 else init.X
-        start = _inputs.as_matrix(init, "`init`")
-        return np.asarray(start.toarray() if _inputs.is_sparse(start) else start, np.float64)
+        return _inputs.as_matrix(init, "`init`")
 
     def _solve(self, M: Any, console: Console) -> dict[str, Any]:
         matrix, options, start, classes, file = self._together(lambda: self._check(M))
@@ -118,7 +116,8 @@ class Call:
         dataset.set_classes(classes)
         if start is not None:
             is_file = isinstance(self.init, str | os.PathLike)
-            dataset.set_start(start, os.fspath(self.init) if is_file else "given")
+            rows = _inputs.to_dataset(start, processes, _core.Options({"rank": 1}, 1), 0)
+            dataset.set_start(rows, os.fspath(self.init) if is_file else "given")
         dataset.build(options)
         self.scales = dataset.scales()
         job = _core.Job(processes, dataset, file, self.checkpoint_every, bool(self.resume))
@@ -178,7 +177,7 @@ def solve(
         The number of columns of X.
     comm : mpi4py.MPI.Comm, optional
         All its processes call `solve`, each with its own consecutive rows of M, or none.
-    init : {'spectral', 'random'}, array-like, Result or path, default='spectral'
+    init : {'auto', 'local', 'spectral', 'random'}, array-like, Result or path, default='auto'
         The start. With `comm`, an array has this process's rows.
     truth : array-like of shape (n,), optional
         Known classes, for ``accuracy``, ``nmi`` and ``ari``. Only process 0's are used.
@@ -199,10 +198,11 @@ def solve(
     **options
         The program's long options, with underscores and the same defaults.
 
-        - Building M: ``similarity``, ``neighbors``, ``normalize``, ``regularization``,
-          ``symmetrize``, ``storage``, ``precision``, ``shares``.
+        - Building M: ``similarity``, ``neighbors``, ``neighbor_search``, ``normalize``,
+          ``regularization``, ``symmetrize``, ``storage``, ``precision``, ``shares``.
         - The method: ``algorithm``, ``schedule``, ``rounds``, ``step``, ``momentum``,
-          ``inner_iterations``, ``penalty``, ``l1``, ``l1_squared``, ``seed``, ``restarts``.
+          ``inner_iterations``, ``penalty``, ``l1``, ``l1_squared``, ``seed``, ``restarts``,
+          ``prune``, and ``sparse_x=True`` to get X as a SciPy CSR matrix.
         - Stopping: ``max_sweeps``, ``tolerance``, ``target_error``, ``settle``, ``time_limit``.
         - Hardware: ``threads``, ``exchange``, and ``whole_x=False`` to get only a block of X on
           each process.

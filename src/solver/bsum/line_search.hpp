@@ -23,6 +23,8 @@ class Line {
  public:
   /// `G` is the regularised Gram matrix at γ = 0.
   Line(DirectionSums& sums, const RowMatrix& G);
+  /// From the coefficients of γ to γ⁴, for a caller that advances G itself.
+  Line(double c1, double c2, double c3, double c4) : c1_(c1), c2_(c2), c3_(c3), c4_(c4) {}
 
   /// F(X + γD) − F(X).
   double change(double step) const {

@@ -2,66 +2,61 @@
 
 #include "solver/algebra.hpp"
 #include "solver/bsum/direction.hpp"
-#include "solver/bsum/momentum.hpp"
-#include "solver/bsum/rounds.hpp"
+#include "solver/bsum/round_schedule.hpp"
 #include "solver/measure.hpp"
+#include "solver/saved.hpp"
 
 namespace symnmf {
 namespace {
-
-/// With momentum, the full step is taken if it gains this share of what the best step gains. Only a
-/// full step takes entries exactly to zero.
-constexpr double kFullStepShare = 0.05;
-/// An entry on its way to zero gets there once it is this many roundings of a typical entry.
-constexpr double kNegligible = 16;
 
 class ParallelBsum final : public Method {
  public:
   ParallelBsum(const Problem& problem, Random random)
       : problem_(problem),
         options_(problem.options),
-        random_(random),
-        round_count_(
-            static_cast<int>(std::min<Index>(options_.rounds.value_or(1), problem.M.size()))),
+        schedule_(problem, random),
         direction_(problem),
-        momentum_(problem, round_count_) {}
+        last_moves_(schedule_.has_momentum() ? problem.M.local_rows() : 0, problem.rank,
+                    problem.precision) {}
 
   void sweep(Iterate& iterate, Index sweep) override {
-    // Momentum needs each row to move in the same round of every sweep, so the rounds are kept.
-    const bool keep_rounds = options_.momentum.value_or(false);
-    if (!keep_rounds || rounds_.count() == 0) draw_rounds(random_.fork(keep_rounds ? 0 : sweep));
+    if (const std::optional<Random> random = schedule_.begin_sweep(sweep)) deal_columns(*random);
     const Communicator& comm = problem_.comm;
     comm.in_lockstep([&] {
-      for (int round = 0; round < round_count_; ++round) {
+      for (int round = 0; round < schedule_.count(); ++round) {
         comm.attempt([&] { propose(iterate, round); });
         const Moves moves = direction_.moves();
-        problem_.exchange.share(moves);
+        problem_.exchange().share(moves);
         DirectionSums& sums = sums_along(iterate, moves);
         comm.attempt([&] {
           const Line line(sums, regularised_gram(problem_, iterate.G));
-          const double step = choose_step(line, sweep);
-          advance(iterate, moves, line, step);
-          momentum_.note_step(round, step);
+          advance(iterate, moves, line, schedule_.choose_step(line, sweep, round));
         });
       }
     });
   }
 
   bool descends() const override { return options_.step == Step::Search; }
-  void save(Snapshot& snapshot) const override { momentum_.save(snapshot); }
-  void restore(const Snapshot& snapshot) override { momentum_.restore(snapshot); }
+  void save(Snapshot& snapshot) const override {
+    schedule_.save(snapshot);
+    if (schedule_.has_momentum())
+      snapshot.rows["last_moves"] = to_matrix(last_moves_, problem_.x_scale);
+  }
+  void restore(const Snapshot& snapshot) override {
+    schedule_.restore(snapshot);
+    if (schedule_.has_momentum())
+      last_moves_ = saved_rows(problem_, snapshot, "last_moves", 1 / problem_.x_scale);
+  }
 
  private:
   bool by_entries() const { return options_.algorithm == Algorithm::Sbsum; }
 
   /// sBSUM deals entries: the columns fall into groups, and group g of a row comes g rounds after
   /// the row's own. The other rules have one group.
-  void draw_rounds(Random random) {
-    rounds_ =
-        Rounds(problem_.M.facts().partition, problem_.comm.process(), round_count_, random.fork(0));
+  void deal_columns(Random random) {
     const Index r = problem_.rank;
-    const Index groups = by_entries() ? std::min<Index>(r, round_count_) : 1;
-    const std::vector<Index> order = random.fork(1).permutation(r);
+    const Index groups = by_entries() ? std::min<Index>(r, schedule_.count()) : 1;
+    const std::vector<Index> order = random.permutation(r);
     column_groups_ = tabulate(groups, r, problem_.precision,
                               [&](Index g, Index j) { return order[j] % groups == g ? 1 : 0; });
   }
@@ -76,46 +71,35 @@ class ParallelBsum final : public Method {
                           .G = to_array(regularised_gram(problem_, iterate.G), problem_.precision),
                           .shift = problem_.l1 / 4,
                           .mask = {},
-                          .last_moves = momentum_.last_moves(),
-                          .momentum = momentum_.weight(round)};
+                          .last_moves = last_moves_,
+                          .momentum = schedule_.momentum(round)};
     direction_.clear();
     for (int group = 0; group < column_groups_.rows(); ++group) {
       inputs.mask = column_groups_.slice(group, 1);
-      direction_.propose(inputs, rounds_.own_rows((round + round_count_ - group) % round_count_));
+      direction_.propose(
+          inputs, schedule_.own_rows((round + schedule_.count() - group) % schedule_.count()));
     }
   }
 
   /// The round's only pass over M, and the sum from which all processes find the same step.
   DirectionSums& sums_along(Iterate& iterate, const Moves& moves) {
     DirectionSums& sums = direction_.sums();
-    sums.curvature() = problem_.exchange.stage(moves, iterate.Y);
+    sums.curvature() = problem_.exchange().stage(moves, iterate.Y);
     problem_.comm.sum(std::span(sums.values.data(), sums.values.size()));
     return sums;
   }
 
-  double choose_step(const Line& line, Index sweep) const {
-    if (options_.step == Step::Constant) return options_.step_size;
-    // Σγ diverges and Σγ² converges, as the convergence proof needs.
-    if (options_.step == Step::Diminishing) return std::pow(1 + (sweep - 1) / 10.0, -0.6);
-    const double best = line.best_step();
-    const bool may_round_up = options_.momentum.value_or(false);
-    return may_round_up && line.change(1) <= kFullStepShare * line.change(best) ? 1 : best;
-  }
-
   void advance(Iterate& iterate, const Moves& moves, const Line& line, double step) {
-    const double negligible = kNegligible * problem_.epsilon() * problem_.typical_entry();
-    problem_.exchange.advance(moves, step, negligible, iterate.Y);
+    problem_.exchange().advance(moves, step, schedule_.negligible(), iterate.Y);
     line.advance_gram(step, iterate.G);
   }
 
   const Problem& problem_;
   const SolverOptions& options_;
-  Random random_;
-  int round_count_;
-  Rounds rounds_;
+  RoundSchedule schedule_;
   RowArray column_groups_;
   Direction direction_;
-  Momentum momentum_;
+  RowArray last_moves_;  ///< The own rows of each round's last D; no rows without momentum.
 };
 
 }  // namespace

@@ -76,7 +76,7 @@ class Candidates {
 
  private:
   void multiply_by_residual() {
-    problem_.exchange.multiply(V_, RV_);
+    problem_.exchange().multiply(V_, RV_);
     XtV_ = cross_product(problem_.comm, iterate_.X, V_);
     multiply_small(iterate_.X, to_array(XtV_, V_.precision(), -1), RV_, true);
   }
@@ -141,19 +141,19 @@ bool reseed_batch(const Problem& problem, Iterate& iterate, std::span<const Inde
 
 }  // namespace
 
-std::vector<Index> dead_columns(const Iterate& iterate) {
+std::vector<Index> dead_columns(const Eigen::VectorXd& squares, Precision precision) {
   // The running G is only as exact as the kernels' precision.
-  const double share = iterate.X.precision() == Precision::Double ? 1e-10 : 1e-5;
-  const double least = share * std::max(iterate.G.diagonal().maxCoeff(), 1e-3);
+  const double share = precision == Precision::Double ? 1e-10 : 1e-5;
+  const double least = share * std::max(squares.maxCoeff(), 1e-3);
   std::vector<Index> dead;
-  for (Index j = 0; j < iterate.G.rows(); ++j) {
-    if (iterate.G(j, j) <= least) dead.push_back(j);
+  for (Index j = 0; j < squares.size(); ++j) {
+    if (squares[j] <= least) dead.push_back(j);
   }
   return dead;
 }
 
 bool reseed_dead_columns(const Problem& problem, Iterate& iterate, Random random) {
-  const std::vector<Index> dead = dead_columns(iterate);
+  const std::vector<Index> dead = dead_columns(iterate.G.diagonal(), problem.precision);
   bool changed = false;
   for (Index first = 0; first < std::ssize(dead); first += kBatchColumns) {
     const auto batch =

@@ -7,8 +7,9 @@
 
 namespace symnmf {
 
-/// The columns of X that are zero, or too small to matter. No update rule can leave such a state.
-std::vector<Index> dead_columns(const Iterate& iterate);
+/// The columns whose `squares` are zero, or too small to matter. No update rule can leave such a
+/// state.
+std::vector<Index> dead_columns(const Eigen::VectorXd& squares, Precision precision);
 
 /// Gives dead columns new values where that lowers F, and says whether it did. Collective.
 bool reseed_dead_columns(const Problem& problem, Iterate& iterate, Random random);

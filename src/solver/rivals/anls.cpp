@@ -16,7 +16,7 @@ double penalty_of(const Problem& problem) {
 
 void scale_columns(const Problem& problem, Iterate& iterate, const Eigen::VectorXd& factors) {
   const RowArray diagonal = to_array(factors.asDiagonal(), iterate.X.precision());
-  problem.exchange.change_X([&](RowArray& rows) { multiply_small(rows, diagonal, rows); });
+  problem.exchange().change_X([&](RowArray& rows) { multiply_small(rows, diagonal, rows); });
   multiply_small(iterate.Y, diagonal, iterate.Y);
   iterate.G = factors.asDiagonal() * iterate.G * factors.asDiagonal();
 }

@@ -7,7 +7,9 @@
 #include "host/resources.hpp"
 #include "kernels/row_operations.hpp"
 #include "solver/algebra.hpp"
+#include "solver/packed_rows.hpp"
 #include "solver/randomness.hpp"
+#include "solver/starts/local_start.hpp"
 #include "solver/starts/rotation.hpp"
 #include "symnmf/labels.hpp"
 
@@ -20,18 +22,23 @@ constexpr int kMaxPasses = 40;
 /// The size, against a typical entry, of the columns for which M has no positive eigenvalue.
 constexpr double kFillSize = 0.1;
 
-void check_given(const Problem& problem, const RowMatrix& rows) {
+void check_shape(const Problem& problem, Index rows, Index columns) {
   const Index count = problem.M.local_rows();
-  if (rows.rows() != count || (count > 0 && rows.cols() != problem.rank)) {
-    throw InputError(fmt::format("the start has a block of {} where {} is needed",
-                                 format_shape(rows.rows(), rows.cols()),
-                                 format_shape(count, problem.rank)));
-  }
-  for (Index i = 0; i < count; ++i) {
-    if (rows.row(i).allFinite() && rows.row(i).minCoeff() >= 0) continue;
-    throw InputError(
-        fmt::format("the start must be finite and not negative, but its zero-based row {} is not",
-                    problem.M.first_row() + i));
+  if (rows == count && (count == 0 || columns == problem.rank)) return;
+  throw InputError(fmt::format("the start has a block of {} where {} is needed",
+                               format_shape(rows, columns), format_shape(count, problem.rank)));
+}
+
+[[noreturn]] void refuse_row(const Problem& problem, Index i) {
+  throw InputError(
+      fmt::format("the start must be finite and not negative, but its zero-based row {} is not",
+                  problem.M.first_row() + i));
+}
+
+void check_given(const Problem& problem, const RowMatrix& rows) {
+  check_shape(problem, rows.rows(), rows.cols());
+  for (Index i = 0; i < rows.rows(); ++i) {
+    if (!(rows.row(i).allFinite() && rows.row(i).minCoeff() >= 0)) refuse_row(problem, i);
   }
 }
 
@@ -68,7 +75,10 @@ RowArray fill_columns(const Problem& problem, const RowArray& X, Random random) 
 }  // namespace
 
 Starts::Starts(const Problem& problem, const Hooks& hooks)
-    : problem_(problem), given_(hooks.start), new_rows_(hooks.new_rows) {
+    : problem_(problem),
+      given_(hooks.start),
+      sparse_given_(hooks.sparse_start),
+      new_rows_(hooks.new_rows) {
   if (given_ != nullptr) check_given(problem, *given_);
   const auto is_own = [&](Index i) { return i >= 0 && i < problem.M.local_rows(); };
   if (!std::ranges::all_of(new_rows_, is_own)) throw InputError("`new_rows` must be own rows");
@@ -84,9 +94,35 @@ RowArray Starts::spectral_rows(int restart, Random random) {
   return X.columns() == problem_.rank ? X : fill_columns(problem_, X, random.fork(1));
 }
 
-Iterate Starts::make(int restart) {
-  const RowBlock& M = problem_.M;
+SparseRows Starts::given_nonzeros() const {
+  const SparseRowMatrix& given = *sparse_given_;
+  check_shape(problem_, given.rows(), given.cols());
+  SparseRows rows;
+  for (Index i = 0; i < given.rows(); ++i, rows.end_row()) {
+    for (SparseRowMatrix::InnerIterator it(given, i); it; ++it) {
+      if (!(it.value() >= 0 && std::isfinite(it.value()))) refuse_row(problem_, i);
+      rows.append(it.col(), it.value() / problem_.x_scale);
+    }
+  }
+  return rows;
+}
+
+std::unique_ptr<Engine> Starts::make(int restart, Random sweeps) {
   const Random random = stream(problem_.options, Purpose::Start).fork(restart);
+  const bool is_given = restart == 0 && sparse_given_ != nullptr;
+  if (!is_given && (problem_.options.init != Init::Local || (restart == 0 && given_ != nullptr))) {
+    return make_dense_engine(problem_, sweeps, dense_start(restart, random));
+  }
+  const SparseRows rows = is_given ? given_nonzeros() : local_start(problem_, random);
+  if (problem_.rank >= kManyColumns && can_use_supports(problem_.M, problem_.options))
+    return make_support_engine(problem_, sweeps, rows);
+  Iterate iterate(problem_);
+  iterate.assign(problem_, to_array(rows, problem_.rank, problem_.precision));
+  return make_dense_engine(problem_, sweeps, std::move(iterate));
+}
+
+Iterate Starts::dense_start(int restart, Random random) {
+  const RowBlock& M = problem_.M;
   const bool is_given = restart == 0 && given_ != nullptr;
   // Spectral starts can all lie in one basin, so every second start is random.
   const bool is_spectral = problem_.options.init == Init::Spectral && restart % 2 == 0;

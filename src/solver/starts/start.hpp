@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "solver/iterate.hpp"
+#include "solver/engine.hpp"
 #include "solver/starts/subspace_iteration.hpp"
 #include "symnmf/solve.hpp"
 
@@ -14,14 +14,17 @@ class Starts {
   /// Throws InputError unless the hooks' start has the right shape, and is finite and nonnegative.
   Starts(const Problem& problem, const Hooks& hooks);
 
-  /// Collective.
-  Iterate make(int restart);
+  /// `sweeps` is the generator of its method. Collective.
+  std::unique_ptr<Engine> make(int restart, Random sweeps);
 
  private:
+  Iterate dense_start(int restart, Random random);
+  SparseRows given_nonzeros() const;
   RowArray spectral_rows(int restart, Random random);
 
   const Problem& problem_;
   const RowMatrix* given_;
+  const SparseRowMatrix* sparse_given_;
   std::span<const Index> new_rows_;
   std::optional<SpectralFactor> factor_;
 };

@@ -88,7 +88,7 @@ class Subspace {
   }
 
   void multiply() {
-    problem_.exchange.multiply(V_, Z_);
+    problem_.exchange().multiply(V_, Z_);
     ++passes_;
     if (problem_.on_start_pass) problem_.on_start_pass();
   }

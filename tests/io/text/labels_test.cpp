@@ -73,7 +73,7 @@ TEST_F(Labels, AreWrittenSafelyAndReadBack) {
   ids = {"=1+1", "a,\"b\"", "-7", "#tag"};
   const std::string path = folder / "labels.csv";
   io::write_labels(path, ids, Classes{1, 0, 1, -1},
-                   stream_of(std::vector<double>{1, 3, 2, 0, 1, 2, 0, 0}), 2);
+                   {2, stream_of(std::vector<double>{1, 3, 2, 0, 1, 2, 0, 0})});
   std::ostringstream written;
   written << std::ifstream(path).rdbuf();
   EXPECT_EQ(written.str(),

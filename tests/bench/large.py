@@ -1,0 +1,134 @@
+#!/usr/bin/env python3
+"""Times many clusters and many samples, each beside a rival, on one core unless it says otherwise.
+
+  tests/bench/large.py sweeps GRAPH --other PROGRAM   r = 128 and 512, against another build
+  tests/bench/large.py cluster GRAPH.mtx              r = 2,000 on two threads, against Leiden
+  tests/bench/large.py tree                           100,000 points in 2 dimensions
+  tests/bench/large.py images                         Fashion-MNIST, against pynndescent
+  tests/bench/large.py growth                         100,000 and a million samples
+
+symnmf's searches include reading the samples and weighting the graph; the rivals' don't.
+"""
+
+import argparse
+import json
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+import scipy.io
+from harness import HERE, output_of
+from neighbors import read_images
+from sklearn.neighbors import NearestNeighbors
+from threadpoolctl import threadpool_limits
+
+APPROXIMATE = "--neighbor-search approximate"
+
+
+def timed(work: Callable[[], object]) -> float:
+    begun = time.perf_counter()
+    with threadpool_limits(1):
+        work()
+    return time.perf_counter() - begun
+
+
+def run(program: Path, command: str, file: Path, options: str) -> dict[str, Any]:
+    """The summary, with the peak memory in GB and the history."""
+    with tempfile.TemporaryDirectory() as scratch:
+        peak, result = Path(scratch) / "peak", Path(scratch) / "result.h5"
+        words = [program, command, file, *options.split(), "--json", "-o", result]
+        summary = json.loads(output_of("/usr/bin/time", "-f", "%M", "-o", peak, *words))
+        with h5py.File(result) as saved:
+            history = {name: saved["history"][name][:] for name in ("seconds", "relative_error")}
+        return {**summary, "peak": 1024e-9 * int(peak.read_text()), "history": history}
+
+
+def search(program: Path, samples: Any, options: str = "") -> None:
+    options += " --similarity knn-gaussian -r 1 --init random --max-sweeps 0 --threads 1"
+    with tempfile.NamedTemporaryFile(suffix=".npy") as file:
+        np.save(file.name, samples)
+        summary = run(program, "solve", Path(file.name), options)
+    print(
+        f"symnmf, {len(samples)} samples: {summary['load_seconds']:.2f} s, "
+        f"{summary['peak']:.2f} GB, recall {summary.get('neighbor_recall', 1):.3f}"
+    )
+
+
+def sweeps(arguments: argparse.Namespace) -> None:
+    with tempfile.NamedTemporaryFile(suffix=".mtx") as file:
+        output_of(
+            arguments.program, "convert", arguments.graph, file.name, "--normalize=regularized"
+        )
+        ours = [(arguments.program, ""), (arguments.program, "--prune 0.02")]
+        for rank in (128, 512):
+            for program, options in [*ours, (arguments.other, "")]:
+                fixed = f"-r {rank} --precision single --threads 1 --tolerance 0 --max-sweeps 12"
+                history = run(program, "solve", Path(file.name), f"{fixed} {options}")["history"]
+                seconds, errors = history["seconds"], history["relative_error"]
+                reached = min(seconds[errors <= arguments.target], default=np.nan)
+                print(
+                    f"r = {rank}, {program.name} {options}: start {seconds[0]:.2f} s, median sweep "
+                    f"{np.median(np.diff(seconds)):.2f} s, target {reached:.1f} s, {errors[-1]:.4f}"
+                )
+
+
+def cluster(arguments: argparse.Namespace) -> None:
+    import igraph
+
+    summary = run(arguments.program, "cluster", arguments.graph, "-r 2000 --threads 2")
+    seconds = summary["load_seconds"] + summary["solve_seconds"]
+    print(
+        f"symnmf: {seconds:.1f} s, {summary['peak']:.2f} GB, modularity {summary['modularity']:.3f}"
+    )
+    M = scipy.io.mmread(arguments.graph)
+    graph = igraph.Graph(M.shape[0], np.column_stack([M.row, M.col])[M.row < M.col].tolist())
+    print(f"Leiden: {timed(lambda: graph.community_leiden('modularity')):.1f} s")
+
+
+def tree(arguments: argparse.Namespace) -> None:
+    samples = np.random.default_rng(1).random((100_000, 2))
+    search(arguments.program, samples)
+    rival = NearestNeighbors(n_neighbors=len(samples).bit_length())
+    print(f"scikit-learn: {timed(lambda: rival.fit(samples).kneighbors()):.2f} s")
+
+
+def images(arguments: argparse.Namespace) -> None:
+    from pynndescent import NNDescent
+
+    samples = np.vstack([read_images(arguments.images, part) for part in ("train", "t10k")])
+    search(arguments.program, samples, APPROXIMATE)
+    options = {"n_neighbors": len(samples).bit_length() + 1, "n_jobs": 1}
+    NNDescent(samples[:2000], **options)  # Compiles it.
+    print(f"pynndescent: {timed(lambda: NNDescent(samples, **options)):.2f} s")
+
+
+def growth(arguments: argparse.Namespace) -> None:
+    """100 clusters in 10 dimensions, turned into 50, with a little noise in all."""
+    rng = np.random.default_rng(1)
+    centres, turn = 2 * rng.normal(size=(100, 10)), rng.normal(size=(10, 50))
+    for n in (100_000, 1_000_000):
+        points = centres[rng.integers(100, size=n)] + rng.normal(size=(n, 10))
+        search(arguments.program, points @ turn + 0.3 * rng.normal(size=(n, 50)), APPROXIMATE)
+
+
+def main() -> None:
+    measures = {measure.__name__: measure for measure in (sweeps, cluster, tree, images, growth)}
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("measure", choices=measures)
+    parser.add_argument("graph", type=Path, nargs="?")
+    parser.add_argument("--other", type=Path)
+    parser.add_argument("--target", type=float, default=0.9365)
+    parser.add_argument("--images", type=Path, default="/usr/share/datasets/fashion-mnist")
+    parser.add_argument("--program", type=Path, default=HERE.parent.parent / "build/symnmf")
+    arguments = parser.parse_args()
+    measures[arguments.measure](arguments)
+
+
+if __name__ == "__main__":
+    main()
