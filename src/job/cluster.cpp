@@ -23,7 +23,7 @@ constexpr double kSettle = 0.02;
 constexpr Index kFirstColumns = 32;
 constexpr Index kMostByDefault = 200;
 /// With many columns, far tails would be most of X, and say nothing of the labels.
-constexpr double kPrune = 0.02;
+constexpr double kPrune = 0.1;
 /// From this many values on, X is returned sparse.
 constexpr Index kLargeX = Index{1} << 25;
 

@@ -54,6 +54,7 @@ void find(SupportRow<T>& row, const RowArray& G, double shift) {
   const auto least = hn::Set(d, static_cast<T>(shift));
   T* all_x = row.all_x.data();
   T* all_y = row.all_y.data();
+  const T small = row.small;
   auto squares = zero;
   Index count = 0;
   for (Index j = 0, rank = G.columns(); j < rank; j += kLanes) {
@@ -62,7 +63,9 @@ void find(SupportRow<T>& row, const RowArray& G, double shift) {
     std::uint8_t bytes[8] = {};
     hn::StoreMaskBits(d, hn::Or(y > least, hn::LoadU(d, all_x + j) > zero), bytes);
     for (unsigned bits = bytes[0] | (kLanes > 8 ? bytes[1] << 8 : 0); bits != 0; bits &= bits - 1) {
-      row.columns[count++] = static_cast<std::int32_t>(j) + std::countr_zero(bits);
+      const auto c = static_cast<std::int32_t>(j) + std::countr_zero(bits);
+      row.columns[count] = c;
+      count += small == 0 || all_x[c] > 0 || all_y[c] > small * G.row<T>(c)[c] ? 1 : 0;
     }
   }
   row.y_squared = hn::GetLane(hn::SumOfLanes(d, squares));

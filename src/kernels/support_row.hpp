@@ -29,6 +29,8 @@ struct SupportRow {
   std::vector<T> all_x, all_y;
   RowArray gx;  ///< Gx, which is right only in the candidates' columns.
   T* all_gx() const { return gx.row<T>(0); }
+  /// A zero entry is no candidate if Yᵢⱼ/Gⱼⱼ, about the most it can become, is below this.
+  T small = 0;
   double y_squared = 0;
 
   // For the candidates, in ascending order.

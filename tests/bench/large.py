@@ -63,7 +63,7 @@ def sweeps(arguments: argparse.Namespace) -> None:
         output_of(
             arguments.program, "convert", arguments.graph, file.name, "--normalize=regularized"
         )
-        ours = [(arguments.program, ""), (arguments.program, "--prune 0.02")]
+        ours = [(arguments.program, ""), (arguments.program, "--prune 0.1")]
         for rank in (128, 512):
             for program, options in [*ours, (arguments.other, "")]:
                 fixed = f"-r {rank} --precision single --threads 1 --tolerance 0 --max-sweeps 12"

@@ -90,7 +90,7 @@ std::vector<Option> solver_options() {
       {"prune", "SHARE",
        "For a sparse M: entries of X below this share of their row's largest don't grow, and are "
        "dropped as they fall." +
-           by_default("0; for cluster, 0.02 from 256 columns on")},
+           by_default("0; for cluster, 0.1 from 256 columns on")},
       {"sparse-x", "",
        "Keep and write X as sparse rows, for a large r. cluster does so where X is large."},
       {"seed", "S", "Of all random choices." + by_default(std::to_string(kDefaults.seed))},

@@ -158,7 +158,7 @@ class SupportEngine final : public Engine {
   }
 
   /// Row `next` follows, so its neighbours' rows are fetched meanwhile.
-  void load(Index i, Index next, const RowArray& G, SupportRow<T>& row) const {
+  void load(Index i, Index next, const RowArray& G, double prune, SupportRow<T>& row) const {
     const SparseRows& M = held_.M();
     for (Index e = M.starts[next]; e < M.starts[next + 1]; ++e)
       __builtin_prefetch(&X_[M.indices[e]]);
@@ -167,7 +167,11 @@ class SupportEngine final : public Engine {
       const auto weight = static_cast<T>(M.values[e]);
       for (const auto [j, value] : X_[M.indices[e]]) y[j] += weight * value;
     }
-    for (const auto [j, value] : X_[slot_of(i)]) row.all_x[j] = value;
+    row.small = 0;
+    for (const auto [j, value] : X_[slot_of(i)]) {
+      row.all_x[j] = value;
+      row.small = std::max(row.small, static_cast<T>(prune) * value);
+    }
     find_candidates(row, G, problem_.l1 / 4);
     for (Index e = M.starts[next]; e < M.starts[next + 1]; ++e)
       prefetch_row(X_[M.indices[e]].data(), 128);
@@ -213,7 +217,8 @@ class SupportEngine final : public Engine {
     const auto momentum = static_cast<T>(schedule_.momentum(round));
     on_workers(std::ssize(rows), [&](Worker& worker, Index begin, Index end) {
       for (Index m = begin; m < end; ++m) {
-        load(rows[m], rows[std::min(m + 1, end - 1)], kernel_G_, worker.row);
+        load(rows[m], rows[std::min(m + 1, end - 1)], kernel_G_, problem_.options.prune,
+             worker.row);
         update_candidates(worker.row, kernel_G_, problem_.l1 / 4,
                           problem_.M.facts().diagonal[rows[m]],
                           problem_.options.inner_iterations.value_or(1));
@@ -300,7 +305,7 @@ class SupportEngine final : public Engine {
       SupportRow<T>& row = worker.row;
       GradientSums sums;
       for (Index i = begin; i < end; ++i) {
-        load(i, std::min(i + 1, end - 1), kernel_G, row);
+        load(i, std::min(i + 1, end - 1), kernel_G, 0, row);
         sums.y_squared += row.y_squared;
         for (Index k = 0; k < row.count; ++k) {
           const double x = row.x[k];
