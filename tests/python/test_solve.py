@@ -112,7 +112,7 @@ def damaged(kind, array, place, value):
         (np.eye(3), {"step": 2}, "step is 2"),
         (np.eye(3), {"algorithm": "fast"}, "algorithm must be sbsum, vbsum"),
         (np.eye(3), {"exchange": "neighbors"}, "use storage='sparse'"),
-        (np.eye(3), {"init": "best"}, "init must be spectral or random"),
+        (np.eye(3), {"init": "best"}, "init must be auto, local, spectral or random"),
         (np.eye(3), {"init": np.ones((2, 1))}, "init has 2 rows"),
         (np.eye(3), {"init": -np.ones((3, 1))}, "not negative"),
         (np.eye(3), {"truth": [1, 2]}, "2 classes for 3 rows"),
@@ -280,10 +280,9 @@ def test_a_sparse_x_is_the_same_x_and_is_saved_and_taken_as_a_start(tmp_path):
     M = sp.block_diag([1 - np.eye(8)] * 20).tocsr()
     options = {"init": "local", "prune": 0.02}
     dense = symnmf.solve(M, 20, **options)
-    sparse = symnmf.solve(M, 20, sparse_x=True, **options)
+    sparse = symnmf.solve(M, 20, sparse_x=True, output=tmp_path / "result.h5", **options)
     assert sparse.X.nnz == 160
     assert_array_equal(sparse.X.toarray(), dense.X)
     assert_array_equal(sparse.labels, dense.labels)
-    sparse.save(tmp_path / "result.h5")
     X = symnmf.load(tmp_path / "result.h5").X
     assert_array_equal(symnmf.solve(M, 20, init=X, max_sweeps=0).X, dense.X)
