@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -44,8 +45,10 @@ struct Result {
   Costs costs;
   int processes = 1;
   int threads = 1;
-  SolverOptions options;       ///< As resolved.
-  SparseRowMatrix sparse_X{};  ///< In place of X, if the options ask.
+  SolverOptions options;  ///< As resolved.
+  /// In place of X if the options ask, and otherwise null. Eigen's sparse matrices allocate even
+  /// when empty, and copy when moved.
+  std::shared_ptr<const SparseRowMatrix> sparse_X{};
 
   const Measures& measures() const { return history.back(); }
 };

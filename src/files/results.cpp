@@ -27,9 +27,9 @@ void with_all_rows(
   }
   SparseRows own;
   std::vector<Index> lengths;
-  for (Index i = 0; i < result.sparse_X.rows() && has_part; ++i) {
+  for (Index i = 0; i < result.sparse_X->rows() && has_part; ++i) {
     const Index before = std::ssize(own.values);
-    for (SparseRowMatrix::InnerIterator it(result.sparse_X, i); it; ++it)
+    for (SparseRowMatrix::InnerIterator it(*result.sparse_X, i); it; ++it)
       own.append(it.col(), it.value());
     lengths.push_back(std::ssize(own.values) - before);
   }

@@ -8,14 +8,14 @@ namespace symnmf {
 
 inline bool has_sparse_x(const Result& result) { return result.options.sparse_x; }
 inline Index rows_of_x(const Result& result) {
-  return has_sparse_x(result) ? result.sparse_X.rows() : result.X.rows();
+  return has_sparse_x(result) ? result.sparse_X->rows() : result.X.rows();
 }
 inline Index columns_of_x(const Result& result) {
-  return has_sparse_x(result) ? result.sparse_X.cols() : result.X.cols();
+  return has_sparse_x(result) ? result.sparse_X->cols() : result.X.cols();
 }
 
 inline double entry_of_x(const Result& result, Index i, Index j) {
-  return has_sparse_x(result) ? result.sparse_X.coeff(i, j) : result.X(i, j);
+  return has_sparse_x(result) ? result.sparse_X->coeff(i, j) : result.X(i, j);
 }
 
 /// The largest entry of row i, and its first column; −1 for a zero row.
@@ -29,7 +29,7 @@ std::pair<double, std::int32_t> peak_of(const Matrix& X, Index i) {
 }
 
 inline std::pair<double, std::int32_t> peak_of_x(const Result& result, Index i) {
-  return has_sparse_x(result) ? peak_of(result.sparse_X, i) : peak_of(result.X, i);
+  return has_sparse_x(result) ? peak_of(*result.sparse_X, i) : peak_of(result.X, i);
 }
 
 }  // namespace symnmf

@@ -130,9 +130,9 @@ class Search {
     Result result;
     const bool is_whole = problem_.options.whole_x;
     if (problem_.options.sparse_x) {
-      result.sparse_X =
+      result.sparse_X = std::make_shared<const SparseRowMatrix>(
           to_eigen(is_whole ? concatenate_rows(problem_.comm, best_.sparse_X) : best_.sparse_X,
-                   problem_.rank);
+                   problem_.rank));
     } else {
       result.X = is_whole ? whole_best_x() : to_matrix(best_.X, problem_.x_scale);
     }

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse as sp
-from driver import assert_same_run, load, measures, read_matrix
+from driver import SANITIZED, assert_same_run, load, measures, read_matrix
 
 # Any pruning keeps a run on the supports, and this much drops nothing.
 SUPPORTS = "--prune 1e-90"
@@ -81,6 +81,7 @@ def test_the_local_start_finds_the_groups_on_any_processes(symnmf, cliques):
     np.testing.assert_allclose(symnmf.solve(command, processes=3).X, alone.X, atol=1e-12)
 
 
+@pytest.mark.skipif(SANITIZED, reason="takes minutes")
 @pytest.mark.parametrize("processes", [1, 3])
 def test_cluster_finds_many_clusters(symnmf, cliques, processes):
     assert (

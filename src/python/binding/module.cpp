@@ -145,7 +145,7 @@ nb::dict to_python(Solution solution, const Matrix& M) {
                                   m.optimality_gap, m.stationarity));
   }
   nb::dict parts;
-  parts["X"] = result.options.sparse_x ? nb::cast(std::move(result.sparse_X))
+  parts["X"] = result.options.sparse_x ? nb::cast(*result.sparse_X, nb::rv_policy::copy)
                                        : nb::cast(std::move(result.X));
   parts["first_row"] = result.options.whole_x ? 0 : M.first_row();
   parts["labels"] = array_of(solution.labels);
