@@ -6,7 +6,7 @@
 
 namespace symnmf {
 
-inline bool has_sparse_x(const Result& result) { return result.options.sparse_x; }
+inline bool has_sparse_x(const Result& result) { return result.sparse_X != nullptr; }
 inline Index rows_of_x(const Result& result) {
   return has_sparse_x(result) ? result.sparse_X->rows() : result.X.rows();
 }
