@@ -3,6 +3,7 @@ nanobind_add_module(_core NB_SUPPRESS_WARNINGS
   binding/module.cpp binding/mpi4py_transport.cpp binding/options.cpp)
 symnmf_configure_target(_core)
 symnmf_compile_by_folder(_core)
+target_include_directories(_core PRIVATE binding)
 target_compile_definitions(_core PRIVATE SYMNMF_VERSION="${PROJECT_VERSION}")
 target_link_libraries(_core PRIVATE symnmf::serial fmt::fmt)
 target_link_options(_core PRIVATE LINKER:--exclude-libs,ALL)

@@ -35,7 +35,7 @@ struct Owned {
   ~Owned() {
     const Gil gil;
     try {
-      if (object.is_valid() && !nb::cast<bool>(mpi("Is_finalized")())) object.attr("Free")();
+      if (object.is_valid() && mpi("Is_finalized")().ptr() == Py_False) object.attr("Free")();
     } catch (nb::python_error& error) {
       error.discard_as_unraisable("freeing an MPI handle");
     }
