@@ -94,4 +94,4 @@ void measure_all() {
 
 }  // namespace
 
-int main(int argc, char** argv) { measure_all(); }
+int main() { measure_all(); }
