@@ -87,11 +87,15 @@ Choice choose_clusters(const Graph& graph, NodeLabels labels, Index columns, Ind
   choice.rank = std::max(choice.rank, least);
   const bool follows_modularity =
       least < most && choice.has_structure && choice.rank < clusters.count();
-  follows_modularity ? merge_by_resolution(clusters, choice.rank)
-                     : merge_closest(clusters, choice.rank);
-  choice.labels = clusters.relabelled(labels);
-  follows_modularity ? move_nodes(graph, choice.labels, choice.rank, 1)
-                     : refine_labels(graph, choice.labels, choice.rank);
+  if (follows_modularity) {
+    merge_by_resolution(clusters, choice.rank);
+    choice.labels = clusters.relabelled(labels);
+    move_nodes(graph, choice.labels, choice.rank, 1);
+  } else {
+    merge_closest(clusters, choice.rank);
+    choice.labels = clusters.relabelled(labels);
+    refine_labels(graph, choice.labels, choice.rank);
+  }
   choice.labels = ClusterGraph(graph, choice.labels, choice.rank).relabelled(choice.labels);
   return choice;
 }

@@ -134,7 +134,7 @@ class ClusterSearch {
   SolverOptions options_at(Index rank) const {
     SolverOptions options = options_;
     options.rank = rank;
-    const bool is_many = rank >= kManyColumns && can_use_supports(job_.M.block(), options);
+    const bool is_many = suits_supports(job_.M.block(), options);
     if (is_many && options.prune == 0) options.prune = kPrune;
     options.sparse_x |= is_many && job_.M.size() * rank >= kLargeX;
     return options;

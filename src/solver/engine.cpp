@@ -79,6 +79,10 @@ bool can_use_supports(const RowBlock& M, const SolverOptions& resolved) {
          resolved.schedule == Schedule::Parallel;
 }
 
+bool suits_supports(const RowBlock& M, const SolverOptions& resolved) {
+  return can_use_supports(M, resolved) && resolved.rank >= kManyColumns;
+}
+
 bool must_use_supports(const RowBlock& M, const SolverOptions& resolved) {
   constexpr Index kMostDenseValues = Index{1} << 26;
   const bool is_too_large = resolved.sparse_x && resolved.rank >= kManyColumns &&

@@ -49,6 +49,8 @@ std::unique_ptr<Engine> restore_support_engine(const Problem& problem, Random ra
                                                const Snapshot& snapshot);
 
 bool can_use_supports(const RowBlock& M, const SolverOptions& resolved);
+/// Whether they can be used, on enough columns that they may be the faster.
+bool suits_supports(const RowBlock& M, const SolverOptions& resolved);
 /// Whether X must stay in its supports, being pruned or too large to be dense.
 bool must_use_supports(const RowBlock& M, const SolverOptions& resolved);
 /// The time of a sweep on the supports over that of a dense one, for an X with that many nonzeros.

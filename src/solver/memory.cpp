@@ -158,7 +158,7 @@ double solver_bytes(const RowBlock& M, const SolverOptions& options, const Solve
   const bool claims_X = is_shared && M.facts().storage != Storage::Factored;
   const double start =
       phases.start() - (finds_eigenvectors(options) && options.restarts < 3 && !claims_X ? X : 0);
-  const bool may_switch = can_use_supports(M, options) && options.rank >= kManyColumns;
+  const bool may_switch = suits_supports(M, options);
   // A change of form holds X, Y and the last moves in double too.
   const double switching =
       may_switch ? 24.0 * static_cast<double>(M.local_rows() * options.rank) : 0;

@@ -114,7 +114,7 @@ std::unique_ptr<Engine> Starts::make(int restart, Random sweeps) {
     return make_dense_engine(problem_, sweeps, dense_start(restart, random));
   }
   const SparseRows rows = is_given ? given_nonzeros() : local_start(problem_, random);
-  if (problem_.rank >= kManyColumns && can_use_supports(problem_.M, problem_.options))
+  if (suits_supports(problem_.M, problem_.options))
     return make_support_engine(problem_, sweeps, rows);
   Iterate iterate(problem_);
   iterate.assign(problem_, to_array(rows, problem_.rank, problem_.precision));
@@ -134,8 +134,11 @@ Iterate Starts::dense_start(int restart, Random random) {
   // Not `Iterate::assign`: the rows are freed before the product needs its memory.
   iterate.X.assign(std::exchange(rows, {}));
   iterate.refresh(problem_);
-  if (is_given) place_new_rows(problem_, iterate, new_rows_);
-  if (!is_given) fit_scale(problem_, iterate);
+  if (is_given) {
+    place_new_rows(problem_, iterate, new_rows_);
+  } else {
+    fit_scale(problem_, iterate);
+  }
   return iterate;
 }
 
