@@ -20,8 +20,10 @@ constexpr double kModularitySlack = 0.01;
 constexpr double kClearPeak = 0.6;
 /// One cluster with this share of the volume leaves only crumbs.
 constexpr double kNearlyAll = 0.99;
+/// Among thousands of clusters, moves always uncover another merge or two.
+constexpr Index kOneMergeIn = 50;
 
-/// Alternates merges and moves, until no split is left that chance explains.
+/// Alternates merges and moves, until hardly a split is left that chance explains.
 ClusterGraph without_chance_splits(const Graph& graph, NodeLabels& labels, Index clusters,
                                    Index least) {
   for (;;) {
@@ -29,7 +31,7 @@ ClusterGraph without_chance_splits(const Graph& graph, NodeLabels& labels, Index
     ClusterGraph merged(graph, labels, clusters);
     const Index before = merged.count();
     merge_chance_splits(merged, least);
-    if (merged.count() == before) return merged;
+    if (before - merged.count() <= before / kOneMergeIn) return merged;
     labels = merged.relabelled(labels);
     clusters = merged.count();
   }

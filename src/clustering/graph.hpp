@@ -31,6 +31,12 @@ class Graph {
       if (value > 0) visit(j, static_cast<Index>(value / largest_ * steps_) + 1);
     });
   }
+  void prefetch_edges(Index i) const {
+    if (const auto* rows = std::get_if<SparseRows>(&table_.local)) {
+      __builtin_prefetch(rows->indices.data() + rows->starts[i]);
+      __builtin_prefetch(rows->values.data() + rows->starts[i]);
+    }
+  }
 
   Index volume() const { return volume_; }  ///< The sum of all degrees.
   /// What a weight of 1 stands for in the matrix.

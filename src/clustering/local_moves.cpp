@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "kernels/random.hpp"
+#include "kernels/threads.hpp"
 
 namespace symnmf {
 namespace {
@@ -12,6 +13,8 @@ constexpr int kBatches = 8;
 constexpr int kMostPasses = 12;
 /// Passes end when fewer than this share of the nodes move.
 constexpr double kFewMoves = 5e-4;
+constexpr Index kNodeWork = 1000;
+constexpr Index kNodesAhead = 8;
 
 struct NodeMove {
   std::int32_t node;
@@ -74,9 +77,8 @@ void move_nodes(const Graph& graph, NodeLabels& labels, Index clusters, double r
     if (label >= 0) ++sizes[label];
   }
 
-  WeightsByCluster weights(clusters);
   // In a cluster, node i adds (its weight to it) − resolution·degree·(the others' volume)/(all).
-  const auto best_cluster = [&](Index i) {
+  const auto best_cluster = [&](Index i, WeightsByCluster& weights) {
     const std::int32_t own = labels[first + i];
     const double price =
         resolution * static_cast<double>(graph.degree(i)) / static_cast<double>(graph.volume());
@@ -92,6 +94,7 @@ void move_nodes(const Graph& graph, NodeLabels& labels, Index clusters, double r
     return best.second;
   };
 
+  std::vector<WeightsByCluster> scratch;
   for (int pass = 0; pass < kMostPasses; ++pass) {
     const Random random(seed + pass);
     std::array<std::vector<std::int32_t>, kBatches> batches;
@@ -100,12 +103,18 @@ void move_nodes(const Graph& graph, NodeLabels& labels, Index clusters, double r
     }
     double moved = 0;
     for (const std::vector<std::int32_t>& batch : batches) {
-      std::vector<NodeMove> moves;
-      for (const Index i : batch) {
-        const std::int32_t cluster = best_cluster(i);
-        if (cluster != labels[first + i])
-          moves.push_back({static_cast<std::int32_t>(first + i), cluster, graph.degree(i)});
-      }
+      std::vector<NodeMove> moves(batch.size());
+      const ThreadRuns runs(std::ssize(batch), kNodeWork);
+      while (std::ssize(scratch) < runs.size()) scratch.emplace_back(clusters);
+      runs.for_each([&](int run, Index begin, Index end) {
+        for (Index m = begin; m < end; ++m) {
+          const Index i = batch[m];
+          graph.prefetch_edges(batch[std::min(m + kNodesAhead, end - 1)]);
+          moves[m] = {static_cast<std::int32_t>(first + i), best_cluster(i, scratch[run]),
+                      graph.degree(i)};
+        }
+      });
+      std::erase_if(moves, [&](const NodeMove& move) { return move.cluster == labels[move.node]; });
       for (const auto& [node, to, degree] : graph.comm().concatenate(moves)) {
         const std::int32_t from = labels[node];
         if (sizes[from] == 1 && !may_empty) continue;

@@ -9,6 +9,7 @@
 #include "job/entries.hpp"
 #include "job/findings.hpp"
 #include "job/watched_solve.hpp"
+#include "kernels/threads.hpp"
 #include "solver/engine.hpp"
 #include "solver/packed_rows.hpp"
 #include "solver/saved.hpp"
@@ -20,6 +21,8 @@ namespace {
 
 /// Local moves finish the labels, so the sweeps may end early.
 constexpr double kSettle = 0.02;
+/// Among many columns, many rows have several near ties and never rest.
+constexpr double kSettleAmongMany = 0.1;
 constexpr Index kFirstColumns = 32;
 constexpr Index kMostByDefault = 200;
 /// With many columns, far tails would be most of X, and say nothing of the labels.
@@ -273,10 +276,12 @@ Solution Job::cluster(RankRange ranks, const SolverOptions& options, const Watch
   ranks = resolve_ranks(job, ranks);
   SolverOptions chosen = options;
   chosen.rank = ranks.least;
-  chosen.settle = options.settle.value_or(kSettle);
+  const bool has_many = job.M.block().facts().storage == Storage::Sparse && ranks.least >= kManyColumns;
+  chosen.settle = options.settle.value_or(has_many ? kSettleAmongMany : kSettle);
   const Settings identity{{"rank", fmt::format("{}:{}", ranks.least, ranks.most)}};
   chosen = checked_options(job, chosen, {});
   chosen.init = options.init;  // Each rank has its own default.
+  const ThreadLimit limit(chosen.threads);
   Solution solution = ClusterSearch(job, ranks, chosen, watch, identity).run();
   solution.settings["rank"] = given;
   return solution;

@@ -1,7 +1,6 @@
 #include "kernels/support_row.hpp"
 
-#include <bit>
-#include <utility>
+#include <algorithm>
 
 #include "kernels/cubic.hpp"
 #include "kernels/targets.hpp"
@@ -17,90 +16,120 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-/// Whole vectors of a row of G cost less than picking the candidates from it. Gather instructions
-/// measured slower than either.
-template <class T>
-bool has_many_candidates(const SupportRow<T>& row, const RowArray& G) {
-  return row.count * 64 > G.columns() * Index{sizeof(T)};
-}
-
-/// Gx += weight·(the row of G of candidate k), at least for the candidates from `first` on.
-template <class T>
-HWY_INLINE void add_row_of_g(SupportRow<T>& row, const RowArray& G, Index k, T weight,
-                             Index first) {
+/// Copies the candidates' columns of the rows of G of the listed candidates. Permuting whole
+/// vectors measured faster than gather instructions.
+template <std::size_t kRows, class T>
+HWY_INLINE void narrow(SupportRow<T>& row, const SupportGram<T>& G, const Index* listed) {
   const hn::ScalableTag<T> d;
-  constexpr Index kLanes = hn::MaxLanes(d);
-  const T* HWY_RESTRICT g = G.row<T>(row.columns[k]);
-  T* HWY_RESTRICT gx = row.all_gx();
-  const std::int32_t* columns = row.columns.data();
-  const Index count = row.count;
-  if (!has_many_candidates(row, G)) {
-    for (Index l = first; l < count; ++l) gx[columns[l]] += weight * g[columns[l]];
-    return;
+  const hn::RebindToSigned<decltype(d)> di;
+  const Index width = in_whole_vectors(row.count) + kSupportLanes;
+  if (const Index needed = row.narrowed_size + kRows * width; needed > std::ssize(row.narrowed))
+    row.narrowed.resize(2 * needed);
+  const T* from[kRows];
+  for (std::size_t m = 0; m < kRows; ++m) {
+    from[m] = G.row(row.columns[listed[m]]);
+    row.places[listed[m]] = row.narrowed_size + m * width;
   }
-  const auto factor = hn::Set(d, weight);
-  const Index last = columns[count - 1];
-  Index j = columns[first] / kLanes * kLanes;
-  for (const Index end = std::min(last, G.stride() - kLanes); j <= end; j += kLanes)
-    hn::StoreU(hn::MulAdd(factor, hn::LoadU(d, g + j), hn::LoadU(d, gx + j)), d, gx + j);
-  for (; j <= last; ++j) gx[j] += weight * g[j];
+  T* to = row.narrowed.data() + row.narrowed_size;
+  row.narrowed_size += kRows * width;
+  const auto* columns = row.columns.data();
+  const auto last_lane = hn::Set(di, hn::MaxLanes(d) - 1);
+  for (const auto [j, k] : std::span(row.stretches.data(), row.stretch_count)) {
+    const auto lanes = hn::IndicesFromVec(d, hn::And(hn::LoadU(di, columns + k), last_lane));
+    for (std::size_t m = 0; m < kRows; ++m)
+      hn::StoreU(hn::TableLookupLanes(hn::LoadU(d, from[m] + j), lanes), d, to + m * width + k);
+  }
 }
 
 template <class T>
-void find(SupportRow<T>& row, const RowArray& G, double shift) {
+void list_candidates(SupportRow<T>& row, const SupportGram<T>& G, T shift) {
   const hn::ScalableTag<T> d;
-  constexpr Index kLanes = hn::MaxLanes(d);
+  const hn::RebindToSigned<decltype(d)> di;
   const auto zero = hn::Zero(d);
-  const auto least = hn::Set(d, static_cast<T>(shift));
+  const auto least = hn::Set(d, shift);
+  const auto small = hn::Set(d, row.small);
   T* all_x = row.all_x.data();
   T* all_y = row.all_y.data();
-  const T small = row.small;
+  const T* diagonal = G.diagonal();
   auto squares = zero;
-  Index count = 0;
-  for (Index j = 0, rank = G.columns(); j < rank; j += kLanes) {
+  std::int32_t count = 0;
+  Index stretches = 0;
+  for (std::int32_t j = 0, width = G.width(); j < width; j += hn::MaxLanes(d)) {
+    const auto x = hn::LoadU(d, all_x + j);
     const auto y = hn::LoadU(d, all_y + j);
+    if (hn::AllTrue(d, hn::Or(x, y) == zero)) continue;
     squares = hn::MulAdd(y, y, squares);
-    std::uint8_t bytes[8] = {};
-    hn::StoreMaskBits(d, hn::Or(y > least, hn::LoadU(d, all_x + j) > zero), bytes);
-    for (unsigned bits = bytes[0] | (kLanes > 8 ? bytes[1] << 8 : 0); bits != 0; bits &= bits - 1) {
-      const auto c = static_cast<std::int32_t>(j) + std::countr_zero(bits);
-      row.columns[count] = c;
-      count += small == 0 || all_x[c] > 0 || all_y[c] > small * G.row<T>(c)[c] ? 1 : 0;
-    }
+    const auto is_candidate =
+        hn::Or(x > zero, y > hn::Max(least, small * hn::LoadU(d, diagonal + j)));
+    hn::StoreU(hn::Compress(hn::Iota(di, j), hn::RebindMask(di, is_candidate)), di,
+               &row.columns[count]);
+    hn::StoreU(hn::Compress(x, is_candidate), d, &row.x[count]);
+    hn::StoreU(hn::Compress(y, is_candidate), d, &row.y[count]);
+    hn::StoreU(zero, d, all_x + j);
+    hn::StoreU(zero, d, all_y + j);
+    const auto found = static_cast<std::int32_t>(hn::CountTrue(d, is_candidate));
+    row.stretches[stretches] = {j, count};
+    stretches += found > 0 ? 1 : 0;
+    count += found;
   }
   row.y_squared = hn::GetLane(hn::SumOfLanes(d, squares));
   row.count = count;
+  row.stretch_count = stretches;
+}
+
+template <class T>
+void find(SupportRow<T>& row, const SupportGram<T>& G, double shift) {
+  const hn::ScalableTag<T> d;
+  list_candidates(row, G, static_cast<T>(shift));
+  const Index count = row.count;
+  std::copy_n(row.x.begin(), count, row.start.begin());
+  Index* support = row.support.data();
+  Index size = 0;
   for (Index k = 0; k < count; ++k) {
-    row.x[k] = row.start[k] = std::exchange(all_x[row.columns[k]], 0);
-    row.y[k] = all_y[row.columns[k]];
+    row.places[k] = -1;
+    support[size] = k;
+    size += row.x[k] > 0 ? 1 : 0;
   }
-  for (Index j = 0, rank = G.columns(); j < rank; j += kLanes) {
-    hn::StoreU(zero, d, all_y + j);
-    hn::StoreU(zero, d, row.all_gx() + j);
-  }
-  for (Index k = 0; k < count; ++k) {
-    if (row.x[k] != 0) add_row_of_g(row, G, k, row.x[k], 0);
+  row.narrowed_size = 0;
+  Index done = 0;
+  for (; done + 4 <= size; done += 4) narrow<4>(row, G, support + done);
+  for (; done < size; ++done) narrow<1>(row, G, support + done);
+
+  const Index width = in_whole_vectors(count) + kSupportLanes;
+  for (Index l = 0; l < count; l += 2 * hn::MaxLanes(d)) {
+    auto first = hn::Zero(d), second = first;
+    const T* g = row.narrowed.data() + l;
+    for (Index m = 0; m < size; ++m, g += width) {
+      const auto x = hn::Set(d, row.x[support[m]]);
+      first = hn::MulAdd(x, hn::LoadU(d, g), first);
+      second = hn::MulAdd(x, hn::LoadU(d, g + hn::MaxLanes(d)), second);
+    }
+    hn::StoreU(first, d, &row.gx[l]);
+    hn::StoreU(second, d, &row.gx[l + hn::MaxLanes(d)]);
   }
 }
 
-/// The series of cubic-inl.hpp, where it holds.
+/// The series of cubic-inl.hpp, where it holds. Most entries are tiny, and need one term of it.
 template <class T>
 HWY_INLINE T root_of(T p, T s) {
-  if (s <= 0) return 0;
   const T inverse = 1 / p;
-  const T linear = s * inverse;
+  const T linear = std::max<T>(s, 0) * inverse;
   const T e = linear * linear * inverse;
+  if (e < T(sizeof(T) == 8 ? 5e-9 : 1e-4)) return linear - linear * e;
   if (!(e < T(sizeof(T) == 8 ? 7e-4 : 0.015))) return static_cast<T>(symnmf::cubic_root(p, s));
   return linear * (1 - e * (1 - e * (3 - e * (12 - e * (55 - 273 * e)))));
 }
 
 /// p and s are those of `update_entry` in rules-inl.hpp.
 template <class T>
-void update(SupportRow<T>& row, const RowArray& G, T shift, T m_ii, int passes) {
+void update(SupportRow<T>& row, const SupportGram<T>& G, T shift, T m_ii, int passes) {
+  const hn::ScalableTag<T> d;
+  constexpr Index kLanes = hn::MaxLanes(d);
   const Index count = row.count;
   const T* start = row.start.data();
   const T* y = row.y.data();
-  const T* all_gx = row.all_gx();
+  const T* diagonal = G.diagonal();
+  T* gx = row.gx.data();
   T* xs = row.x.data();
   T norm = 0;
   for (Index k = 0; k < count; ++k) norm += xs[k] * xs[k];
@@ -109,30 +138,37 @@ void update(SupportRow<T>& row, const RowArray& G, T shift, T m_ii, int passes) 
     for (Index k = 0; k < count; ++k) {
       const T x = xs[k];
       const T x0 = start[k];
-      const T gx = all_gx[row.columns[k]];
-      if (x + x0 == 0 && y[k] - shift <= gx) continue;
-      const T g_kk = G.row<T>(row.columns[k])[row.columns[k]];
+      if ((x + x0 == 0) & (y[k] - shift <= gx[k])) continue;
+      const T g_kk = diagonal[row.columns[k]];
       const T other_norm = norm - x * x;
       const T other_overlap = overlap - x0 * x;
-      const T p = other_norm + (g_kk - x0 * x0) - m_ii;
-      const T s = x0 * other_overlap + (y[k] - shift - m_ii * x0) - (gx - g_kk * x);
+      const T p = other_norm + (g_kk - x0 * x0 - m_ii);
+      const T s = x0 * other_overlap + (y[k] - shift - m_ii * x0 + g_kk * x) - gx[k];
       const T t = p > 0 ? root_of(p, s) : static_cast<T>(symnmf::cubic_root(0, s - p * x));
-      if (t == x) continue;
       xs[k] = t;
       norm = other_norm + t * t;
       overlap = other_overlap + x0 * t;
-      add_row_of_g(row, G, k, t - x, pass + 1 < passes ? 0 : k);
+      if (row.places[k] < 0) narrow<1>(row, G, &k);
+      const T* g = row.narrowed.data() + row.places[k];
+      const auto change = hn::Set(d, t - x);
+      for (Index l = 0; l < count; l += kLanes)
+        hn::StoreU(hn::MulAdd(change, hn::LoadU(d, g + l), hn::LoadU(d, gx + l)), d, gx + l);
     }
   }
 }
 
-void find_floats(SupportRow<float>& row, const RowArray& G, double shift) { find(row, G, shift); }
-void find_doubles(SupportRow<double>& row, const RowArray& G, double shift) { find(row, G, shift); }
-void update_floats(SupportRow<float>& row, const RowArray& G, float shift, float m_ii, int passes) {
+void find_floats(SupportRow<float>& row, const SupportGram<float>& G, double shift) {
+  find(row, G, shift);
+}
+void find_doubles(SupportRow<double>& row, const SupportGram<double>& G, double shift) {
+  find(row, G, shift);
+}
+void update_floats(SupportRow<float>& row, const SupportGram<float>& G, float shift, float m_ii,
+                   int passes) {
   update(row, G, shift, m_ii, passes);
 }
-void update_doubles(SupportRow<double>& row, const RowArray& G, double shift, double m_ii,
-                    int passes) {
+void update_doubles(SupportRow<double>& row, const SupportGram<double>& G, double shift,
+                    double m_ii, int passes) {
   update(row, G, shift, m_ii, passes);
 }
 
@@ -148,22 +184,22 @@ HWY_EXPORT(find_doubles);
 HWY_EXPORT(update_floats);
 HWY_EXPORT(update_doubles);
 
-void find_candidates(SupportRow<float>& row, const RowArray& G, double shift) {
+void find_candidates(SupportRow<float>& row, const SupportGram<float>& G, double shift) {
   HWY_DYNAMIC_DISPATCH(find_floats)(row, G, shift);
 }
 
-void find_candidates(SupportRow<double>& row, const RowArray& G, double shift) {
+void find_candidates(SupportRow<double>& row, const SupportGram<double>& G, double shift) {
   HWY_DYNAMIC_DISPATCH(find_doubles)(row, G, shift);
 }
 
-void update_candidates(SupportRow<float>& row, const RowArray& G, double shift, double m_ii,
-                       int passes) {
+void update_candidates(SupportRow<float>& row, const SupportGram<float>& G, double shift,
+                       double m_ii, int passes) {
   HWY_DYNAMIC_DISPATCH(update_floats)
   (row, G, static_cast<float>(shift), static_cast<float>(m_ii), passes);
 }
 
-void update_candidates(SupportRow<double>& row, const RowArray& G, double shift, double m_ii,
-                       int passes) {
+void update_candidates(SupportRow<double>& row, const SupportGram<double>& G, double shift,
+                       double m_ii, int passes) {
   HWY_DYNAMIC_DISPATCH(update_doubles)(row, G, shift, m_ii, passes);
 }
 

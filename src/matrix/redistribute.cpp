@@ -37,11 +37,28 @@ std::vector<Index> counting_sort(std::vector<Entry>& entries, Index keys, Key ke
   return starts;
 }
 
+/// Sorts a short row without repeats by counting the smaller columns, which needs no branch.
+bool sort_short(std::span<Entry> row) {
+  constexpr std::size_t kLongest = 32;
+  if (row.size() > kLongest) return false;
+  std::array<std::int32_t, kLongest> places{}, columns{};
+  for (std::size_t k = 0; k < row.size(); ++k) columns[k] = row[k].column;
+  for (const Entry& entry : row) {
+    for (std::size_t k = 0; k < kLongest; ++k) places[k] += entry.column < columns[k] ? 1 : 0;
+  }
+  const auto size = static_cast<std::int32_t>(row.size());
+  if (std::reduce(places.begin(), places.begin() + size) != size * (size - 1) / 2) return false;
+  std::array<Entry, kLongest> sorted;
+  for (std::size_t k = 0; k < row.size(); ++k) sorted[places[k]] = row[k];
+  std::copy_n(sorted.begin(), size, row.begin());
+  return true;
+}
+
 void append_row(SparseRows& rows, std::span<Entry> row, Repeats repeats) {
   const auto before = [](const Entry& a, const Entry& b) {
     return std::tie(a.column, a.value) < std::tie(b.column, b.value);
   };
-  if (!std::is_sorted(row.begin(), row.end(), before)) std::sort(row.begin(), row.end(), before);
+  if (!std::is_sorted(row.begin(), row.end(), before) && !sort_short(row)) std::sort(row.begin(), row.end(), before);
   for (auto entry = row.begin(); entry != row.end();) {
     const std::int32_t column = entry->column;
     double value = 0;

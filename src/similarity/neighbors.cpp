@@ -42,7 +42,7 @@ std::vector<Neighbor> candidates_within(const Bounds<T>& bounds, double limit, I
   return candidates;
 }
 
-/// The best neighbours so far, as one heap for each local row with the worst on top.
+/// The best neighbours so far, as a sorted list for each local row.
 class Search {
  public:
   Search(const Table& A, Index first_row, Metric metric, Index count)
@@ -90,7 +90,7 @@ class Search {
 
   /// Takes cosines that are exact already.
   void take(const Chunk& chunk, const Dots& cosines) {
-    const Neighbor& worst = heap(cosines.row).front();
+    const Neighbor& worst = list(cosines.row).back();
     for (Index j = 0; j < chunk.rows(); ++j) {
       if (-cosines.values[j] > worst.distance || chunk.first + j == first_row_ + cosines.row)
         continue;
@@ -98,19 +98,16 @@ class Search {
     }
   }
 
-  Neighbors finish() && {
-    for (Index i = 0; i < local_rows(A_); ++i) std::ranges::sort_heap(heap(i));
-    return std::move(found_);
-  }
+  Neighbors finish() && { return std::move(found_); }
 
  private:
-  std::span<Neighbor> heap(Index i) {
+  std::span<Neighbor> list(Index i) {
     return std::span(found_.lists).subspan(i * found_.count, found_.count);
   }
 
   /// No sample beyond this squared distance matters to row i.
   double limit(Index i) {
-    const double worst = heap(i).front().distance;
+    const double worst = list(i).back().distance;
     if (metric_ == Metric::Euclidean) return std::max(worst, found_.nearest_distinct[i]);
     // ‖a − b‖² = ‖a‖² + ‖b‖² − 2a·b, and a unit row held in single precision is longer by 1e-7 at
     // most.
@@ -127,11 +124,17 @@ class Search {
     if (neighbor.distance > 0) {
       found_.nearest_distinct[i] = std::min(found_.nearest_distinct[i], neighbor.distance);
     }
-    const std::span<Neighbor> best = heap(i);
-    if (neighbor >= best.front()) return;
-    std::ranges::pop_heap(best);
-    best.back() = neighbor;
-    std::ranges::push_heap(best);
+    const std::span<Neighbor> best = list(i);
+    if (neighbor >= best.back()) return;
+    // A short way is walked, which costs one wrong guess of a branch where bisecting costs several.
+    constexpr Index kShortWay = 32;
+    auto place = best.end() - 1;
+    if (found_.count > kShortWay) {
+      place = std::ranges::upper_bound(best, neighbor);
+      std::move_backward(place, best.end() - 1, best.end());
+    }
+    for (; place != best.begin() && neighbor < place[-1]; --place) *place = place[-1];
+    *place = neighbor;
   }
 
   const Table& A_;

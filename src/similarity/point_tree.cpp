@@ -8,15 +8,15 @@ PointTree::PointTree(const DenseRows& points, Index copies)
     : columns_(points.columns()),
       nodes_{{0, points.rows()}},
       rows_(points.rows()),
-      values_(points.rows() * columns_) {
+      values_(points.rows() * columns_ + kLeafRows) {
   std::iota(rows_.begin(), rows_.end(), 0);
   split(points, 0, copies);
-  for (Index k = 0; k < points.rows(); ++k)
-    points.read(rows_[k], 0, std::span(values_).subspan(k * columns_, columns_));
+  for (Index k = 0; k < points.rows(); ++k) {
+    for (Index c = 0; c < columns_; ++c) values_[c * points.rows() + k] = points.get(rows_[k], c);
+  }
 }
 
 void PointTree::split(const DenseRows& points, Index place, Index copies) {
-  constexpr Index kLeafRows = 16;
   const auto first = rows_.begin() + nodes_[place].begin;
   const auto last = rows_.begin() + nodes_[place].end;
   boxes_.resize(2 * columns_ * nodes_.size());

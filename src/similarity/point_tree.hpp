@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <vector>
 
 #include "matrix/table.hpp"
@@ -19,9 +20,21 @@ class PointTree {
   void search(const double* point, const Limit& limit, const Visit& visit, Index place = 0) const {
     const Node& node = nodes_[place];
     if (node.children == 0) {
-      for (Index k = node.begin; k < node.end; ++k) {
-        const double* other = &values_[k * columns_];
-        if (bound(point, other, other) <= limit()) visit(rows_[k]);
+      for (Index first = node.begin; first < node.end; first += kLeafRows) {
+        std::array<double, kLeafRows> sums{};
+        for (Index c = 0; c < columns_; ++c) {
+          const double* others = &values_[c * std::ssize(rows_) + first];
+          for (Index k = 0; k < kLeafRows; ++k)
+            sums[k] += (point[c] - others[k]) * (point[c] - others[k]);
+        }
+        std::array<Index, kLeafRows> near;
+        Index count = 0;
+        const double most = limit() / kUnder;
+        for (Index k = 0; k < std::min(kLeafRows, node.end - first); ++k) {
+          near[count] = k;
+          count += sums[k] <= most ? 1 : 0;
+        }
+        for (Index m = 0; m < count; ++m) visit(rows_[first + near[m]]);
       }
       return;
     }
@@ -37,6 +50,10 @@ class PointTree {
   const std::vector<std::int32_t>& order() const { return rows_; }
 
  private:
+  static constexpr Index kLeafRows = 16;
+  /// Another order of summing may round a squared distance this much lower.
+  static constexpr double kUnder = 1 - 1e-13;
+
   struct Node {
     Index begin, end;
     Index children = 0;  ///< The first of two; 0 for a leaf.
@@ -45,21 +62,21 @@ class PointTree {
   void split(const DenseRows& points, Index place, Index copies);
   const double* low(Index place) const { return &boxes_[2 * columns_ * place]; }
 
-  /// A little under the squared distance to a box, since another order of summing may round lower.
+  /// A little under the squared distance to a box.
   double bound(const double* point, const double* low, const double* high) const {
     double sum = 0;
     for (Index c = 0; c < columns_; ++c) {
-      const double gap = point[c] - std::clamp(point[c], low[c], high[c]);
+      const double gap = point[c] - std::min(std::max(point[c], low[c]), high[c]);
       sum += gap * gap;
     }
-    return sum * (1 - 1e-13);
+    return sum * kUnder;
   }
 
   Index columns_;
   std::vector<Node> nodes_;
   std::vector<double> boxes_;  ///< Each node's lowest corner, and then its highest.
   std::vector<std::int32_t> rows_;
-  std::vector<double> values_;  ///< Of `rows_`.
+  std::vector<double> values_;  ///< Of `rows_`, column after column.
 };
 
 }  // namespace symnmf

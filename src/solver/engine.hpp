@@ -41,7 +41,7 @@ class Engine {
 std::unique_ptr<Engine> make_dense_engine(const Problem& problem, Random random, Iterate start);
 /// `start` is in the block's units.
 std::unique_ptr<Engine> make_support_engine(const Problem& problem, Random random,
-                                            const SparseRows& start);
+                                            const SparseRows& start, double prune);
 /// Each takes a snapshot of either.
 std::unique_ptr<Engine> restore_dense_engine(const Problem& problem, Random random,
                                              const Snapshot& snapshot);

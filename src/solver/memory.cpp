@@ -141,7 +141,7 @@ double support_bytes(const RowBlock& M, const SolverOptions& options, int thread
       options.exchange == Exchange::Allgather ? n : std::min(n, own + n * M.facts().neighbor_share);
   const double result = options.sparse_x ? 0 : 8 * r * (own + (options.whole_x ? n : own));
   return kRowBytes * held + 40 * n + 24 * static_cast<double>(M.facts().nonzeros) * own / n +
-         r * r * (36 + 8 * threads) + result;
+         r * r * 36 + 2e4 * r * threads + result;
 }
 
 double solver_bytes(const RowBlock& M, const SolverOptions& options, const SolveSetting& setting) {

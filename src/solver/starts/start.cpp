@@ -21,6 +21,8 @@ constexpr double kResidual = 0.03;
 constexpr int kMaxPasses = 40;
 /// The size, against a typical entry, of the columns for which M has no positive eigenvalue.
 constexpr double kFillSize = 0.1;
+constexpr double kStartPrune = 0.1;
+constexpr Index kStartSweeps = 12;
 
 void check_shape(const Problem& problem, Index rows, Index columns) {
   const Index count = problem.M.local_rows();
@@ -72,6 +74,20 @@ RowArray fill_columns(const Problem& problem, const RowArray& X, Random random) 
   return filled;
 }
 
+/// Lets disjoint groups overlap and move, by sweeps that leave out the far tails and so cost
+/// little.
+SparseRows spread(const Problem& problem, SparseRows X, Random random) {
+  if (!suits_supports(problem.M, problem.options) || problem.options.prune > 0) return X;
+  const std::unique_ptr<Engine> engine = make_support_engine(problem, random, X, kStartPrune);
+  for (Index sweep = 1; sweep <= kStartSweeps; ++sweep) {
+    engine->sweep(sweep);
+    if (problem.on_start_pass) problem.on_start_pass();
+  }
+  X = engine->own_sparse_rows();
+  for (double& value : X.values) value /= problem.x_scale;
+  return X;
+}
+
 }  // namespace
 
 Starts::Starts(const Problem& problem, const Hooks& hooks)
@@ -113,9 +129,10 @@ std::unique_ptr<Engine> Starts::make(int restart, Random sweeps) {
   if (!is_given && (problem_.options.init != Init::Local || (restart == 0 && given_ != nullptr))) {
     return make_dense_engine(problem_, sweeps, dense_start(restart, random));
   }
-  const SparseRows rows = is_given ? given_nonzeros() : local_start(problem_, random);
+  const SparseRows rows =
+      is_given ? given_nonzeros() : spread(problem_, local_start(problem_, random), sweeps);
   if (suits_supports(problem_.M, problem_.options))
-    return make_support_engine(problem_, sweeps, rows);
+    return make_support_engine(problem_, sweeps, rows, problem_.options.prune);
   Iterate iterate(problem_);
   iterate.assign(problem_, to_array(rows, problem_.rank, problem_.precision));
   return make_dense_engine(problem_, sweeps, std::move(iterate));

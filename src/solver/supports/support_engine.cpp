@@ -22,18 +22,20 @@ constexpr Index kRowWork = 4000;
 template <class T>
 class SupportEngine final : public Engine {
  public:
-  SupportEngine(const Problem& problem, Random random, const SparseRows& start)
+  SupportEngine(const Problem& problem, Random random, const SparseRows& start, double prune)
       : problem_(problem),
+        prune_(static_cast<T>(prune)),
         held_(problem.M, problem.options.exchange),
         schedule_(problem, random),
         X_(held_.count()),
         D_(held_.count()),
-        has_moved_(held_.count()) {
+        has_moved_(held_.count()),
+        kernel_G_(problem.rank),
+        triangles_(problem.rank) {
     assign(start, X_);
     std::vector<std::int32_t> slots(own_rows());
     std::iota(slots.begin(), slots.end(), slot_of(0));
     held_.share(X_, slots);
-    workers_.emplace_back(problem.rank);
   }
 
   void sweep(Index sweep) override {
@@ -43,12 +45,11 @@ class SupportEngine final : public Engine {
       held_.share(D_, moved_);
       sums[1] = curvature();
       problem_.comm.sum(sums);
-      TriangleSums& triangles = workers_[0].triangles;
-      triangles.sum_over(problem_.comm);
+      triangles_.sum_over(problem_.comm);
       const double step = schedule_.choose_step(
-          triangles.line(G_, problem_.l1_squared, sums[0], sums[1]), sweep, round);
+          triangles_.line(G_, problem_.l1_squared, sums[0], sums[1]), sweep, round);
       advance_x(static_cast<T>(step));
-      triangles.advance(step, G_, problem_.l1_squared, kernel_G_);
+      triangles_.advance(step, G_, problem_.l1_squared, kernel_G_);
     }
   }
 
@@ -63,7 +64,7 @@ class SupportEngine final : public Engine {
   }
   Measures measure_afresh(Precision /*precision*/) const override {
     RowMatrix G;
-    RowArray kernel_G;
+    SupportGram<T> kernel_G(problem_.rank);
     find_gram(G, kernel_G);
     return measure_with(G, kernel_G, 0, 0).measures;
   }
@@ -113,20 +114,11 @@ class SupportEngine final : public Engine {
     schedule_.restore(snapshot);
     const Index r = problem_.rank;
     G_ = RowMatrix::Map(saved_values(snapshot, "gram", r * r).data(), r, r) / problem_.scale;
-    kernel_G_ = to_array(regularised_gram(problem_, G_.selfadjointView<Eigen::Upper>()),
-                         problem_.precision);
+    regularise(G_, kernel_G_);
     drift_ = saved_values(snapshot, "drift", 1)[0] / (problem_.scale * problem_.x_scale);
   }
 
  private:
-  struct Worker {
-    explicit Worker(Index rank) : row(rank), triangles(rank) {}
-    SupportRow<T> row;
-    TriangleSums triangles;
-    std::vector<TriangleSums::Move> moves;
-    double linear_term = 0;
-  };
-
   Index own_rows() const { return held_.M().rows(); }
   std::int32_t slot_of(Index i) const {
     return static_cast<std::int32_t>(held_.first_own_slot() + i);
@@ -149,16 +141,17 @@ class SupportEngine final : public Engine {
     return own;
   }
 
-  /// Calls `work(worker, begin, end)` on threads.
+  /// Calls `work(thread, begin, end)` on threads.
   template <class Work>
-  void on_workers(Index count, const Work& work) const {
+  void on_threads(Index count, const Work& work) const {
     const ThreadRuns runs(count, kRowWork);
-    while (std::ssize(workers_) < runs.size()) workers_.emplace_back(problem_.rank);
-    runs.for_each([&](int run, Index begin, Index end) { work(workers_[run], begin, end); });
+    while (std::ssize(scratch_) < runs.size()) scratch_.emplace_back(problem_.rank);
+    lists_.resize(scratch_.size());
+    runs.for_each(work);
   }
 
   /// Row `next` follows, so its neighbours' rows are fetched meanwhile.
-  void load(Index i, Index next, const RowArray& G, double prune, SupportRow<T>& row) const {
+  void load(Index i, Index next, const SupportGram<T>& G, T prune, SupportRow<T>& row) const {
     const SparseRows& M = held_.M();
     for (Index e = M.starts[next]; e < M.starts[next + 1]; ++e)
       __builtin_prefetch(&X_[M.indices[e]]);
@@ -170,72 +163,78 @@ class SupportEngine final : public Engine {
     row.small = 0;
     for (const auto [j, value] : X_[slot_of(i)]) {
       row.all_x[j] = value;
-      row.small = std::max(row.small, static_cast<T>(prune) * value);
+      row.small = std::max(row.small, prune * value);
     }
     find_candidates(row, G, problem_.l1 / 4);
-    for (Index e = M.starts[next]; e < M.starts[next + 1]; ++e)
-      prefetch_row(X_[M.indices[e]].data(), 128);
+    const auto fetch = [](const SparseRow<T>& x) {
+      prefetch_row(x.data(), std::ssize(x) * sizeof(x[0]));
+    };
+    for (Index e = M.starts[next]; e < M.starts[next + 1]; ++e) fetch(X_[M.indices[e]]);
+    fetch(X_[slot_of(next)]);
+    fetch(D_[slot_of(next)]);
   }
 
   /// A small entry may not grow, and goes to zero if it falls. Dropping one that would grow could
   /// make the whole direction rise, and the run stall.
   void prune(SupportRow<T>& row) const {
-    const T small =
-        static_cast<T>(problem_.options.prune) * *std::max_element(&row.x[0], &row.x[row.count]);
+    const T small = prune_ * *std::max_element(&row.x[0], &row.x[row.count]);
     for (Index k = 0; k < row.count; ++k) {
       if (row.x[k] < small) row.x[k] = row.x[k] < row.start[k] ? 0 : row.start[k];
     }
   }
 
-  /// Replaces the row's last move by its new one, and adds that to the worker's sums.
-  void take_move(Worker& worker, SparseRow<T>& d, T momentum) const {
+  /// Replaces the row's last move by its new one, and lists that. Returns ⟨d, Yᵢ − ρ₁/4⟩.
+  double take_move(SupportRow<T>& row, SparseRow<T>& d, T momentum, MovedRows<T>& list) const {
     // Squares of smaller values would be subnormal, which some processors handle very slowly.
     const auto least = static_cast<T>(sizeof(T) == 8 ? 1e-100 : 1e-16);
-    SupportRow<T>& row = worker.row;
-    Index k = 0;
-    for (const auto [j, last] : d) {
-      while (k < row.count && row.columns[k] < j) ++k;
-      if (k < row.count && row.columns[k] == j) row.x[k] += momentum * last;
+    T* last = row.all_x.data();
+    for (const auto [j, value] : d) last[j] = value;
+    for (Index k = 0; k < row.count; ++k) row.x[k] += momentum * last[row.columns[k]];
+    for (const auto [j, value] : d) last[j] = 0;
+    if (prune_ > 0 && row.count > 0) prune(row);
+    // Few candidates move, and which is hard to predict, so the loop has no branch.
+    const std::size_t first = list.entries.size();
+    list.entries.resize(first + row.count);
+    auto* entry = list.entries.data() + first;
+    T linear_term = 0;
+    const auto shift = static_cast<T>(problem_.l1 / 4);
+    for (Index k = 0; k < row.count; ++k) {
+      const T target = row.x[k] > least ? row.x[k] : 0;
+      *entry = {row.start[k], target - row.start[k], static_cast<std::int32_t>(row.columns[k])};
+      linear_term += entry->d * (row.y[k] - shift);
+      entry += target + row.start[k] > 0 ? 1 : 0;
     }
-    if (problem_.options.prune > 0 && row.count > 0) prune(row);
+    list.entries.resize(entry - list.entries.data());
     d.clear();
-    worker.moves.clear();
-    for (k = 0; k < row.count; ++k) {
-      const T move = (row.x[k] > least ? row.x[k] : 0) - row.start[k];
-      if (move == 0 && row.start[k] == 0) continue;
-      const std::int32_t j = row.columns[k];
-      worker.moves.push_back({j, row.start[k], move});
-      if (move != 0) d.push_back({j, move});
-      worker.linear_term += move * (row.y[k] - problem_.l1 / 4);
+    for (const auto& kept : std::span(list.entries).subspan(first)) {
+      if (kept.d != 0) d.push_back({kept.column, kept.d});
     }
-    if (!d.empty()) worker.triangles.add_row(worker.moves);
+    if (d.empty()) list.entries.resize(first);
+    list.ends.push_back(std::ssize(list.entries));
+    return linear_term;
   }
 
   /// Lists the own rows that move, and returns their ⟨D, MX − ρ₁/4⟩.
   double propose(int round) {
     const RowList rows = schedule_.own_rows(round);
     const auto momentum = static_cast<T>(schedule_.momentum(round));
-    on_workers(std::ssize(rows), [&](Worker& worker, Index begin, Index end) {
+    std::vector<double> linear_terms(rows.size());
+    on_threads(std::ssize(rows), [&](int thread, Index begin, Index end) {
+      SupportRow<T>& row = scratch_[thread];
       for (Index m = begin; m < end; ++m) {
-        load(rows[m], rows[std::min(m + 1, end - 1)], kernel_G_, problem_.options.prune,
-             worker.row);
-        update_candidates(worker.row, kernel_G_, problem_.l1 / 4,
-                          problem_.M.facts().diagonal[rows[m]],
+        load(rows[m], rows[std::min(m + 1, end - 1)], kernel_G_, prune_, row);
+        update_candidates(row, kernel_G_, problem_.l1 / 4, problem_.M.facts().diagonal[rows[m]],
                           problem_.options.inner_iterations.value_or(1));
-        take_move(worker, D_[slot_of(rows[m])], momentum);
+        linear_terms[m] = take_move(row, D_[slot_of(rows[m])], momentum, lists_[thread]);
       }
     });
+    triangles_.absorb(lists_);
     moved_.clear();
     for (const std::int32_t i : rows) {
       if (!D_[slot_of(i)].empty()) moved_.push_back(slot_of(i));
     }
     own_moved_ = std::ssize(moved_);
-    double linear_term = 0;
-    for (Worker& worker : workers_) {
-      linear_term += std::exchange(worker.linear_term, 0);
-      if (&worker != workers_.data()) workers_[0].triangles.absorb(worker.triangles);
-    }
-    return linear_term;
+    return std::reduce(linear_terms.begin(), linear_terms.end());
   }
 
   /// This process's share of ⟨D, MD⟩.
@@ -243,8 +242,8 @@ class SupportEngine final : public Engine {
     for (const std::int32_t slot : moved_) has_moved_[slot] = 1;
     const SparseRows& M = held_.M();
     std::vector<double> parts(own_moved_);
-    on_workers(own_moved_, [&](Worker& worker, Index begin, Index end) {
-      T* d = worker.row.all_x.data();
+    on_threads(own_moved_, [&](int thread, Index begin, Index end) {
+      T* d = scratch_[thread].all_x.data();
       for (Index m = begin; m < end; ++m) {
         const Index i = moved_[m] - held_.first_own_slot();
         for (const auto [j, value] : D_[moved_[m]]) d[j] = value;
@@ -283,33 +282,39 @@ class SupportEngine final : public Engine {
   }
 
   /// XᵀX is the B of a move from 0 to X.
-  void find_gram(RowMatrix& G, RowArray& kernel_G) const {
-    Worker& worker = workers_[0];
+  void find_gram(RowMatrix& G, SupportGram<T>& kernel_G) const {
+    MovedRows<T> list;
     for (Index i = 0; i < own_rows(); ++i) {
-      worker.moves.clear();
-      for (const auto [j, value] : X_[slot_of(i)]) worker.moves.push_back({j, 0, value});
-      worker.triangles.add_row(worker.moves);
+      for (const auto [j, value] : X_[slot_of(i)]) list.entries.push_back({0, value, j});
+      list.ends.push_back(std::ssize(list.entries));
     }
-    worker.triangles.sum_over(problem_.comm);
+    triangles_.absorb({&list, 1});
+    triangles_.sum_over(problem_.comm);
     G.setZero(problem_.rank, problem_.rank);
-    kernel_G = to_array(regularised_gram(problem_, G), problem_.precision);
-    worker.triangles.advance(1, G, problem_.l1_squared, kernel_G);
+    regularise(G, kernel_G);
+    triangles_.advance(1, G, problem_.l1_squared, kernel_G);
   }
 
-  Measurement measure_with(const RowMatrix& G, const RowArray& kernel_G, double seconds,
+  void regularise(const RowMatrix& G, SupportGram<T>& kernel_G) const {
+    for (Index i = 0; i < G.rows(); ++i) {
+      for (Index j = i; j < G.rows(); ++j) kernel_G.set(i, j, G(i, j) + problem_.l1_squared / 2);
+    }
+  }
+
+  Measurement measure_with(const RowMatrix& G, const SupportGram<T>& kernel_G, double seconds,
                            unsigned flags) const {
     const GapWeights weights(problem_);
     const double shift = problem_.l1 / 4;
     std::vector<GradientSums> parts(ThreadRuns(own_rows(), kRowWork).size());
-    on_workers(own_rows(), [&](Worker& worker, Index begin, Index end) {
-      SupportRow<T>& row = worker.row;
+    on_threads(own_rows(), [&](int thread, Index begin, Index end) {
+      SupportRow<T>& row = scratch_[thread];
       GradientSums sums;
       for (Index i = begin; i < end; ++i) {
         load(i, std::min(i + 1, end - 1), kernel_G, 0, row);
         sums.y_squared += row.y_squared;
         for (Index k = 0; k < row.count; ++k) {
           const double x = row.x[k];
-          const double gradient = row.all_gx()[row.columns[k]] - row.y[k] + shift;
+          const double gradient = row.gx[k] - row.y[k] + shift;
           const double projected = x > 0 ? gradient : std::min(gradient, 0.0);
           sums.x_dot_y += x * row.y[k];
           sums.x_sum += x;
@@ -318,7 +323,7 @@ class SupportEngine final : public Engine {
               std::max(sums.gap, std::abs(std::min(weights.x * x, weights.gradient * gradient)));
         }
       }
-      parts[&worker - workers_.data()] = sums;
+      parts[thread] = sums;
     });
     GradientSums total;
     for (const GradientSums& part : parts) total += part;
@@ -332,6 +337,7 @@ class SupportEngine final : public Engine {
   }
 
   const Problem& problem_;
+  T prune_;
   HeldRows held_;
   RoundSchedule schedule_;
   std::vector<SparseRow<T>> X_;      ///< By slot.
@@ -339,18 +345,20 @@ class SupportEngine final : public Engine {
   std::vector<std::int32_t> moved_;  ///< The slots that move in this round, the own ones first.
   Index own_moved_ = 0;
   std::vector<std::uint8_t> has_moved_;
-  RowMatrix G_;        ///< XᵀX, in the upper triangle.
-  RowArray kernel_G_;  ///< Whole, and regularised.
+  RowMatrix G_;  ///< XᵀX, in the upper triangle.
+  SupportGram<T> kernel_G_;
   double drift_ = 0;
-  mutable std::vector<Worker> workers_;
+  mutable TriangleSums<T> triangles_;
+  mutable std::vector<SupportRow<T>> scratch_;  ///< Of each thread.
+  mutable std::vector<MovedRows<T>> lists_;     ///< Likewise.
 };
 
 }  // namespace
 
 std::unique_ptr<Engine> make_support_engine(const Problem& problem, Random random,
-                                            const SparseRows& start) {
+                                            const SparseRows& start, double prune) {
   return with_type(problem.precision, [&]<class T>(T) -> std::unique_ptr<Engine> {
-    auto engine = std::make_unique<SupportEngine<T>>(problem, random, start);
+    auto engine = std::make_unique<SupportEngine<T>>(problem, random, start, prune);
     engine->refresh();
     return engine;
   });
@@ -360,7 +368,8 @@ std::unique_ptr<Engine> restore_support_engine(const Problem& problem, Random ra
                                                const Snapshot& snapshot) {
   return with_type(problem.precision, [&]<class T>(T) -> std::unique_ptr<Engine> {
     auto engine = std::make_unique<SupportEngine<T>>(
-        problem, random, saved_nonzeros(problem, snapshot, "X", 1 / problem.x_scale));
+        problem, random, saved_nonzeros(problem, snapshot, "X", 1 / problem.x_scale),
+        problem.options.prune);
     engine->restore(snapshot);
     return engine;
   });
