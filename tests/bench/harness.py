@@ -24,15 +24,16 @@ class Problem:
     file: str
     rank: int
     target: float
+    tight_target: float  # Nine tenths of the way on to where the default solve ends.
     rcppml_products: float  # RcppML 1.0 in single precision, on an AMD EPYC (Zen 5).
 
 
 PROBLEMS = {
-    "ck2000": Problem("ck2000.npy", 50, 0.001, 32),
-    "news": Problem("news.npy", 10, 0.506, 19),
-    "fashion10k": Problem("fashion10k.mtx", 10, 0.9898, 125),
-    "tdt2": Problem("tdt2.mtx", 30, 0.9727, 175),
-    "dblp": Problem("dblp.mtx", 32, 0.9835, 49),
+    "ck2000": Problem("ck2000.npy", 50, 0.001, 0.00054, 32),
+    "news": Problem("news.npy", 10, 0.506, 0.50265, 19),
+    "fashion10k": Problem("fashion10k.mtx", 10, 0.9898, 0.98962, 125),
+    "tdt2": Problem("tdt2.mtx", 30, 0.9727, 0.97236, 175),
+    "dblp": Problem("dblp.mtx", 32, 0.9835, 0.98329, 49),
 }
 
 

@@ -1,10 +1,11 @@
 #!/usr/bin/env python3
 """Times many clusters and many samples, each beside a rival, on one core unless it says otherwise.
 
+  tests/bench/large.py targets FOLDER --other PROGRAM the problems of run.py, against another build
   tests/bench/large.py sweeps GRAPH --other PROGRAM   r = 128 and 512, against another build
   tests/bench/large.py cluster GRAPH.mtx              r = 2,000 on two threads, against Leiden
   tests/bench/large.py tree                           100,000 points in 2 dimensions
-  tests/bench/large.py images                         Fashion-MNIST, against pynndescent
+  tests/bench/large.py images                         Fashion-MNIST, against exact and pynndescent
   tests/bench/large.py growth                         100,000 and a million samples
 
 symnmf's searches include reading the samples and weighting the graph; the rivals' don't.
@@ -21,7 +22,7 @@ from typing import Any
 import h5py
 import numpy as np
 import scipy.io
-from harness import HERE, output_of
+from harness import HERE, PROBLEMS, output_of
 from neighbors import read_images
 from sklearn.neighbors import NearestNeighbors
 from threadpoolctl import threadpool_limits
@@ -56,6 +57,29 @@ def search(program: Path, samples: Any, options: str = "") -> None:
         f"symnmf, {len(samples)} samples: {summary['load_seconds']:.2f} s, "
         f"{summary['peak']:.2f} GB, recall {summary.get('neighbor_recall', 1):.3f}"
     )
+
+
+def seconds_to(program: Path, file: Path, options: str, errors: list[float]) -> list[float]:
+    options += " --precision single --threads 1 --tolerance 0 --time-limit 30"
+    history = run(program, "solve", file, f"{options} --target-error {errors[-1]}")["history"]
+    if len(errors) > 1 and errors[0] < 0.05:  # Only a run's last error is measured in double.
+        first = seconds_to(program, file, options.partition(" --precision")[0], errors[:1])
+        return [*first, history["seconds"][-1]]
+    return [min(history["seconds"][history["relative_error"] <= e], default=np.inf) for e in errors]
+
+
+def targets(arguments: argparse.Namespace) -> None:
+    for name, problem in PROBLEMS.items():
+        file, errors = arguments.graph / problem.file, [problem.target, problem.tight_target]
+        runs = [
+            [
+                seconds_to(program, file, f"-r {problem.rank} --seed {seed}", errors)
+                for program in (arguments.program, arguments.other)
+            ]
+            for seed in (1, 2, 3)
+        ]
+        ours, other = np.median(runs, axis=0).round(3)
+        print(f"{name}, to {errors}: {ours} s; {arguments.other.name} {other} s")
 
 
 def sweeps(arguments: argparse.Namespace) -> None:
@@ -101,6 +125,7 @@ def images(arguments: argparse.Namespace) -> None:
 
     samples = np.vstack([read_images(arguments.images, part) for part in ("train", "t10k")])
     search(arguments.program, samples, APPROXIMATE)
+    search(arguments.program, samples)
     options = {"n_neighbors": len(samples).bit_length() + 1, "n_jobs": 1}
     NNDescent(samples[:2000], **options)  # Compiles it.
     print(f"pynndescent: {timed(lambda: NNDescent(samples, **options)):.2f} s")
@@ -116,7 +141,7 @@ def growth(arguments: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    measures = {measure.__name__: measure for measure in (sweeps, cluster, tree, images, growth)}
+    measures = {measure.__name__: measure for measure in (targets, sweeps, cluster, tree, images, growth)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
