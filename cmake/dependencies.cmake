@@ -25,6 +25,7 @@ if(SYMNMF_BUILD_PROGRAM)
   symnmf_require(Boost "Debian's libboost-program-options-dev" 1.71 COMPONENTS program_options)
   symnmf_require(nlohmann_json "Debian's nlohmann-json3-dev" 3.9)
   symnmf_require(ZLIB "Debian's zlib1g-dev")
+  symnmf_require(EXPAT "Debian's libexpat1-dev")
   symnmf_require(FastFloat "Debian's libfast-float-dev")
   # libzip's own CMake package fails unless its command-line tools are installed too.
   symnmf_require(PkgConfig "Debian's pkg-config")

@@ -13,6 +13,6 @@ set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin)
 # For building against symnmf::symnmf, and then symnmf::io.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libeigen3-dev, libfmt-dev, libhwy-dev, libopenmpi-dev")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
-  "libhdf5-openmpi-dev, liblzf-dev, libptscotch-dev, libzip-dev, pkg-config, zlib1g-dev")
+  "libexpat1-dev, libhdf5-openmpi-dev, liblzf-dev, libptscotch-dev, libzip-dev, pkg-config, zlib1g-dev")
 
 include(CPack)

@@ -20,7 +20,7 @@ symnmf_add_public_library(serial job)
 symnmf_add_public_library(symnmf job)
 
 if(SYMNMF_BUILD_PROGRAM)
-  symnmf_add_layer(io symnmf_matrix HDF5::HDF5 ZLIB::ZLIB PkgConfig::libzip PkgConfig::liblzf
+  symnmf_add_layer(io symnmf_matrix HDF5::HDF5 ZLIB::ZLIB PkgConfig::libzip PkgConfig::liblzf EXPAT::EXPAT
     $<TARGET_NAME_IF_EXISTS:MPI::MPI_CXX> $<BUILD_INTERFACE:FastFloat::fast_float>)
   target_compile_definitions(symnmf_io PRIVATE SYMNMF_VERSION="${PROJECT_VERSION}")
   symnmf_add_layer(ordering symnmf_matrix)

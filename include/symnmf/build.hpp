@@ -21,8 +21,14 @@ enum class NeighborSearch { Exact, Approximate };
 /// τ times their mean, so that small components and dangling trees don't take the clusters.
 enum class Normalize { None, Ncut, Regularized };
 
-/// What Mᵢⱼ and Mⱼᵢ become.
-enum class Symmetrize { Mean, Max };
+/// What Mᵢⱼ and Mⱼᵢ become. `Triangle` mirrors the only triangle that is filled.
+enum class Symmetrize { Mean, Max, Triangle };
+
+/// What the entries of a given M are. Distances get the self-tuning Gaussian, and p-values −log₁₀.
+enum class Values { Similarity, Distance, PValue };
+
+/// What to do with entries that aren't finite numbers. `Skip` fits only the known entries of M.
+enum class Missing { Refuse, Zero, Skip };
 
 /// An unset field takes the default that suits the input.
 struct BuildOptions {
@@ -40,6 +46,8 @@ struct BuildOptions {
   /// For `Job::cluster`: keep the graph beside M, normalise by default, and take a table that isn't
   /// square for samples.
   bool for_clustering = false;
+  std::optional<Values> values{};  ///< Similarities, with a warning if they look like none.
+  Missing missing = Missing::Refuse;
 };
 
 enum class Synthetic {

@@ -30,7 +30,7 @@ struct SparseArrays {
 /// rows that follow those of the process before it. All but the getters are collective.
 class Dataset {
  public:
-  /// Each copies this process's rows.
+  /// Each copies this process's rows. A value that isn't finite is missing; see `BuildOptions`.
   static Dataset from_rows(const Processes& processes, const Eigen::Ref<const RowMatrix>& rows,
                            Precision precision = Precision::Double);
   static Dataset from_rows(const Processes& processes, const SparseRowMatrix& rows);

@@ -13,8 +13,9 @@ namespace symnmf {
 /// Reads any format that the program reads.
 Dataset read_dataset(const Processes& processes, const std::string& path,
                      const ReadOptions& options = {}, const Listener& listener = {});
-/// Sets the classes from a label on each line, id and label pairs, or the /labels of a .h5 file.
-void read_classes(Dataset& dataset, const std::string& path);
+/// Sets the classes from a label on each line, id and label pairs, the /labels of a .h5 file, or
+/// a `column` of a table or of AnnData's `obs`.
+void read_classes(Dataset& dataset, const std::string& path, const std::string& column = "");
 /// Sets the first X, of `rank` columns or any number for 0, from any matrix format or an earlier
 /// result. Rows are matched by name where both have names, and the dataset may then have new ones.
 void read_start(Dataset& dataset, const std::string& path, Index rank);

@@ -49,8 +49,13 @@ inline constexpr Names<Normalize, 3> kNormalizations{{{"none", Normalize::None},
                                                       {"regularized", Normalize::Regularized}}};
 inline constexpr Names<NeighborSearch, 2> kNeighborSearches{
     {{"exact", NeighborSearch::Exact}, {"approximate", NeighborSearch::Approximate}}};
-inline constexpr Names<Symmetrize, 2> kSymmetrizations{
-    {{"mean", Symmetrize::Mean}, {"max", Symmetrize::Max}}};
+inline constexpr Names<Symmetrize, 3> kSymmetrizations{
+    {{"mean", Symmetrize::Mean}, {"max", Symmetrize::Max}, {"triangle", Symmetrize::Triangle}}};
+inline constexpr Names<Values, 3> kValues{{{"similarity", Values::Similarity},
+                                           {"distance", Values::Distance},
+                                           {"p-value", Values::PValue}}};
+inline constexpr Names<Missing, 3> kMissing{
+    {{"refuse", Missing::Refuse}, {"zero", Missing::Zero}, {"skip", Missing::Skip}}};
 inline constexpr Names<Storage, 3> kStorages{
     {{"dense", Storage::Dense}, {"sparse", Storage::Sparse}, {"factored", Storage::Factored}}};
 inline constexpr Names<Precision, 2> kPrecisions{

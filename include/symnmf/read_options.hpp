@@ -4,13 +4,13 @@
 #include <string>
 #include <vector>
 
-#include "symnmf/types.hpp"
+#include "symnmf/build.hpp"
 
 namespace symnmf {
 
 struct ReadOptions {
   std::string format;   ///< Empty to detect it.
-  std::string dataset;  ///< An HDF5 path, MATLAB variable or npz member.
+  std::string dataset;  ///< An HDF5 path, MATLAB variable, npz member or sheet.
   bool transpose = false;
   /// The rows are samples or a start, not M: a narrow table is no edge list, and an AnnData file
   /// gives its X.
@@ -22,6 +22,16 @@ struct ReadOptions {
   bool keeps_labels = false;                ///< Take the /labels beside an HDF5 /M as the classes.
   Precision precision = Precision::Double;  ///< Of a dense table.
   std::vector<double> shares;               ///< As in `BuildOptions`.
+  /// An edge list's source, target and perhaps weight, each by its name or its number from 1.
+  std::vector<std::string> columns{};
+  bool bipartite = false;  ///< Sources and targets are different things, even under equal ids.
+  std::string encoding{};  ///< A text file's code page, by iconv's name.
+  /// For distances and p-values, a listed 0 is kept, and of repeated edges the least counts.
+  std::optional<Values> values{};
+  bool keeps_missing = false;  ///< Leave missing values to `Dataset::build`.
 };
+
+/// With the fields set that follow from how M will be built.
+ReadOptions read_options_for(const BuildOptions& build);
 
 }  // namespace symnmf

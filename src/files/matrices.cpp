@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "io/atomic_file.hpp"
 #include "io/write_table.hpp"
 #include "job/content.hpp"
@@ -22,7 +24,11 @@ void reorder(Dataset& dataset, std::uint64_t seed) {
   if (dataset.build_options().storage != Storage::Sparse || data.start) {
     throw InputError("only a sparse M can be reordered, and only before it has a start");
   }
-  const std::vector<Index> old_rows = reorder_graph(data.audience.comm(), data.table, seed);
+  const Communicator& comm = data.audience.comm();
+  const bool has_missing = comm.any(!data.missing.indices.empty());
+  if (has_missing) put_at(comm, data.table, data.missing, NAN);
+  const std::vector<Index> old_rows = reorder_graph(comm, data.table, seed);
+  if (has_missing) data.missing = take_missing(comm, data.table);
   data.audience.processes.on_root([&] {
     RowOrder& order = data.order;
     order.ids_are_numbers |= data.ids.empty();
@@ -45,9 +51,12 @@ void write_matrix(const std::string& path, Dataset& dataset) {
   if (!data.ids.empty() && !keeps_ids_and_labels(path)) {
     data.audience.note("The rows' names are left out; only a .h5 file can keep them.");
   }
+  const bool has_missing = comm.any(!data.missing.indices.empty());
+  if (has_missing) put_at(comm, data.table, data.missing, NAN);
   io::write_table(
       comm, path, data.table,
       {.symmetric = true, .ids = data.ids, .labels = data.classes, .order = &data.order});
+  if (has_missing) take_missing(comm, data.table);
 }
 
 void write_classes(const std::string& path, const Dataset& dataset) {

@@ -41,6 +41,8 @@ Dataset read_dataset(const Processes& processes, const std::string& path,
   if (options.keeps_labels)
     processes.on_root([&] { data.classes = io::read_row_labels(path, file); });
   data.table = std::move(file.table);
+  data.first_missing = std::move(file.first_missing);
+  data.encoding = options.encoding;
   data.is_edge_list = file.is_edge_list;
   data.description = std::move(file.description);
   data.ids = std::move(file.ids);

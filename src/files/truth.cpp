@@ -3,10 +3,14 @@
 #include <cmath>
 #include <unordered_map>
 
+#include "io/binary/xlsx.hpp"
 #include "io/file.hpp"
 #include "io/folder.hpp"
+#include "io/formats.hpp"
+#include "io/hdf5/anndata.hpp"
 #include "io/read_table.hpp"
 #include "io/text/labels.hpp"
+#include "io/text/line_stream.hpp"
 #include "job/content.hpp"
 #include "matrix/redistribute.hpp"
 #include "symnmf/disk.hpp"
@@ -51,6 +55,7 @@ std::vector<Index> stored_labels(const std::string& path, const Dataset::Content
   const Index n = input.table.rows();
   ReadOptions options;
   options.dataset = "labels";
+  options.keeps_missing = true;  // `checked_labels` refuses them.
   options.shares.assign(audience.comm().processes(), 0);
   options.shares[0] = 1;
   io::FileTable stored = io::read_table(audience.comm(), path, options);
@@ -86,17 +91,51 @@ std::vector<std::string> original_ids(const Dataset::Content& input) {
   return ids;
 }
 
+bool is_utf8(const std::string& path) {
+  io::text::LineStream lines(path);
+  for (std::string_view line; lines.next(line);) {
+  }
+  return !lines.has_guessed_encoding();
+}
+
+io::Truth classes_in(const std::string& path, const std::string& column, io::Family family,
+                     const Dataset::Content& input) {
+  const Index n = input.table.rows();
+  if (family == io::Family::Hdf5) {
+    const io::anndata::CellColumn obs = io::naming_file(
+        path, [&] { return io::anndata::read_obs(io::hdf5::Node::open_file(path), column); });
+    io::Truth truth = io::match_truth(path, n, original_ids(input), obs.cells, obs.values);
+    truth.description.insert(0, "the column " + excerpt(obs.name) + " of obs, ");
+    return truth;
+  }
+  // A file that isn't in UTF-8 is most likely in the input's code page.
+  const io::text::TextSource source =
+      family == io::Family::Spreadsheet
+          ? io::naming_file(path, [&] { return io::open_sheet(path, ""); })
+          : io::text::TextSource(path,
+                                 input.encoding.empty() || is_utf8(path) ? "" : input.encoding);
+  return io::read_truth(source, n, original_ids(input), column);
+}
+
 }  // namespace
 
-void read_classes(Dataset& dataset, const std::string& path) {
+void read_classes(Dataset& dataset, const std::string& path, const std::string& column) {
   Dataset::Content& input = dataset.content();
   const Audience& audience = input.audience;
-  if (is_one_of(extension_of(path), ".h5 .hdf5"))
+  io::Family family = io::Family::Text;
+  bool has_stored_labels = false;
+  audience.processes.on_root([&] {
+    io::refresh_lookup(path);
+    family = io::family_of_file(path, "");
+    has_stored_labels = family == io::Family::Hdf5 && io::naming_file(path, [&] {
+                          return !io::anndata::is_anndata(io::hdf5::Node::open_file(path));
+                        });
+  });
+  if (audience.comm().any(has_stored_labels))
     return dataset.set_classes(stored_labels(path, input));
   // A file of classes speaks of the rows as they stood before any reordering.
   audience.processes.on_root([&] {
-    io::refresh_lookup(path);
-    io::Truth truth = io::read_truth(path, input.table.rows(), original_ids(input));
+    io::Truth truth = classes_in(path, column, family, input);
     audience.note(
         fmt::format("Read {}: {}{}", path, truth.description,
                     input.order.original_rows.empty() ? "" : ", for the rows before reordering"));

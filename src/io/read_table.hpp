@@ -5,12 +5,12 @@
 #include <vector>
 
 #include "comm/communicator.hpp"
-#include "matrix/table.hpp"
+#include "matrix/missing.hpp"
 #include "symnmf/read_options.hpp"
 
 namespace symnmf::io {
 
-/// A file's matrix as it stands there: finite, but not yet symmetric or even square.
+/// A file's matrix as it stands there, not yet symmetric or even square.
 struct FileTable {
   Table table;
   /// The names of all rows, on the root process only; empty if the file has none.
@@ -18,7 +18,21 @@ struct FileTable {
   bool is_edge_list = false;
   std::string description;            ///< How the file was read, for the user.
   std::vector<std::string> warnings;  ///< On the root process at least.
+  FirstMissing first_missing{};
+  std::string values_name{};  ///< Of their column or dataset.
 };
+
+inline bool has_similarities(const ReadOptions& options) {
+  return options.values.value_or(Values::Similarity) == Values::Similarity;
+}
+
+/// What a sparse table stores for a value that its file lists.
+inline double as_listed(double value, const ReadOptions& options) {
+  return value == 0 && !has_similarities(options) ? kListedZero : value;
+}
+
+/// For a file that is no edge list: throws InputError if the options take it for one.
+void refuse_edge_options(const std::string& path, const ReadOptions& options);
 
 /// Reads any supported format. Collective; throws InputError on every process.
 FileTable read_table(const Communicator& comm, const std::string& path, const ReadOptions& options);

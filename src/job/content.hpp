@@ -7,6 +7,7 @@
 #include "clustering/graph.hpp"
 #include "job/packed_ids.hpp"
 #include "matrix/fingerprint.hpp"
+#include "matrix/missing.hpp"
 #include "matrix/row_order.hpp"
 #include "symnmf/job.hpp"
 
@@ -52,6 +53,9 @@ struct Dataset::Content {
   RowScales scales{};
   std::optional<double> recall{};  ///< Of an approximate neighbour search.
   std::optional<Table> graph{};
+  FirstMissing first_missing{};  ///< Before `build`.
+  SparseRows missing{};          ///< After it; see `BuiltMatrix`.
+  std::string encoding{};        ///< That the input was read in.
 
   bool is_factored() const { return built && built->storage == Storage::Factored; }
 };

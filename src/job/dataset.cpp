@@ -20,7 +20,7 @@ template <class Make>
 Dataset wrap(const Processes& processes, const std::string& kind, const Make& make) {
   Dataset::Content content{.audience = {processes}};
   processes.require_same({{"the kind of the rows (sparse, or dense in one precision)", kind}});
-  content.table = make(processes.comm());
+  content.table = make(processes.comm(), &content.first_missing);
   return Dataset(std::move(content));
 }
 
@@ -68,26 +68,34 @@ Dataset::~Dataset() = default;
 Dataset Dataset::from_rows(const Processes& processes, const Eigen::Ref<const RowMatrix>& rows,
                            Precision precision) {
   return wrap(processes, name_of(kPrecisions, precision),
-              [&](const auto& comm) { return to_table(comm, rows, precision); });
+              [&](const auto& comm, FirstMissing* missing) {
+                return to_table(comm, rows, precision, missing);
+              });
 }
 
 Dataset Dataset::from_rows(const Processes& processes, const SparseRowMatrix& rows) {
-  return wrap(processes, "sparse", [&](const auto& comm) { return to_table(comm, rows); });
+  return wrap(processes, "sparse", [&](const auto& comm, FirstMissing* missing) {
+    return to_table(comm, rows, {}, missing);
+  });
 }
 
 Dataset Dataset::dense(const Processes& processes, Index own_rows, Index columns,
                        Precision precision, const std::function<void(void*)>& fill) {
-  return wrap(processes, name_of(kPrecisions, precision), [&](const auto& comm) {
-    return dense_table(comm, own_rows, columns, precision, fill);
-  });
+  return wrap(processes, name_of(kPrecisions, precision),
+              [&](const auto& comm, FirstMissing* missing) {
+                return dense_table(comm, own_rows, columns, precision, fill, missing);
+              });
 }
 
 Dataset Dataset::sparse(const Processes& processes, Index own_rows, Index columns, Index nonzeros,
                         const std::function<void(SparseArrays)>& fill) {
-  return wrap(processes, "sparse", [&](const auto& comm) {
-    return sparse_table(comm, own_rows, columns, nonzeros, [&](SparseRows& rows) {
-      fill({rows.starts, rows.indices, rows.values});
-    });
+  return wrap(processes, "sparse", [&](const auto& comm, FirstMissing* missing) {
+    return sparse_table(
+        comm, own_rows, columns, nonzeros,
+        [&](SparseRows& rows) {
+          fill({rows.starts, rows.indices, rows.values});
+        },
+        missing);
   });
 }
 
@@ -124,6 +132,7 @@ void Dataset::set_classes(std::vector<Index> classes) {
 
 void Dataset::set_start(Dataset& given, const std::string& name) {
   Table start = std::exchange(given.content_->table, {});
+  refuse_missing(content_->audience.comm(), start, given.content_->first_missing, false, false);
   if (start.rows() != rows()) {
     throw InputError(
         fmt::format("`init` has {}, but M has {}", counted(start.rows(), "row"), rows()));
@@ -146,16 +155,25 @@ void Dataset::build(const BuildOptions& options) {
                           {"`regularization`", options.regularization},
                           {"`for_clustering`", options.for_clustering},
                           {"`symmetrize`", options.symmetrize},
+                          {"`values`", options.values},
+                          {"`missing`", options.missing},
                           {"`storage`", options.storage},
                           {"`precision`", options.precision},
                           {"`shares`", fmt::to_string(fmt::join(options.shares, ","))}});
   BuildOptions chosen = options;
   chosen.is_edge_list |= content_->is_edge_list;
-  BuiltMatrix built =
-      build_matrix(audience.comm(), std::move(content_->table), chosen,
-                   [&](const std::string& step, double done) {
-                     audience.progress(fmt::format("{}: {}%", step, static_cast<int>(100 * done)));
-                   });
+  BuiltMatrix built = build_matrix(
+      audience.comm(), std::move(content_->table), chosen,
+      [&](const std::string& step, double done) {
+        audience.progress(fmt::format("{}: {}%", step, static_cast<int>(100 * done)));
+      },
+      content_->first_missing);
+  if (built.missing_count > 0) {
+    audience.note(fmt::format("{} {}",
+                              options.missing == Missing::Skip ? "Skipping" : "Taking 0 for",
+                              counted(built.missing_count, "missing value")));
+  }
+  content_->missing = std::move(built.missing);
   audience.warn(built.warnings);
   content_->table = std::move(built.table);
   content_->built = built.options;

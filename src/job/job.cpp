@@ -74,7 +74,8 @@ Job::Job(Dataset dataset, Checkpoints checkpoints) {
   if (data.graph) graph.emplace(comm, std::move(*data.graph));
   const Fingerprint print =
       checkpoints.store ? fingerprint(comm, data.table, precision) : Fingerprint();
-  const Matrix M = make_matrix(comm, std::move(data.table), data.is_factored(), precision);
+  const Matrix M = make_matrix(comm, std::move(data.table), data.is_factored(), precision,
+                               std::move(data.missing));
   PackedIds ids(std::exchange(data.ids, {}));
   return_freed_memory(M.nonzeros());
   const double seconds = comm.max(comm.now() - data.begun);

@@ -34,15 +34,18 @@ Settings limit_settings(const SolverOptions& resolved) {
 }
 
 Settings settings_of(const BuildOptions& resolved) {
-  return {{"similarity", name_of(kSimilarities, resolved.similarity)},
-          {"neighbors", exact(resolved.neighbors)},
-          {"neighbor-search", name_of(kNeighborSearches, resolved.neighbor_search)},
-          {"normalize", name_of(kNormalizations, resolved.normalize)},
-          {"regularization", exact(resolved.regularization)},
-          {"symmetrize", name_of(kSymmetrizations, resolved.symmetrize)},
-          {"storage", name_of(kStorages, resolved.storage)},
-          {"precision", name_of(kPrecisions, resolved.precision)},
-          {"threads", std::to_string(resolved.threads)}};
+  return {
+      {"similarity", name_of(kSimilarities, resolved.similarity)},
+      {"neighbors", exact(resolved.neighbors)},
+      {"neighbor-search", name_of(kNeighborSearches, resolved.neighbor_search)},
+      {"normalize", name_of(kNormalizations, resolved.normalize)},
+      {"regularization", exact(resolved.regularization)},
+      {"symmetrize", name_of(kSymmetrizations, resolved.symmetrize)},
+      {"values", name_of(kValues, resolved.values)},
+      {"missing", resolved.missing == Missing::Refuse ? "" : name_of(kMissing, resolved.missing)},
+      {"storage", name_of(kStorages, resolved.storage)},
+      {"precision", name_of(kPrecisions, resolved.precision)},
+      {"threads", std::to_string(resolved.threads)}};
 }
 
 }  // namespace symnmf

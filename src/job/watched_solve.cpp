@@ -7,6 +7,7 @@
 #include "host/resources.hpp"
 #include "job/checkpoints.hpp"
 #include "job/settings.hpp"
+#include "matrix/filling.hpp"
 #include "solver/arguments.hpp"
 #include "solver/memory.hpp"
 #include "symnmf/names.hpp"
@@ -29,6 +30,8 @@ CheckpointIdentity identity_of(const Job::Content& job, const SolverOptions& res
                                Settings options) {
   options.merge(method_settings(resolved, std::filesystem::path(job.start_name).filename()));
   options["precision"] = name_of(kPrecisions, job.M.precision());
+  if (const Filling* filling = job.M.block().filling())
+    options["missing"] = "skip, for " + counted(filling->count(), "value");
   std::erase_if(options, [](const auto& option) { return option.second.empty(); });
   return {options, job.fingerprint};
 }

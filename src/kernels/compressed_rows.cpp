@@ -25,6 +25,12 @@ CompressedRows::CompressedRows(std::vector<Index> starts, std::span<const std::i
   });
 }
 
+void CompressedRows::set(Index row, Index column, double value) {
+  const Index place =
+      std::lower_bound(indices() + starts_[row], indices() + starts_[row + 1], column) - indices();
+  with_type(precision_, [&]<class T>(T) { values_.as<T>()[place] = static_cast<T>(value); });
+}
+
 CompressedRows CompressedRows::transposed() const {
   std::vector<Index> next(columns_ + 1, 0);
   for (Index e = 0; e < nonzeros(); ++e) ++next[indices()[e] + 1];

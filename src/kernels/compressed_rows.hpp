@@ -30,6 +30,8 @@ class CompressedRows {
   const T* values() const {
     return values_.as<T>();
   }
+  /// Changes an entry that is stored.
+  void set(Index row, Index column, double value);
 
   CompressedRows transposed() const;
   CompressedRows in_double() const;

@@ -256,6 +256,15 @@ double Panels::entry(Index row, Index position) const {
                    [&]<class Stored>(Stored) -> double { return values_.as<Stored>()[place]; });
 }
 
+void Panels::set_entries(Index row, RowList columns, RowList positions, const double* values) {
+  const Index panel = row / panel_rows_;
+  const Index step = width(panel);
+  with_type(precision_, [&]<class Stored>(Stored) {
+    Stored* first = values_.as<Stored>() + panel * panel_rows_ * columns_ + row % panel_rows_;
+    for (const Index j : columns) first[positions[j] * step] = static_cast<Stored>(*values++);
+  });
+}
+
 void Panels::read_column(Index position, double* values) const {
   with_type(precision_, [&]<class Stored>(Stored) {
     for (Index panel = 0, first = 0; first < rows_; ++panel, first += panel_rows_) {

@@ -21,6 +21,8 @@ class Panels {
   void multiply(RowList positions, const RowArray& D, RowArray& out) const;
 
   double entry(Index row, Index position) const;
+  /// Sets a row's entries at `positions[j]`, for each j of `columns`.
+  void set_entries(Index row, RowList columns, RowList positions, const double* values);
   /// The values of all rows at one position.
   void read_column(Index position, double* values) const;
 

@@ -60,6 +60,10 @@ class DenseBlock final : public RowBlock {
   }
 
  private:
+  void store(Index i, RowList columns, std::span<const double> values) override {
+    panels_.set_entries(i, columns, positions_, values.data());
+  }
+
   /// Rows are gathered in the order of the panels, and multiplied where they land.
   class DenseExchange final : public BlockExchange {
    public:

@@ -7,7 +7,10 @@
 
 #include "host/resources.hpp"
 #include "matrix/blocks.hpp"
+#include "matrix/filling.hpp"
 #include "matrix/gram.hpp"
+#include "matrix/missing.hpp"
+#include "matrix/nonzeros.hpp"
 #include "matrix/redistribute.hpp"
 
 namespace symnmf {
@@ -124,7 +127,8 @@ double bytes_to_store(const Table& table, bool factored, Precision precision) {
 
 }  // namespace
 
-Matrix make_matrix(const Communicator& comm, Table table, bool factored, Precision precision) {
+Matrix make_matrix(const Communicator& comm, Table table, bool factored, Precision precision,
+                   SparseRows missing) {
   if (table.is_dense()) {
     table = to_dense(comm, std::move(table), precision);
   } else if (precision == Precision::Single) {
@@ -132,6 +136,11 @@ Matrix make_matrix(const Communicator& comm, Table table, bool factored, Precisi
   }
   MatrixFacts facts = survey(comm, table, factored);
   facts.precision = precision;
+  const bool has_missing = comm.any(!missing.indices.empty());
+  std::vector<double> row_sums(has_missing ? local_rows(table) : 0);
+  for (Index i = 0; i < std::ssize(row_sums); ++i)
+    for_each_nonzero(table, i, [&](Index, double value) { row_sums[i] += value / facts.scale; });
+  if (has_missing) put_at(comm, table, missing, facts.scale);  // A sparse block needs their places.
   require_memory(comm, bytes_to_store(table, factored, precision), "arranging M for the solver",
                  "use more nodes or `precision=single`");
   std::shared_ptr<RowBlock> block;
@@ -143,6 +152,8 @@ Matrix make_matrix(const Communicator& comm, Table table, bool factored, Precisi
     } else {
       block = make_sparse_block(comm, std::move(facts), std::move(table.sparse()));
     }
+    if (has_missing)
+      block->set_filling(std::make_shared<Filling>(*block, std::move(missing), row_sums));
   });
   return Matrix(std::move(block));
 }

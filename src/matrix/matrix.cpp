@@ -29,7 +29,7 @@ Matrix from_own_rows(const Processes& processes, const Rows& rows, bool factored
           fmt::format("M must be square, but the row blocks make up {} rows and {} columns",
                       table.rows(), table.columns));
     }
-    if (!factored) symmetrize(comm, table, Symmetrize::Mean);
+    if (!factored) symmetrize(comm, table, {});
     M = make_matrix(comm, std::move(table), factored, precision);
   });
   return *M;

@@ -2,10 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <cmath>
+#include <compare>
 #include <numeric>
 #include <string>
-#include <tuple>
 
 #include "host/resources.hpp"
 #include "matrix/nonzeros.hpp"
@@ -56,16 +57,20 @@ bool sort_short(std::span<Entry> row) {
 
 void append_row(SparseRows& rows, std::span<Entry> row, Repeats repeats) {
   const auto before = [](const Entry& a, const Entry& b) {
-    return std::tie(a.column, a.value) < std::tie(b.column, b.value);
+    return a.column != b.column ? a.column < b.column
+                                : std::is_lt(std::strong_order(a.value, b.value));
   };
-  if (!std::is_sorted(row.begin(), row.end(), before) && !sort_short(row)) std::sort(row.begin(), row.end(), before);
+  if (!std::is_sorted(row.begin(), row.end(), before) && !sort_short(row))
+    std::sort(row.begin(), row.end(), before);
   for (auto entry = row.begin(); entry != row.end();) {
     const std::int32_t column = entry->column;
-    double value = 0;
-    for (; entry != row.end() && entry->column == column; ++entry) {
-      value = repeats == Repeats::Add ? value + entry->value : entry->value;
+    double value = entry->value;
+    for (++entry; entry != row.end() && entry->column == column; ++entry) {
+      if (repeats == Repeats::Add) value += entry->value;
+      if (repeats == Repeats::Max) value = std::fmax(value, entry->value);
+      if (repeats == Repeats::Min) value = std::fmin(value, entry->value);
     }
-    if (!std::isfinite(value) && std::isfinite(entry[-1].value)) {
+    if (std::isinf(value) && std::isfinite(entry[-1].value)) {
       throw InputError(fmt::format(
           "the repeated entries at row {}, column {} add up to infinity; scale the values down",
           row.front().row + 1, column + 1));

@@ -15,7 +15,7 @@ struct Entry {
 };
 
 /// What repeats of one position become.
-enum class Repeats { Add, Max };
+enum class Repeats { Add, Max, Min };
 
 /// Each checks first that the memory is there. The dense table is zero; the sparse one has no rows
 /// yet, but room for them and for this process's `nonzeros`.

@@ -10,6 +10,7 @@
 namespace symnmf {
 
 class BlockExchange;
+class Filling;
 class NodeTeam;
 
 /// What a solve will ask of a block.
@@ -70,7 +71,22 @@ class RowBlock {
   /// Row i of M, or of A in factored storage. Only for a matrix on a single process.
   virtual void read_row(Index i, StoredRow& row) const = 0;
 
+  /// Null if no entry is missing. The facts are those of the known entries, but for the diagonal.
+  Filling* filling() const { return filling_.get(); }
+  void set_filling(std::shared_ptr<Filling> filling) { filling_ = std::move(filling); }
+  /// Changes stored entries of own row i, in ascending columns. Threads may change different rows.
+  void overwrite(Index i, RowList columns, std::span<const double> values) {
+    const auto own = std::ranges::lower_bound(columns, first_row() + i);
+    if (own != columns.end() && *own == first_row() + i)
+      facts_.diagonal[i] = values[own - columns.begin()];
+    store(i, columns, values);
+  }
+
  private:
+  /// Factored storage has no missing entries.
+  virtual void store(Index /*i*/, RowList /*columns*/, std::span<const double> /*values*/) {}
+
+  std::shared_ptr<Filling> filling_;
   Communicator comm_;
   MatrixFacts facts_;
 };

@@ -8,8 +8,11 @@
 
 namespace symnmf {
 
-Scatter::Scatter(const CompressedRows& A, Index width) : A_(A) {
-  const ThreadRuns runs(A.nonzeros(), width);
+Scatter::Scatter(const CompressedRows& A, Index width) : A_(A), width_(width) { reload(); }
+
+void Scatter::reload() {
+  const CompressedRows& A = A_;
+  const ThreadRuns runs(A.nonzeros(), width_);
   if (runs.size() == 1) return;
   std::vector<Index> before(A.columns() + 1, 0);  // The nonzeros before each column.
   for (Index e = 0; e < A.nonzeros(); ++e) ++before[A.indices()[e] + 1];

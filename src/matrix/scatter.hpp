@@ -17,11 +17,15 @@ class Scatter {
   /// The most that one takes, on that many threads.
   static double bytes(const CompressedRows& A, int threads);
 
+  /// Must follow a change of the values of A.
+  void reload();
+
   /// out += step·AᵀD.
   void add(double step, const ListedRows& D, RowArray& out) const;
 
  private:
   const CompressedRows& A_;
+  Index width_;
   std::vector<CompressedRows> strips_;  ///< None if one thread does all.
 };
 

@@ -51,6 +51,11 @@ class SparseExchange final : public BlockExchange {
     from_ghosts_.add(1, ghosts_, Z);
   }
 
+  void reload() override {
+    from_own_.reload();
+    from_ghosts_.reload();
+  }
+
   void share(const Moves& moves) override {
     if (can_read_all()) allgather().gather_moves(moves.D);
     if (neighbors_) neighbors_->send(moves.D);
@@ -157,6 +162,18 @@ class SparseBlock final : public RowBlock {
   }
 
  private:
+  void store(Index i, RowList columns, std::span<const double> values) override {
+    auto ghost = parts_.ghosts.begin();
+    for (std::size_t k = 0; k < columns.size(); ++k) {
+      if (const Index j = columns[k] - first_row(); j >= 0 && j < local_rows()) {
+        parts_.own.set(i, j, values[k]);
+      } else {
+        ghost = std::lower_bound(ghost, parts_.ghosts.end(), columns[k]);
+        parts_.by_ghost.set(ghost - parts_.ghosts.begin(), i, values[k]);
+      }
+    }
+  }
+
   bool uses_allgather(const ExchangePlan& plan) const {
     return plan.kind == Exchange::Allgather && comm().processes() > 1;
   }

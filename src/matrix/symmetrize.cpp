@@ -26,20 +26,28 @@ bool is_worse(const Asymmetry& a, const Asymmetry& b) {
 /// Merges unequal pairs, and remembers the worst.
 class PairMerger {
  public:
-  explicit PairMerger(Symmetrize rule) : rule_(rule) {}
+  explicit PairMerger(const Symmetrizing& how) : how_(how) {}
 
   double merge(Index i, Index j, double value, double mirrored) {
     const double difference = std::abs(value - mirrored);
+    pairs_ += difference > 0 && i < j ? 1 : 0;
     if (difference >= worst_.largest_difference && i < j) {
       const Asymmetry pair{difference, i, j, value, mirrored};
       if (is_worse(pair, worst_)) worst_ = pair;
     }
-    return rule_ == Symmetrize::Mean ? value / 2 + mirrored / 2 : std::max(value, mirrored);
+    if (how_.rule == Symmetrize::Triangle) return (i > j) == how_.keeps_lower ? value : mirrored;
+    if (how_.absent == Absent::SameAsMirror && (value == 0 || mirrored == 0))
+      return value + mirrored;
+    if (std::isnan(difference)) return std::isnan(value) ? mirrored : value;
+    if (how_.rule == Symmetrize::Mean) return value / 2 + mirrored / 2;
+    return how_.prefers_smaller ? std::min(value, mirrored) : std::max(value, mirrored);
   }
   const Asymmetry& worst() const { return worst_; }
+  Index pairs() const { return pairs_; }
 
  private:
-  Symmetrize rule_;
+  Symmetrizing how_;
+  Index pairs_ = 0;
   Asymmetry worst_;
 };
 
@@ -157,7 +165,7 @@ bool is_symmetric(const SparseRows& M) {
   return true;
 }
 
-void symmetrize_sparse(const Communicator& comm, Table& table, Absent absent, PairMerger& merger) {
+void symmetrize_sparse(const Communicator& comm, Table& table, PairMerger& merger) {
   if (comm.processes() == 1 && is_symmetric(table.sparse())) return;
   const Table transposed = transpose(comm, table, table.partition);
   const SparseRows& A = table.sparse();
@@ -168,9 +176,8 @@ void symmetrize_sparse(const Communicator& comm, Table& table, Absent absent, Pa
   const Index first = table.partition.begin(comm.process());
   for (Index i = 0; i < A.rows(); ++i) {
     for_each_in_either(A, i, B, i, [&](Index j, double value, double mirrored) {
-      const double both = value == mirrored ? value : merger.merge(first + i, j, value, mirrored);
-      const bool copied = absent == Absent::SameAsMirror && (value == 0 || mirrored == 0);
-      merged.sparse().append(j, copied ? value + mirrored : both);
+      merged.sparse().append(
+          j, value == mirrored ? value : merger.merge(first + i, j, value, mirrored));
     });
     merged.sparse().end_row();
   }
@@ -179,18 +186,20 @@ void symmetrize_sparse(const Communicator& comm, Table& table, Absent absent, Pa
 
 }  // namespace
 
-Asymmetry symmetrize(const Communicator& comm, Table& table, Symmetrize rule, Absent absent) {
-  PairMerger merger(rule);
+Asymmetry symmetrize(const Communicator& comm, Table& table, const Symmetrizing& how) {
+  PairMerger merger(how);
   if (table.is_dense()) {
     table.dense().visit([&]<class T>(T* data) {
       const Block<T> block{data, table.partition.begin(comm.process()), table.columns};
       symmetrize_dense(comm, table.partition, block, merger);
     });
   } else {
-    symmetrize_sparse(comm, table, absent, merger);
+    symmetrize_sparse(comm, table, merger);
   }
   const std::vector<Asymmetry> found = comm.allgather(merger.worst());
-  return *std::min_element(found.begin(), found.end(), is_worse);
+  Asymmetry worst = *std::min_element(found.begin(), found.end(), is_worse);
+  worst.pairs = comm.sum(merger.pairs());
+  return worst;
 }
 
 }  // namespace symnmf

@@ -17,13 +17,21 @@ struct Asymmetry {
   Index column = 0;
   double value = 0;     ///< What M[row, column] was.
   double mirrored = 0;  ///< What M[column, row] was.
+  Index pairs = 0;      ///< How many differed.
 
   bool was_symmetric() const { return largest_difference == 0; }
 };
 
-/// Makes a square table exactly symmetric; a dense one in place. Collective, with the same answer
+struct Symmetrizing {
+  Symmetrize rule = Symmetrize::Mean;
+  Absent absent = Absent::Zero;
+  bool keeps_lower = true;       ///< For `Triangle`.
+  bool prefers_smaller = false;  ///< For `Max`, where the smaller value is the stronger tie.
+};
+
+/// Makes a square table exactly symmetric; a dense one in place. A missing entry takes the value of
+/// its mirror image. Collective, with the same answer
 /// on every process.
-Asymmetry symmetrize(const Communicator& comm, Table& table, Symmetrize rule,
-                     Absent absent = Absent::Zero);
+Asymmetry symmetrize(const Communicator& comm, Table& table, const Symmetrizing& how);
 
 }  // namespace symnmf

@@ -17,6 +17,9 @@ namespace symnmf {
 /// Row and column indices are stored in 32 bits; offsets and counts in 64.
 inline constexpr Index kMaxDimension = std::numeric_limits<std::int32_t>::max();
 
+/// Stands for a distance or a p-value of 0 in a sparse table, which stores no zeros.
+inline constexpr double kListedZero = std::numeric_limits<double>::denorm_min();
+
 /// A row-major block of zeros at first, in either precision. The solver takes its memory over and
 /// rearranges it in place, so a dense M is never held twice.
 class DenseRows {

@@ -22,14 +22,17 @@ Table empty_table(const Communicator& comm, Index local_rows, Index columns) {
   return table;
 }
 
-[[noreturn]] void refuse_value(Index row, Index column, Precision precision) {
-  throw InputError(fmt::format(
+void note_value(Index row, Index column, Precision precision, FirstMissing* missing) {
+  if (missing != nullptr && !missing->message.empty()) return;
+  const std::string message = fmt::format(
       "the entry at zero-based row {}, column {} is not finite (NaN or infinity){}", row, column,
-      precision == Precision::Single ? ", or too large for single precision" : ""));
+      precision == Precision::Single ? ", or too large for single precision" : "");
+  if (missing == nullptr) throw InputError(message);
+  missing->message = message;
 }
 
 /// Sorts each row, adds up its repeats and drops its zeros, in place.
-void tidy(SparseRows& rows, Index first_row, Index columns) {
+void tidy(SparseRows& rows, Index first_row, Index columns, FirstMissing* missing) {
   if (rows.starts[0] != 0 || !std::ranges::is_sorted(rows.starts) ||
       rows.starts.back() > std::ssize(rows.values)) {
     throw InputError("the sparse matrix is damaged: its rows' offsets don't fit its values");
@@ -50,7 +53,7 @@ void tidy(SparseRows& rows, Index first_row, Index columns) {
       }
       double value = 0;
       for (; entry != row.end() && entry->first == j; ++entry) value += entry->second;
-      if (!std::isfinite(value)) refuse_value(first_row + i, j, Precision::Double);
+      if (!std::isfinite(value)) note_value(first_row + i, j, Precision::Double, missing);
       rows.indices[kept] = j;
       rows.values[kept] = value;
       kept += value != 0 ? 1 : 0;
@@ -63,7 +66,7 @@ void tidy(SparseRows& rows, Index first_row, Index columns) {
 }  // namespace
 
 Table dense_table(const Communicator& comm, Index own_rows, Index columns, Precision precision,
-                  const std::function<void(void*)>& fill) {
+                  const std::function<void(void*)>& fill, FirstMissing* missing) {
   Table table = empty_table(comm, own_rows, columns);
   table = allocate_dense(comm, table.partition, table.columns, precision);
   comm.agree([&] {
@@ -76,7 +79,7 @@ Table dense_table(const Communicator& comm, Index own_rows, Index columns, Preci
         for (Index j = 0; j < columns; ++j) zero += 0 * row[j];
         if (zero == 0) continue;
         const T* bad = std::find_if(row, row + columns, [](T x) { return !std::isfinite(x); });
-        refuse_value(table.partition.begin(comm.process()) + i, bad - row, precision);
+        note_value(table.partition.begin(comm.process()) + i, bad - row, precision, missing);
       }
     });
   });
@@ -84,7 +87,7 @@ Table dense_table(const Communicator& comm, Index own_rows, Index columns, Preci
 }
 
 Table sparse_table(const Communicator& comm, Index own_rows, Index columns, Index nonzeros,
-                   const std::function<void(SparseRows&)>& fill) {
+                   const std::function<void(SparseRows&)>& fill, FirstMissing* missing) {
   Table table = empty_table(comm, own_rows, columns);
   table = allocate_sparse(comm, table.partition, table.columns, nonzeros);
   comm.agree([&] {
@@ -93,31 +96,39 @@ Table sparse_table(const Communicator& comm, Index own_rows, Index columns, Inde
     rows.indices.resize(nonzeros);
     rows.values.resize(nonzeros);
     fill(rows);
-    tidy(rows, table.partition.begin(comm.process()), columns);
+    tidy(rows, table.partition.begin(comm.process()), columns, missing);
   });
   return table;
 }
 
 Table to_table(const Communicator& comm, const Eigen::Ref<const RowMatrix>& rows,
-               Precision precision) {
-  return dense_table(comm, rows.rows(), rows.cols(), precision, [&](void* values) {
-    with_type(precision, [&]<class T>(T) {
-      for (Index i = 0; i < rows.rows(); ++i) {
-        std::copy_n(rows.row(i).data(), rows.cols(), static_cast<T*>(values) + i * rows.cols());
-      }
-    });
-  });
+               Precision precision, FirstMissing* missing) {
+  return dense_table(
+      comm, rows.rows(), rows.cols(), precision,
+      [&](void* values) {
+        with_type(precision, [&]<class T>(T) {
+          for (Index i = 0; i < rows.rows(); ++i) {
+            std::copy_n(rows.row(i).data(), rows.cols(), static_cast<T*>(values) + i * rows.cols());
+          }
+        });
+      },
+      missing);
 }
 
-Table to_table(const Communicator& comm, const SparseRowMatrix& rows, Precision /*unused*/) {
-  return sparse_table(comm, rows.rows(), rows.cols(), rows.nonZeros(), [&](SparseRows& copy) {
-    for (Index i = 0, e = 0; i < rows.rows(); copy.starts[++i] = e) {
-      for (SparseRowMatrix::InnerIterator it(rows, i); it; ++it, ++e) {
-        copy.indices[e] = static_cast<std::int32_t>(std::clamp<Index>(it.col(), -1, kMaxDimension));
-        copy.values[e] = it.value();
-      }
-    }
-  });
+Table to_table(const Communicator& comm, const SparseRowMatrix& rows, Precision /*unused*/,
+               FirstMissing* missing) {
+  return sparse_table(
+      comm, rows.rows(), rows.cols(), rows.nonZeros(),
+      [&](SparseRows& copy) {
+        for (Index i = 0, e = 0; i < rows.rows(); copy.starts[++i] = e) {
+          for (SparseRowMatrix::InnerIterator it(rows, i); it; ++it, ++e) {
+            copy.indices[e] =
+                static_cast<std::int32_t>(std::clamp<Index>(it.col(), -1, kMaxDimension));
+            copy.values[e] = it.value();
+          }
+        }
+      },
+      missing);
 }
 
 }  // namespace symnmf

@@ -18,7 +18,10 @@ namespace {
 using Rows = Cells::Rows;
 
 constexpr double kRecall = 0.965;
-constexpr Index kSampleRows = 300;
+/// Of the sample on which the recall is measured. Each row costs an exact search.
+constexpr Index kSampleRows = 1000;
+constexpr Index kFewerSampleRows = 400;
+constexpr Index kManyDimensions = 200;
 constexpr Index kCellSize = 192;
 /// Products in single precision may misplace a few, so more are measured by their differences.
 constexpr Index kSpare = 2;
@@ -161,10 +164,11 @@ class Finder {
 /// Rows whose true neighbours are known. Each process has a share of them.
 class Sample {
  public:
-  Sample(const Communicator& comm, const Finder& finder, Index n, Random random)
+  Sample(const Communicator& comm, const Finder& finder, const Table& A, Random random)
       : comm_(comm), finder_(finder) {
-    for (Index k = comm.process(); k < kSampleRows; k += comm.processes())
-      rows_.push_back(static_cast<std::int32_t>(random.below(k, n)));
+    const Index size = A.columns > kManyDimensions ? kFewerSampleRows : kSampleRows;
+    for (Index k = comm.process(); k < size; k += comm.processes())
+      rows_.push_back(static_cast<std::int32_t>(random.below(k, A.rows())));
     truth_ = finder.lists_of(rows_, finder.cells());
   }
 
@@ -207,7 +211,7 @@ Neighbors approximate_neighbors(const Communicator& comm, const Table& A, Metric
   Neighbors result;
   comm.together([&] {
     const Finder finder(comm, A, metric, count);
-    const Index probes = enough_probes(Sample(comm, finder, A.rows(), Random(1)), finder.cells());
+    const Index probes = enough_probes(Sample(comm, finder, A, Random(1)), finder.cells());
     const Index own = local_rows(A);
     result = {count, std::vector<Neighbor>(own * count), std::vector<double>(own)};
     for (int step = 0; step < kProgressSteps; ++step) {
@@ -221,7 +225,7 @@ Neighbors approximate_neighbors(const Communicator& comm, const Table& A, Metric
       });
       if (comm.is_root() && pass.on_progress) pass.on_progress((step + 1.0) / kProgressSteps);
     }
-    result.recall = Sample(comm, finder, A.rows(), Random(2)).recall(probes);
+    result.recall = Sample(comm, finder, A, Random(2)).recall(probes);
   });
   return result;
 }

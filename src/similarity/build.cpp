@@ -11,9 +11,11 @@
 #include "matrix/storage_choice.hpp"
 #include "similarity/distances.hpp"
 #include "similarity/expand.hpp"
+#include "similarity/given_matrix.hpp"
 #include "similarity/graphs.hpp"
 #include "similarity/neighbors.hpp"
 #include "similarity/normalize.hpp"
+#include "symnmf/read_options.hpp"
 
 namespace symnmf {
 namespace {
@@ -23,6 +25,9 @@ bool is_knn(Similarity kind) {
   return kind == Similarity::KnnGaussian || kind == Similarity::KnnCosine;
 }
 bool is_graph(Similarity kind) { return kind == Similarity::Gaussian || is_knn(kind); }
+bool is_converted(const BuildOptions& options) {
+  return options.values.value_or(Values::Similarity) != Values::Similarity;
+}
 
 void check_shape(const Table& input, Similarity similarity) {
   const std::string shape = format_shape(input.rows(), input.columns);
@@ -33,7 +38,8 @@ void check_shape(const Table& input, Similarity similarity) {
     throw InputError(
         "the matrix is " + shape +
         ", not square; if its rows are samples, add `similarity` (gram, cosine, gaussian, "
-        "knn-gaussian or knn-cosine), and `transpose` too if its columns are");
+        "knn-gaussian or knn-cosine), and `transpose` too if its columns are; if a file's rows are "
+        "edges, name their `columns`");
   }
   if (is_graph(similarity) && input.rows() == 1) {
     throw InputError("this `similarity` needs two samples or more, but the table is " + shape +
@@ -68,6 +74,14 @@ BuildOptions resolve(BuildOptions options, const Table& input) {
     throw InputError(
         "`symmetrize` doesn't apply to samples, whose `similarity` is symmetric already");
   }
+  if (options.similarity != Similarity::None &&
+      (is_converted(options) || options.missing == Missing::Skip)) {
+    throw InputError(is_converted(options)
+                         ? "`values` says what the entries of M are; with `similarity` the rows "
+                           "are samples, so leave it out"
+                         : "`missing=skip` passes over entries of M, but these rows are samples; "
+                           "fill in their missing values, or use `missing=zero`");
+  }
   if (options.storage == Storage::Factored && !is_gram(options.similarity)) {
     throw InputError("`storage=factored` needs `similarity=gram` or cosine");
   }
@@ -84,8 +98,8 @@ BuildOptions resolve(BuildOptions options, const Table& input) {
     throw InputError(
         fmt::format("`regularization` is {}, but must be finite and not negative", tau));
   }
-  options.normalize =
-      options.normalize.value_or(is_graph(options.similarity) ? Normalize::Ncut : Normalize::None);
+  const bool is_kernel = is_graph(options.similarity) || options.values == Values::Distance;
+  options.normalize = options.normalize.value_or(is_kernel ? Normalize::Ncut : Normalize::None);
   return options;
 }
 
@@ -99,19 +113,6 @@ class Builder {
         table_(built.table),
         options_(built.options),
         even_(Partition::by_shares(table_.rows(), comm.processes(), options_.shares)) {}
-
-  void make_symmetric(Symmetrize rule, bool warn) {
-    const bool union_of_edges = options_.is_edge_list && rule == Symmetrize::Max;
-    const Asymmetry pair =
-        symmetrize(comm_, table_, rule, union_of_edges ? Absent::SameAsMirror : Absent::Zero);
-    built_.was_symmetric = pair.was_symmetric();
-    if (!warn || is_rounding(pair)) return;
-    built_.warnings.push_back(
-        fmt::format("the matrix is not symmetric: entry ({0}, {1}) is {2:.8g} but ({1}, {0}) is "
-                    "{3:.8g}, counting from 1; using the mean of it and its transpose "
-                    "(`symmetrize=max` keeps the larger value)",
-                    pair.row + 1, pair.column + 1, pair.value, pair.mirrored));
-  }
 
   /// Their values choose the samples' form, so that M doesn't depend on the file's format.
   void prepare_samples() {
@@ -173,14 +174,6 @@ class Builder {
   }
 
  private:
-  /// Whether the pair differs as it would after arithmetic in single precision, or by next to
-  /// nothing beside the largest entry.
-  bool is_rounding(const Asymmetry& pair) const {
-    return pair.largest_difference <=
-               1e-6 * std::max(std::abs(pair.value), std::abs(pair.mirrored)) ||
-           pair.largest_difference <= 1e-14 * largest_magnitude(comm_, table_);
-  }
-
   NeighborSearch choose_search() {
     // Below this, the exact search takes seconds.
     constexpr Index kManySamples = 30'000;
@@ -238,15 +231,28 @@ class Builder {
 
 }  // namespace
 
+ReadOptions read_options_for(const BuildOptions& build) {
+  ReadOptions read;
+  read.samples = build.similarity != Similarity::None;
+  read.may_be_samples = build.for_clustering && !read.samples && !is_converted(build);
+  read.precision = input_precision(build);
+  read.shares = build.shares;
+  read.values = build.values;
+  read.keeps_missing = build.missing != Missing::Refuse ||
+                       build.symmetrize == Symmetrize::Triangle || is_converted(build);
+  return read;
+}
+
 Precision input_precision(const BuildOptions& options) {
-  return is_graph(options.similarity) ? Precision::Double : options.precision;
+  return is_graph(options.similarity) || is_converted(options) ? Precision::Double
+                                                               : options.precision;
 }
 
 BuiltMatrix build_matrix(const Communicator& comm, Table input, BuildOptions options,
-                         const StepProgress& on_progress) {
+                         const StepProgress& on_progress, const FirstMissing& first_missing) {
   const bool warn_of_asymmetry = !options.symmetrize && !options.is_edge_list;
   if (options.for_clustering && options.similarity == Similarity::None &&
-      input.rows() != input.columns) {
+      input.rows() != input.columns && !is_converted(options)) {
     // Sparse samples are counts, such as a document's words, whose length says little.
     options.similarity =
         suits_sparse(comm, input) ? Similarity::KnnCosine : Similarity::KnnGaussian;
@@ -255,7 +261,15 @@ BuiltMatrix build_matrix(const Communicator& comm, Table input, BuildOptions opt
   options.threads = threads_to_use(comm, options.threads);
   BuiltMatrix built{std::move(input), options, true, {}};
   Builder builder(comm, built, on_progress);
-  if (options.symmetrize) builder.make_symmetric(*options.symmetrize, warn_of_asymmetry);
+  const bool has_missing = comm.any(!first_missing.message.empty());
+  if (has_missing && options.symmetrize != Symmetrize::Triangle && !is_converted(options) &&
+      options.missing == Missing::Refuse)
+    refuse_missing(comm, built.table, first_missing, true, options.similarity == Similarity::None);
+  if (has_missing)
+    transform_values(built.table,
+                     [](Index, Index, double x) { return std::isfinite(x) ? x : NAN; });
+  if (options.symmetrize) make_symmetric_similarities(comm, built, warn_of_asymmetry);
+  if (has_missing) treat_missing(comm, built, first_missing);
   if (options.similarity != Similarity::None) builder.prepare_samples();
   if (is_graph(options.similarity)) builder.make_graph();
   if (is_gram(options.similarity)) {
@@ -264,6 +278,10 @@ BuiltMatrix build_matrix(const Communicator& comm, Table input, BuildOptions opt
     builder.finish_explicit();
   }
   built.table = balance(comm, std::move(built.table), options.shares);
+  if (built.missing_count > 0 && options.missing == Missing::Skip) {
+    built.missing = take_missing(comm, built.table);
+    if (built.graph) take_missing(comm, *built.graph);
+  }
   if (built.graph) {
     if (!built.table.is_dense()) built.graph = to_sparse(comm, std::move(*built.graph));
     built.graph = repartition(comm, std::move(*built.graph), built.table.partition);

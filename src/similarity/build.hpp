@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "comm/communicator.hpp"
+#include "matrix/missing.hpp"
 #include "matrix/symmetrize.hpp"
 #include "matrix/table.hpp"
 #include "symnmf/build.hpp"
@@ -22,6 +23,8 @@ struct BuiltMatrix {
   std::optional<double> recall{};  ///< Of an approximate search.
   std::optional<Table>
       graph{};  ///< For clustering: M before it was normalised, in the same blocks.
+  Index missing_count = 0;
+  SparseRows missing{};  ///< The places of the entries that are to be skipped; no rows if none is.
 };
 
 /// Called on the root process during long steps, with the step's name and the fraction done.
@@ -29,6 +32,7 @@ using StepProgress = std::function<void(const std::string&, double)>;
 
 /// Turns a file's table into M. Collective; throws InputError on every process.
 BuiltMatrix build_matrix(const Communicator& comm, Table input, BuildOptions options,
-                         const StepProgress& on_progress = {});
+                         const StepProgress& on_progress = {},
+                         const FirstMissing& first_missing = {});
 
 }  // namespace symnmf

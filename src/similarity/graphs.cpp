@@ -12,9 +12,6 @@
 namespace symnmf {
 namespace {
 
-/// The neighbour whose distance is σᵢ, after Zelnik-Manor and Perona.
-constexpr Index kScaleNeighbor = 7;
-
 /// The self-tuning kernel of a set of samples, and the neighbours that it was tuned on.
 class GaussianKernel {
  public:
@@ -77,7 +74,7 @@ Table join_neighbors(const Communicator& comm, const Partition& partition,
     }
   }
   Table graph = assemble(comm, partition, partition.rows(), std::move(entries));
-  symmetrize(comm, graph, Symmetrize::Max, Absent::SameAsMirror);
+  symmetrize(comm, graph, {Symmetrize::Max, Absent::SameAsMirror});
   return graph;
 }
 

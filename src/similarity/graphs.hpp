@@ -10,6 +10,9 @@
 
 namespace symnmf {
 
+/// The neighbour whose distance is σᵢ, after Zelnik-Manor and Perona.
+inline constexpr Index kScaleNeighbor = 7;
+
 /// The Gaussians have the weights exp(−‖aᵢ − aⱼ‖²/(σᵢσⱼ)), where σᵢ is the distance to the 7th
 /// nearest other sample, or to the farthest if there are fewer.
 struct SimilarityGraph {

@@ -27,15 +27,19 @@ double largest_in_row(const Table& table, Index i) {
                     : ", `normalize=regularized`, or a similarity with no negative values"));
 }
 
-/// The magnitudes of AAᵀ can't be summed without forming it, so it gets its plain sums.
+/// The magnitudes of AAᵀ can't be summed without forming it, so it gets its plain sums. A missing
+/// entry counts as the mean of its row.
 std::vector<double> row_sums(const Communicator& comm, const Table& table, bool factored,
                              bool of_magnitudes) {
   const std::vector<double> weights = factored ? column_sums(comm, table) : std::vector<double>();
   std::vector<double> sums(local_rows(table));
   for (Index i = 0; i < local_rows(table); ++i) {
+    double missing = 0;
     for_each_nonzero(table, i, [&](Index j, double value) {
+      if (std::isnan(value)) return void(++missing);
       sums[i] += factored ? value * weights[j] : of_magnitudes ? std::abs(value) : value;
     });
+    sums[i] /= 1 - missing / static_cast<double>(table.columns);
   }
   return sums;
 }
@@ -113,7 +117,7 @@ void normalize(const Communicator& comm, Table& table, bool factored, BuildOptio
       const double degree = degrees[i] += used.shift;
       if (degree > 0 && std::isfinite(degree)) {
         scales[first + i] = 1 / std::sqrt(degree);
-      } else if (count_nonzeros(table, i) > 0) {
+      } else if (largest_in_row(table, i) > 0) {
         refuse_degree(first + i, degree, regularizes);
       }
     }

@@ -5,6 +5,8 @@
 #include "comm/same_arguments.hpp"
 #include "kernels/random.hpp"
 #include "solver/engine.hpp"
+#include "solver/method.hpp"
+#include "symnmf/names.hpp"
 
 namespace symnmf {
 namespace {
@@ -76,6 +78,11 @@ SolverOptions check_arguments(const RowBlock& M, const SolverOptions& options, c
   if (M.facts().storage != Storage::Sparse && (o.prune > 0 || o.init == Init::Local)) {
     throw InputError(fmt::format("{} needs a sparse M; leave it out, or use `storage=sparse`",
                                  o.prune > 0 ? "`prune`" : "`init=local`"));
+  }
+  if (M.filling() != nullptr && (o.prune > 0 || !is_bsum(o.algorithm))) {
+    throw InputError(fmt::format(
+        "`missing=skip` doesn't go with {}; leave that out, or use `missing=zero`",
+        o.prune > 0 ? "`prune`" : "`algorithm=" + name_of(kAlgorithms, o.algorithm) + "`"));
   }
   o.init = chosen_init(M, o);
   return o;

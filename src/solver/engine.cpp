@@ -1,5 +1,6 @@
 #include "solver/engine.hpp"
 
+#include "matrix/filling.hpp"
 #include "solver/algebra.hpp"
 #include "solver/method.hpp"
 #include "solver/packed_rows.hpp"
@@ -12,10 +13,16 @@ class DenseEngine final : public Engine {
   DenseEngine(const Problem& problem, Random random, Iterate start)
       : problem_(problem), method_(make_method(problem, random)), iterate_(std::move(start)) {}
 
-  void sweep(Index sweep) override { method_->sweep(iterate_, sweep); }
+  void sweep(Index sweep) override {
+    method_->sweep(iterate_, sweep);
+    if (problem_.M.filling() != nullptr) refresh();
+  }
   bool descends() const override { return method_->descends(); }
   double& drift() override { return iterate_.drift; }
-  void refresh() override { iterate_.refresh(problem_); }
+  void refresh() override {
+    fill_missing();
+    iterate_.refresh(problem_);
+  }
   Measurement measure(double seconds, unsigned flags) const override {
     return symnmf::measure(problem_, iterate_, seconds, flags);
   }
@@ -53,9 +60,16 @@ class DenseEngine final : public Engine {
   void restore(const Snapshot& snapshot) {
     iterate_.restore(problem_, snapshot);
     method_->restore(snapshot);
+    fill_missing();
   }
 
  private:
+  void fill_missing() {
+    if (problem_.M.filling() == nullptr) return;
+    problem_.M.filling()->fill(iterate_.X);
+    problem_.exchange().reload();
+  }
+
   const Problem& problem_;
   std::unique_ptr<Method> method_;
   Iterate iterate_;
@@ -64,7 +78,9 @@ class DenseEngine final : public Engine {
 }  // namespace
 
 std::unique_ptr<Engine> make_dense_engine(const Problem& problem, Random random, Iterate start) {
-  return std::make_unique<DenseEngine>(problem, random, std::move(start));
+  auto engine = std::make_unique<DenseEngine>(problem, random, std::move(start));
+  if (problem.M.filling() != nullptr) engine->refresh();
+  return engine;
 }
 
 std::unique_ptr<Engine> restore_dense_engine(const Problem& problem, Random random,
@@ -76,7 +92,7 @@ std::unique_ptr<Engine> restore_dense_engine(const Problem& problem, Random rand
 
 bool can_use_supports(const RowBlock& M, const SolverOptions& resolved) {
   return M.facts().storage == Storage::Sparse && resolved.algorithm == Algorithm::Vsbsum &&
-         resolved.schedule == Schedule::Parallel;
+         resolved.schedule == Schedule::Parallel && M.filling() == nullptr;
 }
 
 bool suits_supports(const RowBlock& M, const SolverOptions& resolved) {

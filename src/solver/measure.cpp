@@ -3,6 +3,7 @@
 #include <array>
 
 #include "kernels/row_operations.hpp"
+#include "matrix/filling.hpp"
 #include "solver/algebra.hpp"
 
 namespace symnmf {
@@ -47,7 +48,8 @@ Measurement combine_sums(const Problem& problem, const GradientSums& mine, doubl
 
   // ‖M − XXᵀ‖² = ‖M‖² − 2⟨X, MX⟩ + ‖XᵀX‖²
   const double squared_norm = problem.M.facts().squared_norm;
-  const double residual = std::max(squared_norm - 2 * all[kXDotY] + g_squared, 0.0);
+  const double filled = problem.M.filling() != nullptr ? problem.M.filling()->squared_norm() : 0;
+  const double residual = std::max(squared_norm + filled - 2 * all[kXDotY] + g_squared, 0.0);
   Measurement measurement{
       .measures = {}, .y_norm = std::sqrt(all[kYSquared]), .seconds = all[kSeconds]};
   measurement.measures.objective =

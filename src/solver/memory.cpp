@@ -162,8 +162,11 @@ double solver_bytes(const RowBlock& M, const SolverOptions& options, const Solve
   // A change of form holds X, Y and the last moves in double too.
   const double switching =
       may_switch ? 24.0 * static_cast<double>(M.local_rows() * options.rank) : 0;
+  const Index filling =
+      M.filling() != nullptr ? M.size() * RowArray::row_bytes(options.rank, M.precision()) : 0;
   return M.exchange_bytes(used, setting.team_members, setting.threads) +
-         small_bytes(M, options, setting.threads) + phases.of_other_starts() +
+         static_cast<double>(filling) + small_bytes(M, options, setting.threads) +
+         phases.of_other_starts() +
          std::max({start, phases.sweeps(setting.takes_snapshots) + switching, phases.result()});
 }
 

@@ -89,9 +89,11 @@ bool Run::reseed(Index sweep) {
     if (must_use_supports(problem_.M, problem_.options)) return false;
     switch_engine();
   }
-  return reseed_dead_columns(
-      problem_, *engine_->dense(),
-      stream(problem_.options, Purpose::Reseeding).fork(restart_).fork(sweep));
+  const bool has_changed =
+      reseed_dead_columns(problem_, *engine_->dense(),
+                          stream(problem_.options, Purpose::Reseeding).fork(restart_).fork(sweep));
+  if (has_changed && problem_.M.filling() != nullptr) engine_->refresh();
+  return has_changed;
 }
 
 /// A try costs several passes over M and may never succeed, so tries get rarer.

@@ -15,7 +15,8 @@ std::string spell_fields(
   for (std::size_t open = 0; (open = message.find('`')) != message.npos;) {
     spelled += message.substr(0, open);
     message.remove_prefix(open + 1);
-    const std::size_t close = message.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_=-.");
+    const std::size_t close =
+        message.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_=-.,N");
     const std::vector<std::string> parts = split(std::string(message.substr(0, close)), "=");
     const bool is_mention = close != message.npos && message[close] == '`' && !parts.empty();
     const std::string words = is_mention ? spell(parts[0], parts.size() > 1 ? parts[1] : "") : "";

@@ -52,15 +52,15 @@ TEST(Symmetrize, TakesTheMeanOrTheMaxAndFindsTheWorstPair) {
     M(n - 1, 0) = 101;
     for (const Storage form : kForms) {
       Table table = distribute(M, form);
-      const Asymmetry pair = symmetrize(world(), table, Symmetrize::Mean);
+      const Asymmetry pair = symmetrize(world(), table, {Symmetrize::Mean});
       EXPECT_EQ(collect(table), (M + M.transpose()) / 2);
       EXPECT_EQ(
           std::tuple(pair.largest_difference, pair.row, pair.column, pair.value, pair.mirrored),
           std::tuple(100, 0, n - 1, 1, 101));
-      EXPECT_TRUE(symmetrize(world(), table, Symmetrize::Max).was_symmetric());
+      EXPECT_TRUE(symmetrize(world(), table, {Symmetrize::Max}).was_symmetric());
 
       table = distribute(M, form);
-      symmetrize(world(), table, Symmetrize::Max);
+      symmetrize(world(), table, {Symmetrize::Max});
       EXPECT_EQ(collect(table), M.cwiseMax(M.transpose()));
     }
   }
@@ -72,7 +72,7 @@ TEST(Symmetrize, CanKeepANegativeEdgeThatIsListedOneWay) {
   RowMatrix expected(3, 3);
   expected << 0, -1, 3, -1, 7, 0, 3, 0, 0;
   Table table = distribute(M, Storage::Sparse);
-  symmetrize(world(), table, Symmetrize::Max, Absent::SameAsMirror);
+  symmetrize(world(), table, {Symmetrize::Max, Absent::SameAsMirror});
   EXPECT_EQ(collect(table), expected);
 }
 

@@ -14,11 +14,24 @@ std::string by_default(const std::string& value) { return " Default: " + value +
 std::vector<Option> input_options() {
   return {
       {"format", "FORMAT",
-       "Override the detected format: mtx, npy, npz, mat, h5, h5ad, edges, csv, tsv or table."},
-      {"dataset", "NAME", "The HDF5 path, MATLAB variable or npz member to read."},
+       "Override the detected format: mtx, npy, npz, mat, h5, h5ad, xlsx, edges, csv, tsv, table, "
+       "pajek, gml, graphml, metis or konect."},
+      {"dataset", "NAME", "The HDF5 path, MATLAB variable, npz member or sheet to read."},
+      {"encoding", "NAME",
+       "A text file's code page, as iconv names it: cp1251, shift_jis and so on."},
+      {"columns", "SOURCE,TARGET[,WEIGHT]",
+       "The columns of an edge list, by name or by number from 1."},
+      {"bipartite", "", "An edge's two ends are different things, even where their ids are equal."},
       {"transpose", "", "The samples are the file's columns."},
       {"header", "yes|no", "Whether a text table begins with a header." + by_default("detected")},
       {"row-names", "yes|no", "Whether its first column holds names." + by_default("detected")},
+      {"values", alternatives(kValues),
+       "What the entries of M are. Distances get the self-tuning Gaussian, and p-values or "
+       "E-values -log10." +
+           by_default("similarity")},
+      {"missing", alternatives(kMissing),
+       "For blanks, NA, NaN and infinity. skip fits only the known entries of M." +
+           by_default("refuse")},
       {"similarity", alternatives(kSimilarities),
        "With none, INPUT is M. Otherwise its rows are samples A: gram is A A', and cosine the "
        "same on unit rows; gaussian is the self-tuning kernel; knn-* keeps a pair if either is "
@@ -32,13 +45,13 @@ std::vector<Option> input_options() {
       {"normalize", alternatives(kNormalizations),
        "ncut is D^-1/2 M D^-1/2, with D the row sums. regularized adds TAU times their mean, and "
        "suits graphs with uneven degrees." +
-           by_default(
-               "regularized for cluster; else ncut for gaussian and knn-*, and otherwise none")},
+           by_default("regularized for cluster; else ncut for gaussian, knn-* and distances, and "
+                      "otherwise none")},
       {"regularization", "TAU",
        "For --normalize regularized." +
            by_default("0.1; cluster takes 0 to 0.3, by the spread of the degrees")},
       {"symmetrize", alternatives(kSymmetrizations),
-       "What unequal M(i,j) and M(j,i) become." +
+       "What unequal M(i,j) and M(j,i) become; triangle mirrors the one that is filled." +
            by_default("mean for a matrix, max for an edge list")},
       {"storage", "auto|" + alternatives(kStorages),
        "How M is held; factored holds A, and needs gram or cosine." + by_default("auto")},
@@ -122,7 +135,7 @@ std::vector<Option> stop_options() {
       {"target-error", "E", "Stop when the relative error, a fraction, is at most E."},
       {"settle", "SHARE",
        "Stop when a sweep changes the labels of at most this share of the rows." +
-           by_default("never; 0.02 for cluster")},
+           by_default("never; for cluster 0.02, or 0.1 from r = 256 on")},
       {"time-limit", "SECONDS", "Stop after this much solving, over all starts and resumptions."},
   };
 }
@@ -214,8 +227,11 @@ std::vector<OptionGroup> make_table() {
       {main,
        solvers,
        {{"truth", "FILE",
-         "Score against known classes: a label on each line, id and label pairs, or the /labels of "
-         "a .h5 file."}}},
+         "Score against known classes: a label on each line, id and label pairs, an .h5ad file, or "
+         "the /labels of "
+         "a .h5 file."},
+        {"truth-column", "NAME",
+         "The column of that table, or of AnnData's obs, that holds the classes."}}},
       {main, {"convert", "generate"}, {output("The .h5, .mtx or .npy file to write.")}},
       {main, {"report"}, {output("The page to write or, as FILE.svg, a single plot.")}},
       {main, {"scaling"}, {output("Write the table as CSV too.")}},

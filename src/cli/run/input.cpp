@@ -32,6 +32,8 @@ InputOptions input_options(const Context& context) {
   build.neighbor_search = arguments.choice("neighbor-search", kNeighborSearches);
   build.normalize = arguments.choice("normalize", kNormalizations);
   build.symmetrize = arguments.choice("symmetrize", kSymmetrizations);
+  build.values = arguments.choice("values", kValues);
+  build.missing = arguments.choice("missing", kMissing).value_or(build.missing);
   build.storage = arguments.choice("storage", kStorages);
   build.regularization = arguments.number("regularization");
   build.for_clustering = arguments.command().name == "cluster";
@@ -40,17 +42,18 @@ InputOptions input_options(const Context& context) {
   build.shares = arguments.numbers("shares");
   build.threads = chosen_threads(context);
 
-  ReadOptions read;
+  ReadOptions read = read_options_for(build);
   read.format = lower_case(arguments.text("format"));
   if (read.format == "auto") read.format.clear();
   read.dataset = arguments.text("dataset");
   read.transpose = arguments.flag("transpose");
   read.header = arguments.on_or_off("header");
   read.row_names = arguments.on_or_off("row-names");
-  read.samples = build.similarity != Similarity::None;
-  read.may_be_samples = build.for_clustering && !arguments.has("similarity");
-  read.precision = input_precision(build);
-  read.shares = build.shares;
+  read.may_be_samples &= !arguments.has("similarity");
+  for (const std::string& column : split(arguments.text("columns"), ","))
+    read.columns.emplace_back(trim(column));
+  read.bipartite = arguments.flag("bipartite");
+  read.encoding = arguments.text("encoding");
   return {arguments.text("input"), read, build};
 }
 
@@ -63,7 +66,9 @@ Dataset load_dataset(const Context& context, const InputOptions& input) {
                     .on_warning = [&console](const auto& line) { console.warn(line); },
                     .on_progress = [&console](const auto& line) { console.progress(line); }});
   const auto [rank, most] = rank_range(arguments);
-  if (arguments.has("truth")) read_classes(dataset, arguments.text("truth"));
+  if (arguments.has("truth-column")) arguments.require({"truth"});
+  if (arguments.has("truth"))
+    read_classes(dataset, arguments.text("truth"), arguments.text("truth-column"));
   if (const std::string start = start_file(arguments);
       !start.empty() && arguments.command().name != "info") {
     context.processes.on_root([&] {

@@ -10,6 +10,7 @@
 #include "host/resources.hpp"
 #include "io/binary/container.hpp"
 #include "io/file.hpp"
+#include "io/review.hpp"
 #include "matrix/redistribute.hpp"
 
 namespace symnmf::io {
@@ -58,7 +59,8 @@ void append_row(std::vector<std::pair<std::int32_t, double>>& row, SparseRows& r
     const std::int32_t column = entry->first;
     double sum = 0;
     for (; entry != row.end() && entry->first == column; ++entry) sum += entry->second;
-    if (!std::isfinite(sum)) fail_damaged("repeated entries add up to infinity");
+    if (std::isinf(sum) && std::isfinite(entry[-1].second))
+      fail_damaged("repeated entries add up to infinity");
     if (sum == 0) continue;
     rows.indices[end] = column;
     rows.values[end++] = sum;
@@ -80,6 +82,8 @@ class Loader {
     if (!transposed_) return load_compressed(partition_);
     return transpose(comm_, load_compressed(even_parts(stored_.rows)), partition_);
   }
+
+  FirstMissing first_missing;
 
  private:
   Table load_dense() {
@@ -116,9 +120,10 @@ class Loader {
       values = buffer_.data();
     }
     matrix_.values->read(tile, values);
-    const Index bad = first_beyond(values, tile.size(), std::numeric_limits<T>::max());
-    if (bad < tile.size()) {
-      fail_at(tile.row + bad / tile.columns, tile.column + bad % tile.columns, values[bad]);
+    constexpr double kLimit = std::numeric_limits<T>::max();
+    for (Index k = first_beyond(values, tile.size(), kLimit); k < tile.size(); ++k) {
+      if (!(std::abs(values[k]) <= kLimit))
+        note_bad(tile.row + k / tile.columns, tile.column + k % tile.columns, values[k]);
     }
     if (!in_place) place(values, tile, transposed_, target, table_shape_.columns);
   }
@@ -162,13 +167,14 @@ class Loader {
   }
 
   /// Checks the values, and brings the rows into the form that `SparseRows` promises.
-  void tidy(SparseRows& rows, Index first_row) const {
+  void tidy(SparseRows& rows, Index first_row) {
     std::vector<std::pair<std::int32_t, double>> row;
     Index end = 0;
     for (Index i = 0, k = 0; i < rows.rows(); ++i) {
       for (row.clear(); k < rows.starts[i + 1]; ++k) {
-        if (!std::isfinite(rows.values[k])) fail_at(first_row + i, rows.indices[k], rows.values[k]);
-        row.emplace_back(rows.indices[k], rows.values[k]);
+        if (!std::isfinite(rows.values[k]))
+          note_bad(first_row + i, rows.indices[k], rows.values[k]);
+        row.emplace_back(rows.indices[k], as_listed(rows.values[k], options_));
       }
       append_row(row, rows, end);
       rows.starts[i + 1] = end;
@@ -194,9 +200,9 @@ class Loader {
       scan(*matrix_.columns, first, count,
            [&](Index k, double j) { entries[k].column = to_index(j, stored_.columns); });
       scan(*matrix_.values, first, count, [&](Index k, double value) {
-        if (!std::isfinite(value)) fail_at(entries[k].row, entries[k].column, value);
+        if (!std::isfinite(value)) note_bad(entries[k].row, entries[k].column, value);
         if (transposed_) std::swap(entries[k].row, entries[k].column);
-        entries[k].value = value;
+        entries[k].value = as_listed(value, options_);
       });
     });
     return assemble(comm_, partition_, table_shape_.columns, std::move(entries));
@@ -222,15 +228,16 @@ class Loader {
     return static_cast<std::int32_t>(index);
   }
 
-  [[noreturn]] void fail_at(Index row, Index column, double value) const {
+  /// Throws if the value is too large, and otherwise notes it as missing.
+  void note_bad(Index row, Index column, double value) {
+    if (!std::isfinite(value) && !first_missing.message.empty()) return;
     if (matrix_.column_major) std::swap(row, column);
     const std::string entry =
         fmt::format("the entry at row {}, column {} (counting from 1) is ", row + 1, column + 1);
     if (std::isfinite(value)) {
       throw InputError(entry + "too large for single precision; use `precision=double`");
     }
-    throw InputError(entry + (std::isnan(value) ? "NaN" : "infinite") +
-                     "; every entry must be finite, so replace or remove it");
+    first_missing.message = path_ + ": " + entry + (std::isnan(value) ? "NaN" : "infinite");
   }
 
   Partition even_parts(Index count) const { return Partition::by_shares(count, comm_.processes()); }
@@ -250,7 +257,7 @@ class Loader {
   const ReadOptions& options_;
   const Shape stored_ = matrix_.column_major ? matrix_.shape.transposed() : matrix_.shape;
   /// Whether the table's rows are the stored columns.
-  const bool transposed_ = matrix_.column_major != options_.transpose;
+  const bool transposed_ = matrix_.column_major != (options_.transpose || matrix_.must_transpose);
   const Shape table_shape_ = transposed_ ? stored_.transposed() : stored_;
   const Partition partition_ =
       Partition::by_shares(table_shape_.rows, comm_.processes(), options_.shares);
@@ -282,7 +289,10 @@ FileTable load_matrix(const Communicator& comm, const std::string& path, const M
     });
   });
   FileTable file;
-  file.table = Loader(comm, path, matrix, options).load();
+  Loader loader(comm, path, matrix, options);
+  file.table = loader.load();
+  file.first_missing = loader.first_missing;
+  file.values_name = matrix.values_name;
   file.description = matrix.description + ", " + to_string(matrix.shape) +
                      (file.table.is_dense() ? ", dense" : ", sparse");
   for (const std::string& warning : matrix.warnings) {
@@ -290,8 +300,10 @@ FileTable load_matrix(const Communicator& comm, const std::string& path, const M
   }
   comm.agree([&] {
     if (!comm.is_root() || !matrix.names) return;
-    naming_file(path, [&] { file.ids = matrix.names(options.transpose); });
+    naming_file(path, [&] { file.ids = matrix.names(options.transpose || matrix.must_transpose); });
   });
+  if (matrix.must_transpose) file.description += "; its columns are the cells";
+  review(comm, path, file, options);
   return file;
 }
 

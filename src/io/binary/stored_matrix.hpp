@@ -23,6 +23,8 @@ struct StoredMatrix {
   std::unique_ptr<Array> columns;  ///< Each entry's column.
   std::string description;
   std::vector<std::string> warnings;
+  std::string values_name;
+  bool must_transpose = false;  ///< Whatever the options say.
   /// Reads the names of the rows or, if `of_columns`, of the columns. May be null or give none.
   std::function<std::vector<std::string>(bool of_columns)> names;
 };

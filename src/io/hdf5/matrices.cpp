@@ -71,6 +71,11 @@ StoredMatrix open_hdf5(const std::string& path, const ReadOptions& options) {
   try {
     StoredMatrix matrix =
         open_member(members, dataset, is_anndata ? "AnnData matrix" : "HDF5 dataset");
+    if (matrix.must_transpose && !options.dataset.empty() && !options.transpose) {
+      matrix.must_transpose = false;
+      warnings.emplace_back(
+          "the rows are the genes, as they are stored; `transpose` gives the cells");
+    }
     matrix.warnings = std::move(warnings);
     return matrix;
   } catch (const InputError& error) {

@@ -51,6 +51,7 @@ Member scipy_sparse_member(const std::string& name, const Node& group) {
   for (const char* key : {"encoding-type", "h5sparse_format", "format"}) {
     if (format.empty()) format = group.text_attribute(key);
   }
+  if (group.has("barcodes")) format = "csc";  // 10x Genomics.
   const bool is_csc = format.empty() ? shape.rows != offsets - 1 : format.starts_with("csc");
   Member member = compressed_member(name, group, shape, is_csc, "indptr", "indices");
   if (!format.empty() && !is_csc && !format.starts_with("csr")) {
@@ -93,6 +94,11 @@ std::vector<std::string> read_names(const std::optional<Node>& names, Index coun
   return names->strings(count);
 }
 
+bool is_tenx(const Node& root, const std::string& path) {
+  const std::optional<Node> group = root.find(path);
+  return group && group->has("barcodes") && is_scipy_sparse(*group);
+}
+
 }  // namespace
 
 std::optional<Member> member_at(const Node& root, const std::string& path, const Node& node) {
@@ -108,9 +114,18 @@ std::optional<Member> member_at(const Node& root, const std::string& path, const
 void add_names(Member& member, const Node& root, bool is_anndata) {
   member.open = [root, is_anndata, name = member.name, open = member.open] {
     StoredMatrix matrix = open();
+    matrix.values_name = name.substr(name.rfind('/') + 1);
+    matrix.must_transpose = is_tenx(root, name);
     matrix.names = [root, is_anndata, name, shape = matrix.shape](bool of_columns) {
       const Index count = of_columns ? shape.columns : shape.rows;
-      if (is_anndata) return read_names(anndata::find_names(root, name, of_columns), count);
+      if (is_anndata) return anndata::names_along(root, name, of_columns, count);
+      if (is_tenx(root, name)) {
+        const Node group = root.at(name);
+        return read_names(group.find(of_columns           ? "barcodes"
+                                     : group.has("genes") ? "genes"
+                                                          : "features/id"),
+                          count);
+      }
       if (count != shape.rows) return std::vector<std::string>();
       return read_names(root.find(parent_of(name) + "ids"), count);
     };

@@ -11,7 +11,7 @@ namespace symnmf::io::hdf5 {
 /// The dataset or the sparse group `node`, which is at `path`; nothing for any other object.
 std::optional<Member> member_at(const Node& root, const std::string& path, const Node& node);
 
-/// Lets a member's matrix find its names: AnnData's, or else the `ids` beside it.
+/// Lets a member's matrix find its names: AnnData's, 10x Genomics', or else the `ids` beside it.
 void add_names(Member& member, const Node& root, bool is_anndata);
 
 }  // namespace symnmf::io::hdf5

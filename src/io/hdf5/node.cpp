@@ -80,16 +80,22 @@ std::vector<Index> dimensions_of(const Handle& dataset) {
   return to_indices(std::span(sizes).first(rank));
 }
 
-std::vector<std::string> read_dataset_strings(const Handle& dataset, Index count) {
+std::string field_name(hid_t record_type, int field) {
+  const std::unique_ptr<char, decltype(&H5free_memory)> name(H5Tget_member_name(record_type, field),
+                                                             H5free_memory);
+  return name ? name.get() : "";
+}
+
+std::vector<std::string> read_dataset_strings(const Handle& dataset, Index count,
+                                              const std::string& name) {
   const Handle stored(H5Dget_type(dataset));
   const bool is_record = H5Tget_class(stored) == H5T_COMPOUND;
-  const Handle type = is_record ? Handle(H5Tget_member_type(stored, 0)) : stored;
+  const int field = is_record && !name.empty() ? H5Tget_member_index(stored, name.c_str()) : 0;
+  const Handle type = is_record ? Handle(H5Tget_member_type(stored, field)) : stored;
   const auto read_as = [&](hid_t memory_type, void* values) {
     if (!is_record) return read_block(dataset, memory_type, {0, 0, count, 1}, values);
-    const std::unique_ptr<char, decltype(&H5free_memory)> field(H5Tget_member_name(stored, 0),
-                                                                H5free_memory);
     const Handle record(H5Tcreate(H5T_COMPOUND, H5Tget_size(memory_type)));
-    check(H5Tinsert(record, field.get(), 0, memory_type));
+    check(H5Tinsert(record, field_name(stored, field).c_str(), 0, memory_type));
     read_block(dataset, record, {0, 0, count, 1}, values);
   };
   if (H5Tget_class(type) == H5T_STRING) {
@@ -267,12 +273,19 @@ std::vector<double> Node::numbers() const {
   return values;
 }
 
-std::vector<std::string> Node::strings(Index count) const {
+std::vector<std::string> Node::strings(Index count, const std::string& field) const {
   return naming_self([&] {
     const std::vector<Handle> sources = open_sources(handle_);
     require_stored_values(handle_);
-    return read_dataset_strings(handle_, count);
+    return read_dataset_strings(handle_, count, field);
   });
+}
+
+std::vector<std::string> Node::fields() const {
+  const Handle type(H5Dget_type(handle_));
+  std::vector<std::string> names(H5Tget_class(type) == H5T_COMPOUND ? H5Tget_nmembers(type) : 0);
+  for (int k = 0; k < std::ssize(names); ++k) names[k] = field_name(type, k);
+  return names;
 }
 
 }  // namespace symnmf::io::hdf5

@@ -44,9 +44,11 @@ class Node {
   std::unique_ptr<Array> array() const;
   /// All of a numeric dataset.
   std::vector<double> numbers() const;
-  /// The start of a vector of strings or integers, or of the first field of a vector of records.
-  /// Empty for any other type.
-  std::vector<std::string> strings(Index count) const;
+  /// The start of a vector of strings or integers, or of a field of a vector of records, by default
+  /// the first. Empty for any other type.
+  std::vector<std::string> strings(Index count, const std::string& field = "") const;
+  /// The names of the fields of a dataset of records.
+  std::vector<std::string> fields() const;
 
  private:
   Node(const Handle& handle, std::string path) : handle_(handle), path_(std::move(path)) {}

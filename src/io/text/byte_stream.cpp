@@ -11,7 +11,7 @@
 #include <filesystem>
 #include <string_view>
 
-#include "symnmf/types.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
@@ -46,8 +46,12 @@ const char* other_packing(std::string_view head) {
 
 }  // namespace
 
-ByteStream::ByteStream(std::string path)
-    : path_(std::move(path)), file_(nullptr, gzclose), converter_(nullptr, iconv_close) {
+ByteStream::ByteStream(const TextSource& source)
+    : path_(source.path), file_(nullptr, gzclose), converter_(nullptr, iconv_close) {
+  if (source.open_pieces) {
+    pieces_ = source.open_pieces();
+    return;
+  }
   std::error_code ignored;
   const auto status = std::filesystem::status(path_, ignored);
   if (exists(status) && !is_regular_file(status)) {
@@ -67,19 +71,26 @@ ByteStream::ByteStream(std::string path)
     throw InputError(
         fmt::format("{} is packed with {}: unpack it first (gzip can stay)", path_, packing));
   }
-  if (const char* encoding = wide_encoding(head)) {
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    if (reinterpret_cast<std::intptr_t>(converter) == -1) {
-      throw InputError(fmt::format(
-          "{} is in {}, which this system cannot convert: save it as UTF-8", path_, encoding));
-    }
-    converter_.reset(converter);
+  const char* wide = wide_encoding(head);
+  encoding_ = wide != nullptr ? wide : head.starts_with("\xEF\xBB\xBF") ? "" : source.encoding;
+  if (encoding_.empty()) return;
+  iconv_t converter = iconv_open("UTF-8", encoding_.c_str());
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) {
+    throw InputError(
+        fmt::format("{}: this system cannot convert the encoding {}; iconv -l lists the names that "
+                    "`encoding` takes",
+                    path_, excerpt(encoding_)));
   }
+  converter_.reset(converter);
 }
 
 std::size_t ByteStream::read(std::span<char> out) {
   if (converter_) return convert(out);
-  if (pending_.empty()) return inflate(out);
+  if (pending_.empty() && !pieces_) return inflate(out);
+  if (pending_.empty()) {
+    const std::string piece = pieces_();
+    pending_.assign(piece.begin(), piece.end());
+  }
   const std::size_t count = std::min(out.size(), pending_.size());
   std::copy_n(pending_.begin(), count, out.begin());
   pending_.erase(pending_.begin(), pending_.begin() + count);
@@ -101,18 +112,23 @@ std::size_t ByteStream::convert(std::span<char> out) {
   const std::size_t kept = pending_.size();
   pending_.resize(kBlockBytes);
   pending_.resize(kept + inflate(std::span(pending_).subspan(kept)));
-  if (pending_.empty()) return 0;
 
   char* from = pending_.data();
   char* to = out.data();
   std::size_t left = pending_.size();
   std::size_t room = out.size();
-  iconv(converter_.get(), &from, &left, &to, &room);
-  if (to == out.data()) {
-    throw InputError(path_ + ": the Unicode text is cut short or damaged; save it again as UTF-8");
+  // Without input, iconv writes a letter that it has held back for its accent.
+  iconv(converter_.get(), left > 0 ? &from : nullptr, &left, &to, &room);
+  if (left > 0 && from == pending_.data() && to == out.data()) {
+    throw InputError(encoding_.starts_with("UTF-16") || encoding_.starts_with("UTF-32")
+                         ? path_ +
+                               ": the Unicode text is cut short or damaged; save it again as UTF-8"
+                         : fmt::format("{} is not all in {}; name another `encoding`", path_,
+                                       excerpt(encoding_)));
   }
+  const bool was_end = pending_.empty();
   pending_.erase(pending_.begin(), pending_.end() - left);
-  return to - out.data();
+  return to == out.data() && !was_end ? convert(out) : to - out.data();
 }
 
 }  // namespace symnmf::io::text

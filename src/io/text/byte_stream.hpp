@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -10,21 +11,40 @@ struct gzFile_s;
 
 namespace symnmf::io::text {
 
-/// A text file's bytes, decompressed if it is gzipped, and as UTF-8 if it is in UTF-16 or UTF-32.
+/// Where a text comes from. A path converts to it.
+struct TextSource {
+  /// Each call gives some more of a text, and nothing at its end.
+  using Pieces = std::function<std::string()>;
+
+  TextSource(std::string file = "", std::string code_page = "")
+      : path(std::move(file)), encoding(std::move(code_page)) {}
+
+  std::string path;
+  std::string encoding;  ///< By iconv's name. A byte-order mark overrides it.
+  /// For a spreadsheet: the sheet's name, and its rows as tab-separated text.
+  std::string sheet;
+  std::function<Pieces()> open_pieces;
+};
+
+/// A text's bytes, decompressed if it is gzipped, and as UTF-8 if it is in UTF-16, in UTF-32 or in
+/// a code page that was named.
 class ByteStream {
  public:
-  explicit ByteStream(std::string path);
+  explicit ByteStream(const TextSource& source);
 
   /// Fills some of `out`, which needs room for one character. Returns 0 at the end of the file.
   std::size_t read(std::span<char> out);
 
   const std::string& path() const { return path_; }
+  bool is_converted() const { return converter_ != nullptr; }
 
  private:
   std::size_t inflate(std::span<char> out);
   std::size_t convert(std::span<char> out);
 
   std::string path_;
+  std::string encoding_;
+  TextSource::Pieces pieces_;
   std::unique_ptr<gzFile_s, int (*)(gzFile_s*)> file_;
   std::unique_ptr<void, int (*)(void*)> converter_;
   std::vector<char> pending_;  ///< Read from the file, but not yet handed on.

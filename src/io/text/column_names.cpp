@@ -40,13 +40,53 @@ Role role_of(std::string_view name) {
   if (is_one_of(simple, "weight weights edgeweight value score similarity count")) {
     return Role::Weight;
   }
-  if (is_one_of(simple, "time timestamp date datetime")) return Role::Time;
+  if (is_one_of(simple, "combinedscore totalscore")) return Role::Total;
+  if (is_one_of(simple,
+                "cor corr correlation r rho pearson spearman sim strength w rating bitscore "
+                "jaccard cosine"))
+    return Role::Strength;
+  if (is_one_of(simple, "distance distances dist dissimilarity")) return Role::Distance;
+  if (is_one_of(simple, "p pval pvalue pvalues evalue qvalue padj fdr")) return Role::PValue;
+  if (is_one_of(simple, "time timestamp date datetime t ts year")) return Role::Time;
   // A bare "word" or "cell" may head a column of counts.
   const bool is_id =
       name == "#" || lower_case(name).ends_with("_id") ||
       is_one_of(simple, "id ids index idx name node vertex sample row rownames barcode unnamed0") ||
       (stem.size() < simple.size() && is_one_of(stem, kThings));
   return is_id ? Role::Id : Role::Unknown;
+}
+
+std::array<Role, 4> weight_roles(std::optional<Values> values) {
+  const Role wanted = values == Values::Distance ? Role::Distance
+                      : values == Values::PValue ? Role::PValue
+                                                 : Role::Weight;
+  return {wanted, Role::Weight, Role::Total, Role::Strength};
+}
+
+bool is_same_name(std::string_view first, std::string_view second) {
+  return simplified(first) == simplified(second);
+}
+
+bool name_different_things(std::string_view first, std::string_view second) {
+  const auto kind_of = [](std::string_view name) -> int {
+    constexpr std::array kKinds{
+        "user customer person member author actor subject patient student reviewer player",
+        "item product movie film book song track artist business page article paper doc document",
+        "gene protein",
+        "sample cell",
+        "word term tag keyword topic",
+        "drug compound",
+        "disease phenotype",
+        "group event project course team company",
+        "plant host",
+        "pollinator parasite"};
+    const std::string simple = simplified(name);
+    for (int kind = 0; kind < std::ssize(kKinds); ++kind) {
+      if (is_one_of(without_node_suffix(simple), kKinds[kind])) return kind;
+    }
+    return -1;
+  };
+  return kind_of(first) >= 0 && kind_of(second) >= 0 && kind_of(first) != kind_of(second);
 }
 
 bool names_classes(std::string_view name) {
@@ -60,7 +100,7 @@ bool could_name_ends(std::string_view first, std::string_view second) {
   const std::string b = simplified(second);
   if (is_one_of(a + '-' + b,
                 "u-v i-j row-col row-column head-tail start-end citing-cited cited-citing "
-                "parent-child sender-receiver follower-followee")) {
+                "parent-child sender-receiver follower-followee query-subject qseqid-sseqid")) {
     return true;
   }
   if (a.size() < 2 || a.size() != b.size()) return false;

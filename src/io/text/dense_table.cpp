@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <unordered_map>
 
-#include "io/text/value_reader.hpp"
 #include "matrix/redistribute.hpp"
 #include "symnmf/text.hpp"
 
@@ -51,7 +50,10 @@ Names read_rows(const Communicator& comm, RecordStream& records, const TableLayo
       read_row(records, layout.outline, layout.value_columns, reader, values);
       table.dense().write(i - begin, 0, values);
     }
-    if (comm.is_root() && layout.name_column) names.emplace_back(records.cell(*layout.name_column));
+    if (!comm.is_root() || !layout.name_column) continue;
+    std::string& name = names.emplace_back(records.cell(*layout.name_column));
+    for (const std::size_t j : layout.place_columns)
+      name.append(j == layout.place_columns[0] ? ":" : "-").append(records.cell(j));
   }
   if (std::ranges::all_of(names, &std::string::empty)) names.clear();
   return names;
@@ -89,7 +91,8 @@ void reorder_columns(DenseRows& block, std::span<const Index> order) {
 }  // namespace
 
 FileTable read_dense_table(const Communicator& comm, const Preview& preview,
-                           const TableLayout& layout, const ReadOptions& options) {
+                           const TableLayout& layout, ValueReader& reader,
+                           const ReadOptions& options) {
   FileTable file;
   comm.agree([&] { file.warnings = review_layout(preview, layout, options); });
   if (layout.rows > kMaxDimension) {
@@ -99,10 +102,9 @@ FileTable read_dense_table(const Communicator& comm, const Preview& preview,
   file.table =
       allocate_dense(comm, Partition::by_shares(layout.rows, comm.processes(), options.shares),
                      std::ssize(layout.value_columns), options.precision);
-  ValueReader reader(options.precision);
   std::vector<Index> order;
   comm.agree([&] {
-    RecordStream records(preview.path, preview.dialect);
+    RecordStream records(preview.source, preview.dialect);
     file.ids = read_rows(comm, records, layout, reader, file.table);
     if (!comm.is_root()) return;
     records.lines().warn_of_encoding(file.warnings);
@@ -113,7 +115,6 @@ FileTable read_dense_table(const Communicator& comm, const Preview& preview,
     const bool is_matrix = !options.samples && layout.is_square();
     if (is_matrix ? file.ids.empty() : options.transpose) file.ids = std::move(columns);
   });
-  const bool has_commas = reader.settle(comm, preview.path, preview.dialect.separator);
   comm.broadcast(order);
   if (!order.empty()) reorder_columns(file.table.dense(), order);
 
@@ -121,7 +122,6 @@ FileTable read_dense_table(const Communicator& comm, const Preview& preview,
   if (layout.name_column) {
     file.description += ", row names in column " + std::to_string(*layout.name_column + 1);
   }
-  if (has_commas) file.description += ", decimal commas";
   if (!order.empty()) file.description += ", columns put in the order of the rows";
   return file;
 }

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "io/text/column_names.hpp"
+#include "io/text/edge_columns.hpp"
 #include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
@@ -57,7 +58,25 @@ bool has_numbered_rows(const Preview& preview, const Outline& outline) {
          counts_rows(body.subspan(1), 0);
 }
 
+/// The record that has the names which the user gave.
+std::optional<std::size_t> find_header_with(const Preview& preview,
+                                            const std::vector<std::string>& words) {
+  const auto name =
+      std::ranges::find_if(words, [](const auto& word) { return parse_digits(word) < 0; });
+  for (std::size_t k = 0;
+       name != words.end() && k < std::min(preview.records.size(), kMaxTitleLines); ++k) {
+    const Record& record = preview.records[k];
+    if (record.size() + 1 >= preview.width &&
+        std::ranges::any_of(record.cells,
+                            [&](const auto& cell) { return is_same_name(cell, *name); }))
+      return k;
+  }
+  return std::nullopt;
+}
+
 Outline find_edge_outline(const Preview& preview, ReadOptions options) {
+  if (const auto header = find_header_with(preview, options.columns))
+    return outline_below(preview, *header, options);
   Outline outline = find_outline(preview, options);
   if (options.header) return outline;
   if (const auto header = find_named_header(preview, outline)) {
@@ -83,49 +102,89 @@ std::optional<EdgeLayout> find_attribute_layout(const Preview& preview) {
   return layout;
 }
 
+/// Passes over "NODES", "NODES EDGES" or "ROWS COLUMNS EDGES" on top, if those are the file's
+/// counts.
+void skip_counts(const Preview& preview, const ReadOptions& options, EdgeLayout& layout) {
+  const Record& top = preview.records.front();
+  const Records edges = Records(preview.records).subspan(1);
+  std::vector<Index> counts(top.size());
+  std::ranges::transform(top.cells, counts.begin(), parse_digits);
+  if (options.header == false || edges.empty() || counts.size() > 3 || std::ranges::min(counts) < 1)
+    return;
+  const Index columns = counts[counts.size() / 3];
+  const auto fits = [&](const Record& edge) {
+    return parse_digits(edge.cell(0)) <= counts[0] && parse_digits(edge.cell(1)) <= columns;
+  };
+  const bool has_edges_width = top.size() == preview.width;
+  if (!std::ranges::all_of(edges, fits) || (has_edges_width && counts.size() == 1)) return;
+  if (counts.size() > 1 &&
+      (counts.back() < std::ssize(edges) || counts.back() != count_records(preview) - 1))
+    return;
+  // By chance, an edge of a small graph may have the same numbers.
+  const bool is_clear = !has_edges_width || options.header == true || std::ssize(edges) >= 10 ||
+                        (counts.size() == 3 && columns == counts[0]);
+  layout.outline.warnings.push_back(fmt::format(
+      is_clear
+          ? fmt::runtime("{}, line {}: read as the counts of the nodes and edges; pass `header=no` "
+                         "if it is an edge")
+          : fmt::runtime(
+                "{}, line {}: read as an edge; pass `header=yes` if it counts the nodes and edges"),
+      preview.path, top.line));
+  if (!has_edges_width || options.header == true) layout.outline.warnings.pop_back();
+  if (!is_clear) return;
+  layout.outline.header.reset();
+  layout.outline.names.assign(layout.outline.width(), "");
+  layout.outline.body = 1;
+  layout.declared_sources = options.bipartite ? counts[0] : std::max(counts[0], columns);
+  layout.declared_targets = counts.size() == 3 ? columns : 0;
+  if (columns != counts[0] && !options.bipartite) {
+    layout.outline.warnings.push_back(
+        preview.path +
+        ": the counts of rows and columns differ; pass `bipartite` if they are different things");
+  }
+}
+
+/// Passes over a row like ",,km" or "(name),(name),(km)" under the header.
+void skip_units(const Preview& preview, EdgeLayout& layout) {
+  Outline& outline = layout.outline;
+  const Records body = body_of(preview, outline);
+  if (!outline.header || body.size() < 2) return;
+  const auto is_unit = [&](std::size_t j) {
+    const std::string_view cell = body[0].cell(j);
+    return cell.empty() || cell == "-" ||
+           ((cell.front() == '(' || cell.front() == '[') &&
+            !body[1].cell(j).starts_with(cell.front()));
+  };
+  const auto is_word_above_number = [&](std::size_t j) {
+    return body[0].kind(j) == CellKind::Text && body[1].kind(j) == CellKind::Number;
+  };
+  const bool has_no_ends = is_unit(layout.source) && is_unit(layout.target);
+  const bool has_no_weight = layout.weight && is_word_above_number(*layout.weight) &&
+                             !has_known_node(preview, outline.body);
+  if (!has_no_ends && !has_no_weight) return;
+  outline.warnings.push_back(
+      at_line(preview.path, body[0].line, "the row under the header was skipped, as one of units"));
+  ++outline.body;
+}
+
 }  // namespace
 
 std::optional<EdgeLayout> find_edge_layout(const Preview& preview, const ReadOptions& options) {
-  if (auto layout = find_attribute_layout(preview)) return layout;
-  EdgeLayout layout;
-  layout.outline = find_edge_outline(preview, options);
-  const std::vector<std::string>& names = layout.outline.names;
-  std::vector<std::size_t> columns = layout.outline.used_columns();
-  if (options.row_names.value_or(layout.outline.has_corner)) columns.erase(columns.begin());
-  layout.columns = columns.size();
-  if (columns.size() < 2) return std::nullopt;
-
-  const auto source = find_role(names, Role::Source);
-  const auto target = find_role(names, Role::Target);
-  layout.names_its_ends = source && target;
-  layout.weight = find_role(names, Role::Weight);
-  if (layout.weight && columns.size() > 2) {
-    std::erase(columns, *layout.weight);
-  } else {
-    layout.weight.reset();
+  std::optional<EdgeLayout> layout = find_attribute_layout(preview);
+  if (layout && options.columns.empty()) {
+    layout->is_bipartite = options.bipartite;
+    return layout;
   }
-  layout.source = source && target ? *source : columns[0];
-  layout.target = source && target ? *target : columns[1];
-  std::erase_if(columns, [&](std::size_t j) { return j == layout.source || j == layout.target; });
-
-  // A third column is the weight, unless the header says that it is something else.
-  const auto could_be_weight = [&](std::size_t j) {
-    return !layout.outline.header || (layout.columns == 3 && role_of(names[j]) == Role::Unknown &&
-                                      layout.outline.kinds[j] == CellKind::Number);
-  };
-  if (!layout.weight && !columns.empty() && could_be_weight(columns[0])) {
-    layout.weight = columns[0];
-    columns.erase(columns.begin());
-  }
-  if (!columns.empty()) {
-    layout.outline.warnings.push_back(
-        fmt::format("{}: {} of the edge list went unused; the first is column {}", preview.path,
-                    counted(std::ssize(columns), "column"), columns[0] + 1));
-  }
+  layout.emplace().outline = find_edge_outline(preview, options);
+  skip_counts(preview, options, *layout);
+  if (!assign_columns(preview, options, *layout)) return std::nullopt;
+  skip_units(preview, *layout);
   return layout;
 }
 
-void refuse_fractional_ids(const Preview& preview, const EdgeLayout& layout) {
+void refuse_unlikely_edges(const Preview& preview, const EdgeLayout& layout) {
+  if (layout.columns > 3 && !layout.doubt.empty())
+    throw InputError(preview.path + ": " + layout.doubt);
   const Records body = body_of(preview, layout.outline);
   const auto fraction_in = [&](const Record& record) {
     for (const std::size_t j : {layout.source, layout.target}) {

@@ -3,12 +3,12 @@
 #include "comm/communicator.hpp"
 #include "io/read_table.hpp"
 #include "io/text/edge_layout.hpp"
+#include "io/text/value_reader.hpp"
 
 namespace symnmf::io::text {
 
-/// Every process numbers all the nodes, and keeps its share of the edges. A repeated edge counts
-/// once if it has no weight; weights add up. Collective.
+/// Every process numbers all the nodes, and keeps its share of the edges. Collective.
 FileTable read_edge_list(const Communicator& comm, const Preview& preview, const EdgeLayout& layout,
-                         const ReadOptions& options);
+                         ValueReader& weights, const ReadOptions& options);
 
 }  // namespace symnmf::io::text

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "io/factor_rows.hpp"
+#include "io/text/byte_stream.hpp"
 #include "symnmf/labels.hpp"
 
 namespace symnmf::io {
@@ -20,8 +21,14 @@ struct Truth {
 };
 
 /// Reads one label a line, or id and label pairs, for n rows. Pairs are matched against `ids` or,
-/// if that is empty, against row numbers. Throws InputError.
-Truth read_truth(const std::string& path, Index n, const std::vector<std::string>& ids);
+/// if that is empty, against row numbers. `column` names or numbers the labels' in a wider table.
+/// Throws InputError.
+Truth read_truth(const text::TextSource& source, Index n, const std::vector<std::string>& ids,
+                 const std::string& column = "");
+/// The same for ids and labels that have been read from `path`.
+Truth match_truth(const std::string& path, Index n, const std::vector<std::string>& ids,
+                  const std::vector<std::string>& their_ids,
+                  const std::vector<std::string>& labels);
 
 /// Writes `id,label,membership_0,…` for each row of X, atomically; or, with `most` above 0, that
 /// many pairs `cluster_k,membership_k`, the largest first. The memberships are the row over its

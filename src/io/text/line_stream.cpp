@@ -34,17 +34,21 @@ void replace_no_break_padding(std::string& line) {
 
 }  // namespace
 
-void fail_at(const std::string& path, Index line, const std::string& problem) {
-  throw InputError(fmt::format("{}, line {}: {}", path, line, problem));
+std::string at_line(const std::string& path, Index line, const std::string& problem) {
+  return fmt::format("{}, line {}: {}", path, line, problem);
 }
 
-LineStream::LineStream(std::string path) : bytes_(std::move(path)), buffer_(kFirstReadBytes) {}
+void fail_at(const std::string& path, Index line, const std::string& problem) {
+  throw InputError(at_line(path, line, problem));
+}
+
+LineStream::LineStream(const TextSource& source) : bytes_(source), buffer_(kFirstReadBytes) {}
 
 void LineStream::warn_of_encoding(std::vector<std::string>& warnings) const {
   if (first_guessed_line_ == 0) return;
   warnings.push_back(
       fmt::format("{}, line {}: the encoding is not UTF-8, so names were read as Windows-1252; if "
-                  "they look wrong, save the file as UTF-8",
+                  "they look wrong, name the code page with `encoding`, as in `encoding=cp1251`",
                   path(), first_guessed_line_));
 }
 

@@ -12,13 +12,14 @@ namespace symnmf::io::text {
 
 inline constexpr std::size_t kMaxLineBytes = std::size_t{64} << 20;
 
+std::string at_line(const std::string& path, Index line, const std::string& problem);
 /// Throws an InputError that names a line of a file.
 [[noreturn]] void fail_at(const std::string& path, Index line, const std::string& problem);
 
 /// A text file's lines as valid UTF-8, without their ends (LF, CRLF or CR) or byte-order marks.
 class LineStream {
  public:
-  explicit LineStream(std::string path);
+  explicit LineStream(const TextSource& source);
 
   /// Sets `line`, which lasts until the next call. Returns false at the end of the file.
   bool next(std::string_view& line) {
@@ -37,6 +38,16 @@ class LineStream {
   /// Of the last line, counted from 1.
   Index number() const { return number_; }
   [[noreturn]] void fail(const std::string& problem) const { fail_at(path(), number_, problem); }
+  /// Runs `work`, and names the last line in an InputError that it throws.
+  template <class Work>
+  void naming_line(const Work& work) const {
+    try {
+      work();
+    } catch (const InputError& error) {
+      fail(error.what());
+    }
+  }
+  bool has_guessed_encoding() const { return first_guessed_line_ > 0; }
   /// Adds a warning if the lines so far needed a guess at their code page.
   void warn_of_encoding(std::vector<std::string>& warnings) const;
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 
 #include "host/resources.hpp"
@@ -138,7 +139,7 @@ void for_each_entry(LineStream& lines, const Header& header, Use use) {
 
 /// The value that is all of `text`, but for a comment. Row and column are zero-based.
 double read_value(const LineStream& lines, std::string_view text, Index row, Index column,
-                  Precision precision) {
+                  Precision precision, FirstMissing& missing) {
   text = trim(text);
   std::optional<double> value = parse_number(text);
   if (!value) {
@@ -148,14 +149,20 @@ double read_value(const LineStream& lines, std::string_view text, Index row, Ind
   }
   if (value && is_storable(*value, precision)) return *value;
   const bool has_several = text.find_first_of(" \t") != text.npos;
-  lines.fail(fmt::format("row {}, column {}: {}", row + 1, column + 1,
-                         text.empty()  ? "the value is missing; is the file cut short?"
-                         : has_several ? "expected one value, but found " + excerpt(text)
-                                       : value_problem(text)));
+  const bool is_missing = !text.empty() && is_missing_value(text);
+  if (is_missing && !missing.message.empty()) return NAN;
+  const std::string problem =
+      fmt::format("row {}, column {}: {}", row + 1, column + 1,
+                  text.empty()  ? "the value is missing; is the file cut short?"
+                  : has_several ? "expected one value, but found " + excerpt(text)
+                                : value_problem(text));
+  if (!is_missing) lines.fail(problem);
+  missing = {at_line(lines.path(), lines.number(), problem), lines.number()};
+  return NAN;
 }
 
 Table read_array(const Communicator& comm, LineStream& lines, const Header& header,
-                 const ReadOptions& options) {
+                 const ReadOptions& options, FirstMissing& missing) {
   const auto partition = Partition::by_shares(header.rows, comm.processes(), options.shares);
   Table table = allocate_dense(comm, partition, header.columns, options.precision);
   const Index begin = partition.begin(comm.process());
@@ -168,7 +175,7 @@ Table read_array(const Communicator& comm, LineStream& lines, const Header& head
       const bool owns_row = i >= begin && i < end;
       const bool owns_mirror = header.is_symmetric && j >= begin && j < end;
       if (owns_row || owns_mirror) {
-        const double value = read_value(lines, line, i, j, options.precision);
+        const double value = read_value(lines, line, i, j, options.precision, missing);
         if (owns_row) block.set(i - begin, j, value);
         if (owns_mirror) block.set(j - begin, i, value);
       }
@@ -189,11 +196,12 @@ std::int32_t read_index(const LineStream& lines, std::string_view word, Index si
                          axis, excerpt(word), size));
 }
 
-Entry read_entry(const LineStream& lines, std::string_view line, const Header& header) {
+Entry read_entry(const LineStream& lines, std::string_view line, const Header& header,
+                 FirstMissing& missing) {
   const std::int32_t row = read_index(lines, take_word(line), header.rows, "row");
   const std::int32_t column = read_index(lines, take_word(line), header.columns, "column");
   if (header.is_pattern && is_comment(trim(line))) return {row, column, 1};
-  const double value = read_value(lines, line, row, column, Precision::Double);
+  const double value = read_value(lines, line, row, column, Precision::Double, missing);
   if (header.is_pattern && value != 1) {
     lines.fail("the banner says pattern, but this entry has a value; change it to real");
   }
@@ -231,7 +239,7 @@ void add_mirror_images(std::vector<Entry>& entries) {
 }
 
 Table read_coordinates(const Communicator& comm, LineStream& lines, const Header& header,
-                       const ReadOptions& options) {
+                       const ReadOptions& options, FirstMissing& missing) {
   const int me = comm.process();
   const auto partition = Partition::by_shares(header.rows, comm.processes(), options.shares);
   const auto parts = Partition::by_shares(header.entries, comm.processes(), options.shares);
@@ -247,7 +255,8 @@ Table read_coordinates(const Communicator& comm, LineStream& lines, const Header
     entries.reserve(capacity);
     for_each_entry(lines, header, [&](Index k, std::string_view line) {
       if (k >= parts.begin(me) && k < parts.end(me)) {
-        entries.push_back(read_entry(lines, line, header));
+        entries.push_back(read_entry(lines, line, header, missing));
+        entries.back().value = as_listed(entries.back().value, options);
       }
     });
   });
@@ -260,22 +269,23 @@ Table read_coordinates(const Communicator& comm, LineStream& lines, const Header
 
 }  // namespace
 
-bool has_matrix_market_banner(const std::string& path) {
-  LineStream lines(path);
+bool has_matrix_market_banner(const TextSource& source) {
+  LineStream lines(source);
   return find_banner(lines).has_value();
 }
 
-FileTable read_matrix_market(const Communicator& comm, const std::string& path,
+FileTable read_matrix_market(const Communicator& comm, const TextSource& source,
                              const ReadOptions& options) {
   std::unique_ptr<LineStream> lines;
   Header header;
   comm.agree([&] {
-    lines = std::make_unique<LineStream>(path);
+    lines = std::make_unique<LineStream>(source);
     header = read_header(*lines);
   });
   FileTable file;
-  file.table = header.is_array ? read_array(comm, *lines, header, options)
-                               : read_coordinates(comm, *lines, header, options);
+  file.table = header.is_array
+                   ? read_array(comm, *lines, header, options, file.first_missing)
+                   : read_coordinates(comm, *lines, header, options, file.first_missing);
   file.description = std::string("Matrix Market, ") + (header.is_array ? "array" : "coordinate") +
                      (header.is_pattern ? " pattern" : "") +
                      (header.is_symmetric ? ", symmetric" : ", general");

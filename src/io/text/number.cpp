@@ -74,20 +74,58 @@ bool is_storable(double value, Precision precision) {
   return std::abs(value) <= largest_value(precision);
 }
 
+bool parse_grouped(std::string_view text, char decimal_mark, double& value) {
+  const std::size_t first = std::min(text.find_first_of("0123456789"), text.size());
+  std::size_t at = std::min(text.find_first_not_of("0123456789", first), text.size());
+  if (at == first || at > first + 3 || text[first] == '0') return false;
+  const std::size_t end = std::min(text.find_first_of("0123456789", at), text.size());
+  const std::string_view separator = text.substr(at, end - at);
+  const bool is_separator =
+      separator == " " ||
+      (!separator.empty() && is_one_of(separator, ", . ' ’ \u00A0 \u202F \u2009"));
+  if (!is_separator || separator[0] == decimal_mark) return false;
+  std::string plain(text.substr(0, at));
+  for (; text.substr(at).starts_with(separator); at += separator.size() + 3) {
+    const std::string_view group = text.substr(at + separator.size(), 3);
+    if (group.size() < 3 || parse_digits(group) < 0) return false;
+    plain += group;
+  }
+  const std::string_view fraction = text.substr(at);
+  if (text.substr(0, first).find_first_of(".,") != text.npos ||
+      (!fraction.empty() && fraction[0] != decimal_mark))
+    return false;
+  return parse_number(plain.append(fraction), decimal_mark, value);
+}
+
+bool is_missing_value(std::string_view text) {
+  return cell_kind(text) == CellKind::Missing || is_one_of(text, ". - -- – —");
+}
+
+bool is_date_or_time(std::string_view text) {
+  std::string pattern;  // With a 9 for each run of up to four digits, and an M for a month's name.
+  for (std::size_t at = 0; at < text.size() && pattern.size() < 5;) {
+    const std::size_t digits = std::min(text.find_first_not_of("0123456789", at), text.size()) - at;
+    const bool is_month = is_one_of(lower_case(text.substr(at, 3)),
+                                    "jan feb mar apr may jun jul aug sep oct nov dec");
+    pattern += digits > 4 ? '?' : digits > 0 ? '9' : is_month ? 'M' : text[at];
+    at += digits > 0 ? digits : is_month ? 3 : 1;
+  }
+  const bool is_address = std::ranges::count(text, '.') > 2 || std::ranges::count(text, ':') > 3;
+  return !is_address &&
+         (is_one_of(pattern, "9-9-9 9/9/9 9.9.9 9-M-9 9/M/9 9:9 9:9:9") || pattern == "9 M 9");
+}
+
 std::string value_problem(std::string_view text) {
-  if (text.empty()) return "the value is missing; fill it in, with 0 if that is meant";
+  if (text.empty()) return "the value is missing";
   const std::string shown = excerpt(text);
   if (const std::optional<double> value = parse_number(text)) {
     if (std::isfinite(*value)) return shown + " is too large for `precision=single`";
-    return shown + (std::isnan(*value) ? " is NaN" : " is infinite") +
-           "; every value must be a finite number";
+    return shown + (std::isnan(*value) ? " is NaN" : " is infinite");
   }
-  if (cell_kind(text) == CellKind::Missing) {
-    return shown + " is a missing value (NaN); every value must be a finite number";
-  }
+  if (is_missing_value(text)) return shown + " is a missing value (NaN)";
   if (is_formatted_number(text)) {
     return shown +
-           " is not a plain number; save it without thousands separators, units or brackets";
+           " is not a plain number; save it without units, brackets or uneven groups of digits";
   }
   return shown + " is not a number";
 }

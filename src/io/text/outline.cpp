@@ -51,6 +51,10 @@ bool is_data(const Record& record, const Kinds& kinds) {
 }
 
 bool is_title(const Record& record, const Kinds& kinds) {
+  // PHYLIP puts the number of rows above a matrix with names.
+  if (record.size() == 1 && kinds.size() > 3 && kinds[0] == CellKind::Text &&
+      parse_digits(record.cell(0)) + 1 == std::ssize(kinds))
+    return true;
   return record.size() != kinds.size() && record.kinds[0] == CellKind::Text &&
          (record.size() == 1 || has_in_number_column(record, kinds, CellKind::Text));
 }

@@ -29,8 +29,8 @@ class Budget {
 };
 
 /// The later half of the first lines, where titles and headers don't mislead.
-std::vector<std::string> typical_lines(const std::string& path) {
-  LineStream stream(path);
+std::vector<std::string> typical_lines(const TextSource& source) {
+  LineStream stream(source);
   std::vector<std::string> lines;
   Budget budget;
   for (std::string_view line; !budget.is_spent() && stream.next(line);) {
@@ -115,9 +115,9 @@ std::size_t usual_width(std::span<const Record> records) {
   return votes.empty() ? 0 : std::max_element(votes.rbegin(), votes.rend(), fewer)->first;
 }
 
-Preview read_preview(const std::string& path, Dialect dialect) {
-  Preview preview{path, dialect, {}};
-  RecordStream stream(path, dialect);
+Preview read_preview(const TextSource& source, Dialect dialect) {
+  Preview preview{source, source.path, dialect, {}};
+  RecordStream stream(source, dialect);
   for (Budget budget; !budget.is_spent();) {
     preview.is_whole_file = !stream.next();
     if (preview.is_whole_file) break;
@@ -126,7 +126,10 @@ Preview read_preview(const std::string& path, Dialect dialect) {
     for (const Cell& cell : stream.cells()) {
       record.cells.emplace_back(cell.text);
       record.kinds.push_back(cell_kind(cell.text));
-      record.is_quoted.push_back(cell.is_quoted);
+      // Quotes around "1,130.10" protect its comma, and don't make it a name.
+      const bool needs_quotes =
+          record.kinds.back() == CellKind::Number && cell.text.find(',') != std::string_view::npos;
+      record.is_quoted.push_back(cell.is_quoted && !needs_quotes);
     }
     budget.spend(record.size());
   }
@@ -141,25 +144,50 @@ std::size_t Record::count(CellKind kind) const {
 }
 
 std::string Preview::separator_name() const {
+  if (source.open_pieces) return "sheet " + excerpt(source.sheet);
   const std::map<char, std::string> names{
       {'\t', "tab"}, {';', "semicolon"}, {',', "comma"}, {'|', "bar"}, {' ', "space"}};
   return names.at(dialect.separator) + "-separated";
 }
 
-Preview preview_file(const std::string& path, std::string_view format) {
-  const std::vector<std::string> lines = typical_lines(path);
+Preview preview_file(const TextSource& source, std::string_view format) {
+  const std::string& path = source.path;
+  const std::vector<std::string> lines = typical_lines(source);
   if (lines.empty()) throw InputError(path + " is empty, or holds only comments (# or %)");
-  Preview preview = read_preview(path, {find_separator(lines, format)});
+  Preview preview = read_preview(source, {source.open_pieces   ? '\t'
+                                          : format == "konect" ? ' '
+                                                               : find_separator(lines, format)});
   if (preview.records.empty()) throw InputError(path + " is empty: its cells hold nothing");
   // Among names, "#tag" is one more name.
   if (preview.records.back().kind(0) != CellKind::Text) return preview;
-  return read_preview(path, {preview.dialect.separator, preview.width});
+  return read_preview(source, {preview.dialect.separator, preview.width});
+}
+
+void complete_triangle(Preview& preview) {
+  constexpr Index kRowsShown = 8;
+  std::vector<Record>& records = preview.records;
+  auto first = records.end() - 1;
+  while (first != records.begin() && first[-1].size() + 1 == first->size() &&
+         first[-1].kind(0) == first->kind(0))
+    --first;
+  if (records.end() - first < 4 || first->size() > 2) return;
+  const Index rows = count_records(preview) - (first - records.begin());
+  // A row with only its name belongs to a triangle without the diagonal.
+  preview.width = rows + (first->size() == 2 || first->kind(0) == CellKind::Text ? 1 : 0);
+  preview.dialect.is_triangle = true;
+  preview.is_whole_file &= records.end() - first <= kRowsShown;
+  records.erase(first + std::min(records.end() - first, kRowsShown), records.end());
+  for (auto row = first; row != records.end(); ++row) {
+    row->cells.resize(preview.width, "0");
+    row->kinds.resize(preview.width, CellKind::Number);
+    row->is_quoted.resize(preview.width);
+  }
 }
 
 Index count_records(const Preview& preview) {
   if (preview.is_whole_file) return std::ssize(preview.records);
   Index count = 0;
-  for (RecordStream stream(preview.path, preview.dialect); stream.next();) ++count;
+  for (RecordStream stream(preview.source, preview.dialect); stream.next();) ++count;
   return count;
 }
 

@@ -28,6 +28,7 @@ struct Record {
 
 /// The first records of a delimited file, from which its layout is worked out.
 struct Preview {
+  TextSource source;
   std::string path;
   Dialect dialect;
   std::vector<Record> records;  ///< At least one.
@@ -40,7 +41,10 @@ struct Preview {
 
 /// A `format` of "csv" makes commas separators where they could be decimal marks.
 /// Throws InputError if the file has no record.
-Preview preview_file(const std::string& path, std::string_view format);
+Preview preview_file(const TextSource& source, std::string_view format);
+
+/// If the rows are the lower triangle of a matrix, gives the preview the width of the whole.
+void complete_triangle(Preview& preview);
 
 /// The number of records in the whole file.
 Index count_records(const Preview& preview);

@@ -1,8 +1,11 @@
 #include "io/text/read_text.hpp"
 
-#include "io/file.hpp"
+#include "io/formats.hpp"
+#include "io/graphs/read_graph.hpp"
+#include "io/review.hpp"
 #include "io/text/dense_table.hpp"
 #include "io/text/edge_list.hpp"
+#include "io/text/konect.hpp"
 #include "io/text/matrix_market.hpp"
 #include "symnmf/text.hpp"
 
@@ -10,13 +13,19 @@ namespace symnmf::io {
 namespace {
 
 using namespace text;
+using Layout = std::variant<TableLayout, EdgeLayout>;
 
-/// The format that the user names, or else the banner or the extension; may be empty.
-std::string find_format(const std::string& path, const ReadOptions& options) {
-  if (has_matrix_market_banner(path) && options.format != "edges") return "mtx";
+/// The format that the user names, or else the content or the extension; may be empty.
+std::string find_format(const TextSource& source, const ReadOptions& options) {
+  const bool names_edges = !options.columns.empty() || options.bipartite;
+  if (source.open_pieces) return names_edges ? "edges" : options.format;
+  if (has_matrix_market_banner(source) && options.format != "edges") return "mtx";
+  if (is_one_of(options.format, "csv tsv") && names_edges) return "edges";
   if (!options.format.empty()) return options.format;
-  std::string extension = extension_of(path);
-  if (extension == ".gz") extension = extension_of(path.substr(0, path.size() - extension.size()));
+  const std::string extension = inner_extension(source.path);
+  if (std::string graph = graphs::recognise(source, extension); !graph.empty()) return graph;
+  if (has_konect_banner(source)) return "konect";
+  if (names_edges) return "edges";
   if (is_one_of(extension, ".mtx .mm")) return "mtx";
   if (is_one_of(extension, ".edges .edgelist .el .ncol") && !options.samples) return "edges";
   return extension == ".csv" ? "csv" : "";
@@ -30,10 +39,11 @@ bool has_matrix_rows(const Preview& preview, const EdgeLayout& edges) {
          (!edges.names_its_ends && parse_digits(last.cell(edges.source)) < 0);
 }
 
-std::variant<TableLayout, EdgeLayout> find_layout(const Preview& preview, const std::string& format,
-                                                  const ReadOptions& options) {
+Layout find_layout(const Preview& preview, const std::string& format, const ReadOptions& options) {
+  if (format == "konect") return konect_layout(preview, options);
   const auto as_table = [&] { return find_table_layout(preview, count_records(preview), options); };
-  if (format != "edges" && (options.samples || format == "table")) return as_table();
+  if (format != "edges" && (options.samples || format == "table" || preview.dialect.is_triangle))
+    return as_table();
   std::optional<EdgeLayout> edges = find_edge_layout(preview, options);
   if (format == "edges") {
     if (edges) return *edges;
@@ -42,33 +52,62 @@ std::variant<TableLayout, EdgeLayout> find_layout(const Preview& preview, const 
   }
   if (!edges || has_matrix_rows(preview, *edges)) return as_table();
   const bool is_narrow = edges->columns <= 3;
-  if (!is_narrow && !edges->names_its_ends) return as_table();
+  if (!is_narrow && !edges->names_its_ends && !edges->has_evident_ends) return as_table();
   // A long and narrow file can't be square, so its rows need no counting.
   if (!is_narrow || (preview.is_whole_file && !edges->names_its_ends)) {
     TableLayout table = as_table();
     if (table.is_square() && table.text_columns.empty()) return table;
   }
-  if (!edges->names_its_ends) refuse_fractional_ids(preview, *edges);
+  if (!edges->names_its_ends) refuse_unlikely_edges(preview, *edges);
   return *edges;
+}
+
+FileTable read_delimited(const Communicator& comm, const TextSource& source,
+                         const std::string& format, const ReadOptions& options) {
+  Preview preview;
+  Layout layout;
+  comm.agree([&] {
+    const bool is_csv =
+        format == "csv" || (options.format != "edges" && inner_extension(source.path) == ".csv");
+    preview = preview_file(source, is_csv ? "csv" : format);
+    if (format != "edges" && format != "konect" && !options.samples) complete_triangle(preview);
+    layout = find_layout(preview, format, options);
+  });
+  const auto* edges = std::get_if<EdgeLayout>(&layout);
+  if (edges == nullptr) refuse_edge_options(source.path, options);
+  for (std::optional<char> mark;;) {
+    ValueReader reader(edges != nullptr ? Precision::Double : options.precision, mark);
+    FileTable file =
+        edges != nullptr
+            ? read_edge_list(comm, preview, *edges, reader, options)
+            : read_dense_table(comm, preview, std::get<TableLayout>(layout), reader, options);
+    const ValueReader::Verdict verdict =
+        mark ? ValueReader::Verdict{*mark}
+             : reader.settle(comm, source.path, preview.dialect.separator);
+    mark = verdict.mark;
+    if (verdict.must_read_again) continue;
+    if (mark == ',') file.description += ", decimal commas";
+    file.first_missing = reader.first_missing();
+    return file;
+  }
 }
 
 }  // namespace
 
-FileTable read_text(const Communicator& comm, const std::string& path, const ReadOptions& options) {
+FileTable read_text(const Communicator& comm, const TextSource& source,
+                    const ReadOptions& options) {
   std::string format;
-  comm.agree([&] { format = find_format(path, options); });
-  if (format == "mtx") return read_matrix_market(comm, path, options);
-
-  Preview preview;
-  std::variant<TableLayout, EdgeLayout> layout;
-  comm.agree([&] {
-    preview = preview_file(path, format);
-    layout = find_layout(preview, format, options);
-  });
-  if (const auto* edges = std::get_if<EdgeLayout>(&layout)) {
-    return read_edge_list(comm, preview, *edges, options);
+  comm.agree([&] { format = find_format(source, options); });
+  if (format == "mtx") refuse_edge_options(source.path, options);
+  FileTable file = format == "mtx"             ? read_matrix_market(comm, source, options)
+                   : graphs::is_format(format) ? graphs::read_graph(comm, source, format, options)
+                                               : read_delimited(comm, source, format, options);
+  if (format == "konect") {
+    file.description.insert(0, "KONECT's ");
+    comm.on_root([&] { add_konect_names(source, file); });
   }
-  return read_dense_table(comm, preview, std::get<TableLayout>(layout), options);
+  review(comm, source.path, file, options);
+  return file;
 }
 
 }  // namespace symnmf::io

@@ -21,8 +21,8 @@ using Items = std::vector<Item>;
 Items read_single_labels(const Preview& preview, Truth& truth) {
   // A lone column may end in a separator; otherwise the label is the whole line.
   const bool has_lone_column = preview.width == 1 && preview.dialect.separator != ' ';
-  RecordStream records(preview.path, {has_lone_column ? preview.dialect.separator : '\n',
-                                      preview.dialect.tagged_width > 0 ? 1U : 0U});
+  RecordStream records(preview.source, {has_lone_column ? preview.dialect.separator : '\n',
+                                        preview.dialect.tagged_width > 0 ? 1U : 0U});
   Items items;
   while (records.next()) {
     items.push_back({records.lines().number(), "", std::string(records.cell(0))});
@@ -67,9 +67,31 @@ std::optional<PairColumns> find_named_columns(const Preview& preview) {
   return std::nullopt;
 }
 
+PairColumns find_given_column(const Preview& preview, const std::string& name) {
+  const Index number = parse_digits(name);
+  if (number > 1 && number <= static_cast<Index>(preview.width))
+    return {0, 0, static_cast<std::size_t>(number - 1)};
+  for (std::size_t k = 0; k < preview.records.size(); ++k) {
+    std::vector<std::string> names = preview.records[k].cells;
+    if (names.size() + 1 == preview.width) names.insert(names.begin(), "");
+    const auto label =
+        std::ranges::find_if(names, [&](const auto& word) { return is_same_name(word, name); });
+    if (label == names.end()) continue;
+    const auto id =
+        std::ranges::find_if(names, [](const auto& word) { return role_of(word) == Role::Id; });
+    const std::size_t labels = label - names.begin();
+    const std::size_t first = labels == 0 ? 1 : 0;
+    return {k + 1,
+            id != names.end() && id != label ? static_cast<std::size_t>(id - names.begin()) : first,
+            labels, id == names.end() && names[0].empty()};
+  }
+  throw InputError(
+      fmt::format("{} has no column {}; check `truth_column`", preview.path, excerpt(name)));
+}
+
 Items read_pairs(const Preview& preview, const std::optional<PairColumns>& named, Truth& truth) {
   const PairColumns columns = named.value_or(PairColumns{});
-  RecordStream records(preview.path, preview.dialect);
+  RecordStream records(preview.source, preview.dialect);
   records.skip(columns.body);
   Items items;
   while (records.next()) {
@@ -140,13 +162,38 @@ Items read_row_of_labels(const Record& record) {
 
 }  // namespace
 
-Truth read_truth(const std::string& path, Index n, const std::vector<std::string>& ids) {
-  const Preview preview = preview_file(path, "csv");
+Truth match_truth(const std::string& path, Index n, const std::vector<std::string>& ids,
+                  const std::vector<std::string>& their_ids,
+                  const std::vector<std::string>& labels) {
+  Items items;
+  for (std::size_t i = 0; i < labels.size(); ++i)
+    items.push_back({std::ssize(items) + 1, their_ids[i], labels[i]});
+  Truth truth;
+  if (ids.empty()) {
+    if (std::ssize(items) != n)
+      throw InputError(fmt::format("{} has {}, but the input has {} and no names to match them by",
+                                   path, counted(std::ssize(items), "cell"), counted(n, "row")));
+  }
+  if (ids.empty() || ids == their_ids) {
+    for (Item& item : items) item.row = item.line - 1;
+    truth.description = "labels in the order of the rows";
+  } else {
+    assign_by_id(path, n, ids, false, items, truth);
+  }
+  collect_classes(path, n, items, truth);
+  return truth;
+}
+
+Truth read_truth(const TextSource& source, Index n, const std::vector<std::string>& ids,
+                 const std::string& column) {
+  const std::string& path = source.path;
+  const Preview preview = preview_file(source, "csv");
   const bool is_one_row = preview.records.size() == 1 && std::cmp_equal(preview.width, n);
   Truth truth;
   Items items;
   if (preview.width > 1 && !is_one_row) {
-    const std::optional<PairColumns> named = find_named_columns(preview);
+    const std::optional<PairColumns> named =
+        column.empty() ? find_named_columns(preview) : find_given_column(preview, column);
     items = read_pairs(preview, named, truth);
     if (!named && !could_be_ids(items)) {
       items.clear();
@@ -154,10 +201,11 @@ Truth read_truth(const std::string& path, Index n, const std::vector<std::string
     } else if (!named && preview.width > 2 &&
                (preview.dialect.separator != ' ' ||
                 preview.records.back().kind(1) == CellKind::Number)) {
-      fail_at(path, preview.records.back().line,
-              fmt::format("found {} columns; give labels, or id and label pairs, or head two "
-                          "columns with \"id\" and \"label\"",
-                          preview.width));
+      fail_at(
+          path, preview.records.back().line,
+          fmt::format("found {} columns; give labels, or id and label pairs, or head two "
+                      "columns with \"id\" and \"label\", or name the labels' with `truth_column`",
+                      preview.width));
     } else {
       assign_by_id(path, n, ids, named && named->has_corner, items, truth);
     }

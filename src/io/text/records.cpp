@@ -153,7 +153,8 @@ std::string_view RecordStream::cell(std::size_t column) {
 
 void RecordStream::require_width(std::size_t width) {
   const std::size_t found = cells().size();
-  if (found == width || (found < width && dialect_.separator != ' ')) return;
+  if (found == width || (found < width && (dialect_.separator != ' ' || dialect_.is_triangle)))
+    return;
   fail(fmt::format("found {} where other rows have {}{} (a line that is no data must start with #)",
                    counted(static_cast<Index>(found), "column"), width,
                    found < width ? "; is a value missing, or the file cut short?"

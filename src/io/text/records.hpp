@@ -13,6 +13,7 @@ struct Dialect {
   char separator = ' ';
   /// A line like "#tag,1,2" is a record and no comment if it has this many cells.
   std::size_t tagged_width = 0;
+  bool is_triangle = false;  ///< Each row has one cell more than the one before.
 };
 
 struct Cell {
@@ -43,7 +44,7 @@ LineKind line_kind(std::string_view line);
 /// The rows of a delimited file, without comments and empty rows.
 class RecordStream {
  public:
-  RecordStream(std::string path, Dialect dialect) : lines_(std::move(path)), dialect_(dialect) {}
+  RecordStream(const TextSource& source, Dialect dialect) : lines_(source), dialect_(dialect) {}
 
   /// Moves to the next record. Returns false at the end of the file.
   bool next();

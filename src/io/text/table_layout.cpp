@@ -174,16 +174,39 @@ TableLayout with_default_names(const Preview& preview, Index records, TableLayou
   return layout;
 }
 
-/// Whether the values that the preview shows are symmetric as written, or unlike any name.
+bool is_symmetric_as_written(Records body, std::span<const std::size_t> columns) {
+  for (std::size_t i = 0; i < std::min(body.size(), columns.size()); ++i) {
+    for (std::size_t j = 0; j < i; ++j) {
+      if (body[i].cell(columns[j]) != body[j].cell(columns[i])) return false;
+    }
+  }
+  return true;
+}
+
+/// Whether the values that the preview shows are symmetric, or unlike any name.
 bool looks_like_matrix(const Preview& preview, const TableLayout& layout) {
   const Records body = body_of(preview, layout.outline);
-  const std::vector<std::size_t>& columns = layout.value_columns;
-  bool is_symmetric = true;
-  for (std::size_t i = 0; i < std::min(body.size(), columns.size()); ++i) {
-    for (std::size_t j = 0; j < i; ++j)
-      is_symmetric &= body[i].cell(columns[j]) == body[j].cell(columns[i]);
+  return is_symmetric_as_written(body, layout.value_columns) ||
+         all_have_decimals(body, layout.value_columns);
+}
+
+/// A symmetric M after a few columns that describe its rows, such as a bin's start and end.
+TableLayout without_leading_columns(const Preview& preview, TableLayout layout) {
+  constexpr Index kMostLeading = 8;
+  std::vector<std::size_t>& columns = layout.value_columns;
+  const Index leading = std::ssize(columns) - layout.rows;
+  const Records body = body_of(preview, layout.outline);
+  if (leading < 1 || leading > kMostLeading || body.size() < 4 ||
+      !is_symmetric_as_written(body, std::span(columns).subspan(leading)) ||
+      is_symmetric_as_written(body, columns)) {
+    return layout;
   }
-  return is_symmetric || all_have_decimals(body, columns);
+  if (layout.name_column && body[0].cell(*layout.name_column) == body[1].cell(*layout.name_column))
+    layout.place_columns.assign(columns.begin(), columns.begin() + leading);
+  columns.erase(columns.begin(), columns.begin() + leading);
+  layout.outline.warnings.push_back(
+      fmt::format("{}: M is the symmetric block from column {} on", preview.path, columns[0] + 1));
+  return layout;
 }
 
 /// An M that has one row or one column too many, because its names are numbers.
@@ -214,7 +237,8 @@ TableLayout find_table_layout(const Preview& preview, Index records, const ReadO
   TableLayout layout = lay_out(preview, records, options);
   if (layout.value_columns.empty()) return layout;
   if (options.samples) return with_default_names(preview, records, std::move(layout), options);
-  return made_square(preview, records, std::move(layout), options);
+  return without_leading_columns(preview,
+                                 made_square(preview, records, std::move(layout), options));
 }
 
 std::vector<std::string> review_layout(const Preview& preview, const TableLayout& layout,

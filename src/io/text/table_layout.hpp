@@ -12,6 +12,7 @@ struct TableLayout {
   Outline outline;
   Index rows = 0;
   std::optional<std::size_t> name_column;
+  std::vector<std::size_t> place_columns;  ///< They complete names that repeat: "chr1:0-40000".
   std::vector<std::size_t> value_columns;
   std::vector<std::size_t> text_columns;  ///< Left out.
 

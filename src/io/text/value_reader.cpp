@@ -2,66 +2,90 @@
 
 #include <fmt/core.h>
 
-#include "io/text/number.hpp"
+#include <cmath>
+
 #include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
 
-/// True of "12,345", but not of "0,345", "12,34" or "1234,567".
-bool could_be_thousands(std::string_view text) {
-  const std::size_t first = text.find_first_of("0123456789,");
-  const std::size_t comma = text.find(',');
-  return text[first] != '0' && comma > first && comma <= first + 3 && text.size() == comma + 4 &&
-         parse_digits(text.substr(comma + 1)) >= 0;
-}
+char other_mark(char mark) { return mark == '.' ? ',' : '.'; }
 
 }  // namespace
 
 double ValueReader::read_decimal(std::string_view text, const LineStream& lines,
                                  std::size_t column) {
   double value = 0;
-  bool is_number = parse_number(text, mark_, value);
-  if (!is_number) {
-    mark_ = mark_ == '.' ? ',' : '.';
-    is_number = parse_number(text, mark_, value);
+  const bool is_plain = parse_number(text, mark_, value);
+  if (is_plain && evidence_of(mark_).clear.line == kNever) note_mark(text, lines.number());
+  if ((is_plain || read_other_form(text, lines.number(), value)) && is_storable(value, precision_))
+    return value;
+  const auto problem = [&] {
+    return fmt::format("column {}: {}", column + 1, value_problem(text));
+  };
+  if (!is_missing_value(text)) lines.fail(problem());
+  if (first_missing_.message.empty())
+    first_missing_ = {at_line(lines.path(), lines.number(), problem()), lines.number()};
+  return NAN;
+}
+
+bool ValueReader::read_other_form(std::string_view text, Index line, double& value) {
+  if (!known_ && parse_number(text, other_mark(mark_), value)) {
+    mark_ = other_mark(mark_);
+    note_mark(text, line);
+    return true;
   }
-  if (!is_number || !is_storable(value, precision_)) {
-    lines.fail(fmt::format("column {}: {}", column + 1, value_problem(text)));
+  for (const char mark : {mark_, other_mark(mark_)}) {
+    if (mark != known_.value_or(mark) || !parse_grouped(text, mark, value)) continue;
+    if (text.find_first_of(".,") == text.npos) return true;
+    has_groups_ = true;
+    if (Sighting& first = evidence_of(mark).clear; first.line == kNever)
+      first = {line, std::string(text)};
+    return true;
   }
-  if (mark_ == '.' ? point_.line == kNever : !comma_is_decimal_) note_mark(text, lines.number());
-  return value;
+  return false;
 }
 
 void ValueReader::note_mark(std::string_view text, Index line) {
   if (text.find(mark_) == text.npos) return;
-  Sighting& first = mark_ == '.' ? point_ : comma_;
+  double grouped = 0;
+  const bool is_doubtful = text.size() > 4 && text[text.size() - 4] == mark_ &&
+                           parse_grouped(text, other_mark(mark_), grouped);
+  Sighting& first = is_doubtful ? evidence_of(mark_).doubtful : evidence_of(mark_).clear;
   if (first.line == kNever) first = {line, std::string(text)};
-  if (mark_ == ',' && !could_be_thousands(text)) comma_is_decimal_ = true;
 }
 
-bool ValueReader::settle(const Communicator& comm, const std::string& path, char separator) const {
-  const Index comma_line = comm.min(comma_.line);
-  if (comma_line == kNever) return false;
-  const Index point_line = comm.min(point_.line);
-  // Spreadsheets write semicolons because the comma is their decimal mark.
-  const bool is_decimal = comm.any(comma_is_decimal_) || separator == ';';
+ValueReader::Verdict ValueReader::settle(const Communicator& comm, const std::string& path,
+                                         char separator) const {
+  const Index clear_comma = comm.min(commas_.clear.line);
+  const Index doubtful_comma = comm.min(commas_.doubtful.line);
+  if (clear_comma == kNever && doubtful_comma == kNever) return {};
+  const Index clear_point = comm.min(points_.clear.line);
+  const Index doubtful_point = comm.min(points_.doubtful.line);
+  // A number like 1,234.5 shows that the file groups its digits, and with which mark.
+  if (comm.any(has_groups_) && (clear_point == kNever || clear_comma == kNever)) {
+    return clear_point == kNever ? Verdict{',', doubtful_point != kNever} : Verdict{'.', true};
+  }
+  const Index point_line = std::min(clear_point, doubtful_point);
+  const Index comma_line = clear_comma != kNever ? clear_comma : doubtful_comma;
+  const Sighting& comma = clear_comma != kNever ? commas_.clear : commas_.doubtful;
   comm.agree([&] {
-    if (comma_.line != comma_line) return;
+    if (comma.line != comma_line) return;
     if (point_line != kNever) {
       fail_at(path, comma_line,
               fmt::format("{} has a comma, but a number on line {} has a point; save the file with "
                           "one decimal mark and no thousands separators",
-                          excerpt(comma_.text), point_line));
+                          excerpt(comma.text), point_line));
     }
-    if (!is_decimal) {
+    // Spreadsheets write semicolons because the comma is their decimal mark.
+    if (clear_comma == kNever && separator != ';') {
       fail_at(path, comma_line,
-              "the comma in " + excerpt(comma_.text) +
+              "the comma in " + excerpt(comma.text) +
                   " is ambiguous: it may be a decimal mark or a thousands separator; save the file "
                   "with decimal points and no thousands separators");
     }
   });
-  return true;
+  return {','};
 }
 
 }  // namespace symnmf::io::text

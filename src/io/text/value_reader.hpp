@@ -3,9 +3,9 @@
 #include <string>
 #include <string_view>
 
-#include "comm/communicator.hpp"
 #include "io/text/line_stream.hpp"
 #include "io/text/number.hpp"
+#include "matrix/missing.hpp"
 
 namespace symnmf::io::text {
 
@@ -13,17 +13,24 @@ namespace symnmf::io::text {
 /// tells a decimal mark from a thousands separator.
 class ValueReader {
  public:
-  explicit ValueReader(Precision precision) : precision_(precision) {}
+  /// Unless the decimal mark is `known`, the mark in "1,234" or "1.234" is taken for it.
+  explicit ValueReader(Precision precision, std::optional<char> known = std::nullopt)
+      : precision_(precision), known_(known), mark_(known.value_or('.')) {}
 
-  /// The value of a cell of the current line, in a zero-based column. Throws InputError.
+  /// The value of a cell of the current line, in a zero-based column; NaN if it is missing. Throws
+  /// InputError.
   double read(std::string_view text, const LineStream& lines, std::size_t column) {
     const Index count = parse_digits(text);
     return count >= 0 ? static_cast<double>(count) : read_decimal(text, lines, column);
   }
+  const FirstMissing& first_missing() const { return first_missing_; }
 
-  /// Returns whether the file has decimal commas. Throws InputError if it has both marks, or if
-  /// all its commas could separate thousands. Collective.
-  bool settle(const Communicator& comm, const std::string& path, char separator) const;
+  struct Verdict {
+    char mark = '.';
+    bool must_read_again = false;  ///< Some thousands separators were taken for decimal marks.
+  };
+  /// Throws InputError if the file has both decimal marks, or leaves a doubt. Collective.
+  Verdict settle(const Communicator& comm, const std::string& path, char separator) const;
 
  private:
   static constexpr Index kNever = INT64_MAX;
@@ -31,14 +38,23 @@ class ValueReader {
     Index line = kNever;
     std::string text;
   };
+  /// The first numbers that have one mark.
+  struct Evidence {
+    Sighting clear;     ///< It must be the decimal mark.
+    Sighting doubtful;  ///< It may separate thousands.
+  };
   double read_decimal(std::string_view text, const LineStream& lines, std::size_t column);
+  bool read_other_form(std::string_view text, Index line, double& value);
   void note_mark(std::string_view text, Index line);
+  Evidence& evidence_of(char mark) { return mark == '.' ? points_ : commas_; }
 
   Precision precision_;
-  char mark_ = '.';
-  Sighting point_;
-  Sighting comma_;
-  bool comma_is_decimal_ = false;
+  std::optional<char> known_;
+  char mark_;
+  Evidence points_;
+  Evidence commas_;
+  bool has_groups_ = false;
+  FirstMissing first_missing_;
 };
 
 }  // namespace symnmf::io::text

@@ -22,6 +22,8 @@ class BlockExchange {
 
   /// Z = MV. Both may be in double though M is not. Unless M is sparse, Z may be V.
   virtual void multiply(const RowArray& V, RowArray& Z) = 0;
+  /// Must follow a change of the entries of M.
+  virtual void reload() {}
 
   /// The caller changes these rows in place, and then calls `refresh` or `publish`.
   const RowArray& own_X() const { return own_X_; }

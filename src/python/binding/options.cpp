@@ -79,6 +79,8 @@ Options::Options(const nb::dict& keywords, int processes) {
   given.read("regularization", build.regularization);
   given.read("for_clustering", build.for_clustering);
   given.read("symmetrize", build.symmetrize, kSymmetrizations);
+  given.read("values", build.values, kValues);
+  given.read("missing", build.missing, kMissing);
   given.read("storage", build.storage, kStorages);
   given.read("precision", build.precision, kPrecisions);
   given.read("shares", build.shares);

@@ -49,7 +49,7 @@ class Affinity:
     def _similarities(self, rows: Any) -> Any:
         kind = self.settings["similarity"]
         if kind == "none":
-            return rows
+            return self._weights(rows)
         if kind == "gram":
             return safe_sparse_dot(rows, self.samples.T)
         if kind == "cosine":
@@ -69,6 +69,17 @@ class Affinity:
             weights = self._gaussian(distances, self.widths[indices], found[0])
         starts = count * np.arange(len(weights) + 1)
         return sp.csr_matrix((weights.ravel(), indices.ravel(), starts), shape=(len(weights), n))
+
+    def _weights(self, rows: Any) -> Any:
+        values = self.settings.get("values", "similarity")
+        if values == "similarity":
+            return rows
+        if sp.issparse(rows):
+            raise _core.InputError(f"new rows must be dense where values={values!r}")
+        if values == "distance":
+            return self._gaussian(rows, self.widths, np.sort(rows, axis=1))
+        least = rows.min(initial=1, where=rows > 0) / 10
+        return -np.log10(np.clip(rows, least, 1))
 
     @staticmethod
     def _gaussian(distances: Any, widths: Any, ascending: Any) -> Any:

@@ -41,9 +41,10 @@ class _Estimator(TransformerMixin, ClassNamePrefixFeaturesOutMixin, BaseEstimato
 
     def _validated(self, X: Any, reset: bool) -> Any:
         checks = {"accept_sparse": "csr", "dtype": [np.float64, np.float32], "reset": reset}
+        is_finite = not reset or (self.options or {}).get("missing", "refuse") == "refuse"
         if hasattr(validation, "validate_data"):
-            return validation.validate_data(self, X, **checks)
-        return self._validate_data(X, **checks)  # Before scikit-learn 1.6.
+            return validation.validate_data(self, X, ensure_all_finite=is_finite, **checks)
+        return self._validate_data(X, force_all_finite=is_finite, **checks)  # Before 1.6.
 
     def _options(self, n_samples: int) -> dict[str, Any]:
         rank, seed, n_jobs = getattr(self, self._rank_name), self.random_state, self.n_jobs

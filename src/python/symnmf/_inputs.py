@@ -33,7 +33,7 @@ def _compressed_rows(matrix: Any, name: str) -> Any:
 def as_matrix(given: Any, name: str = "M") -> Any:
     """A two-dimensional ndarray or CSR matrix of real numbers, which shares memory if it can."""
     if np.ma.is_masked(given):
-        raise InputError(f"{name} has masked entries; fill them in")
+        given = given.astype(np.result_type(given.dtype, np.float32)).filled(np.nan)
     matrix = given if is_sparse(given) else np.asarray(given)
     if len(matrix.shape) != 2:
         raise InputError(
@@ -56,9 +56,12 @@ def as_matrix(given: Any, name: str = "M") -> Any:
 
 
 def to_dataset(
-    matrix: Any, processes: _core.Processes, options: _core.Options, n: int
+    matrix: Any, processes: _core.Processes, options: _core.Options, n: int, keeps_zeros: bool = False
 ) -> _core.Dataset:
-    """NumPy converts the type and the layout while it writes into the library's memory."""
+    """NumPy converts the type and the layout while it writes into the library's memory.
+
+    `keeps_zeros` is for sparse distances and p-values, where a stored 0 is the strongest tie.
+    """
 
     def fill_dense(values: Any) -> None:
         with np.errstate(over="ignore"):  # The library names the entry.
@@ -66,6 +69,8 @@ def to_dataset(
 
     def fill_sparse(starts: Any, indices: Any, values: Any) -> None:
         starts[...], values[...] = matrix.indptr, matrix.data
+        if keeps_zeros:
+            values[values == 0] = np.finfo(np.float64).smallest_subnormal
         if matrix.indices.dtype == np.int32:
             indices[...] = matrix.indices
         else:  # An index that is out of range must stay so.

@@ -110,7 +110,8 @@ class Call:
             raise InputError("`init` must be an array on all processes, or on none")
         processes = _core.Processes() if self.comm is None else _core.Processes(self.comm)
         n = matrix.shape[0] if self.comm is None else self.comm.allreduce(matrix.shape[0])
-        dataset = _inputs.to_dataset(matrix, processes, options, n)
+        keeps_zeros = self.options.get("values") in ("distance", "p-value")
+        dataset = _inputs.to_dataset(matrix, processes, options, n, keeps_zeros)
         del matrix
         dataset.listen(console.note, console.warnings.append, console.progress)
         dataset.set_classes(classes)
@@ -199,7 +200,8 @@ def solve(
         The program's long options, with underscores and the same defaults.
 
         - Building M: ``similarity``, ``neighbors``, ``neighbor_search``, ``normalize``,
-          ``regularization``, ``symmetrize``, ``storage``, ``precision``, ``shares``.
+          ``regularization``, ``symmetrize``, ``values``, ``storage``, ``precision``, ``shares``,
+          and ``missing``, for which NaN marks the missing entries.
         - The method: ``algorithm``, ``schedule``, ``rounds``, ``step``, ``momentum``,
           ``inner_iterations``, ``penalty``, ``l1``, ``l1_squared``, ``seed``, ``restarts``,
           ``prune``, and ``sparse_x=True`` to get X as a SciPy CSR matrix.

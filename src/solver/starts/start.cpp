@@ -6,6 +6,7 @@
 
 #include "host/resources.hpp"
 #include "kernels/row_operations.hpp"
+#include "matrix/filling.hpp"
 #include "solver/algebra.hpp"
 #include "solver/packed_rows.hpp"
 #include "solver/randomness.hpp"
@@ -125,6 +126,10 @@ SparseRows Starts::given_nonzeros() const {
 
 std::unique_ptr<Engine> Starts::make(int restart, Random sweeps) {
   const Random random = stream(problem_.options, Purpose::Start).fork(restart);
+  if (Filling* filling = problem_.M.filling()) {
+    filling->fill_with_means();
+    problem_.exchange().reload();
+  }
   const bool is_given = restart == 0 && sparse_given_ != nullptr;
   if (!is_given && (problem_.options.init != Init::Local || (restart == 0 && given_ != nullptr))) {
     return make_dense_engine(problem_, sweeps, dense_start(restart, random));

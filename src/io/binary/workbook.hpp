@@ -1,0 +1,57 @@
+#pragma once
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "io/binary/zip_archive.hpp"
+#include "io/text/xml_parser.hpp"
+
+namespace symnmf::io {
+
+/// The parts of an .xlsx file that its sheets refer to.
+struct Workbook {
+  struct Sheet {
+    std::string name;
+    std::string part;  ///< Its path in the archive.
+    bool is_hidden = false;
+  };
+
+  /// Throws InputError.
+  explicit Workbook(const std::string& path);
+
+  ZipArchive archive;
+  std::vector<Sheet> sheets;
+  std::vector<std::string> strings;
+  std::vector<bool> shows_date;  ///< For each style of cell.
+  bool counts_from_1904 = false;
+};
+
+/// Gives a part of an archive to an XML handler, a little at a time.
+class PartReader {
+ public:
+  PartReader(const ZipArchive& archive, const std::string& part, text::XmlHandler& handler)
+      : bytes_(archive.open(part)), parser_(part, handler) {}
+
+  /// Returns false once all has been read.
+  bool advance();
+
+ private:
+  SharedBytes bytes_;
+  text::XmlParser parser_;
+  Index done_ = 0;
+};
+
+/// Joins the runs of a cell's text, without their phonetic readings.
+class RichText {
+ public:
+  void open(std::string_view name) { is_phonetic_ |= name == "rPh"; }
+  void close(std::string_view name, std::string_view text);
+  std::string take() { return std::exchange(text_, {}); }
+
+ private:
+  std::string text_;
+  bool is_phonetic_ = false;
+};
+
+}  // namespace symnmf::io

@@ -1,0 +1,167 @@
+#include "io/binary/xlsx.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <chrono>
+
+#include "io/binary/workbook.hpp"
+#include "io/file.hpp"
+#include "symnmf/numbers.hpp"
+#include "symnmf/text.hpp"
+
+namespace symnmf::io {
+namespace {
+
+constexpr Index kMostSheetColumns = 16'384;
+constexpr Index kMostSheetRows = 1'048'576;
+
+/// "B7" gives 1; no letters give −1.
+Index column_of(std::string_view reference) {
+  Index column = 0;
+  for (const char letter : reference.substr(0, 4)) {
+    if (letter >= 'A' && letter <= 'Z') column = 26 * column + letter - 'A' + 1;
+  }
+  return column - 1;
+}
+
+/// Writes a sheet's rows as lines.
+class SheetLines final : public text::XmlHandler {
+ public:
+  SheetLines(std::shared_ptr<const Workbook> book, const std::string& part)
+      : book_(std::move(book)), reader_(book_->archive, part, *this) {}
+
+  /// The next piece of the text; empty at its end.
+  std::string next() {
+    while (lines_.empty() && reader_.advance()) {
+    }
+    return std::exchange(lines_, {});
+  }
+
+  void open(std::string_view name, const text::XmlAttributes& attributes) override {
+    rich_.open(name);
+    if (name == "row") {
+      const Index row = std::max(parse_digits(attributes["r"]), row_ + 1);
+      if (row > kMostSheetRows) throw InputError("a row lies past the last that a sheet can have");
+      lines_.append(row - row_ - 1, '\n');
+      row_ = row;
+      column_ = -1;
+      written_ = 0;
+    } else if (name == "c") {
+      column_ = std::max(column_of(attributes["r"]), column_ + 1);
+      if (column_ >= kMostSheetColumns) throw InputError("a cell lies past the last column, XFD");
+      type_ = attributes["t"];
+      style_ = parse_digits(attributes["s"]);
+      value_.clear();
+      has_formula_ = false;
+    }
+  }
+
+  void close(std::string_view name, std::string_view text) override {
+    rich_.close(name, text);
+    if (name == "v") value_ = text;
+    if (name == "f") has_formula_ = true;
+    if (name == "is") value_ = rich_.take();
+    if (name == "row") lines_ += '\n';
+    if (name == "c") write(shown_value());
+  }
+
+ private:
+  std::string shown_value() const {
+    if (has_formula_ && value_.empty() && type_ != "str") {
+      throw InputError(fmt::format(
+          "a formula in row {} has no stored result; open the file in a spreadsheet and save it",
+          row_));
+    }
+    if (type_ == "s" && !value_.empty()) {
+      const Index index = parse_digits(value_);
+      if (index < 0 || index >= std::ssize(book_->strings))
+        throw InputError("it is damaged: a cell refers to a text that isn't there");
+      return book_->strings[index];
+    }
+    const bool is_date = (type_.empty() || type_ == "n") && style_ >= 0 &&
+                         style_ < std::ssize(book_->shows_date) && book_->shows_date[style_];
+    const double days = is_date ? parse_number(value_).value_or(-1) : -1;
+    return days >= 0 && days < 3e6 ? date_after(days) : value_;
+  }
+
+  std::string date_after(double days) const {
+    using namespace std::chrono;
+    const sys_days origin = book_->counts_from_1904 ? 1904y / January / 1 : 1899y / December / 30;
+    const auto second = static_cast<Index>(days * 86'400 + 0.5);
+    const year_month_day date(origin + std::chrono::days(second / 86'400));
+    const Index time = second % 86'400;
+    return fmt::format("{}-{:02}-{:02}", int{date.year()}, unsigned{date.month()},
+                       unsigned{date.day()}) +
+           (time == 0 ? ""
+                      : fmt::format(" {:02}:{:02}:{:02}", time / 3600, time / 60 % 60, time % 60));
+  }
+
+  void write(std::string cell) {
+    if (cell.empty() || column_ < written_) return;
+    std::ranges::replace_if(
+        cell, [](char c) { return c == '\t' || c == '\n' || c == '\r'; }, ' ');
+    lines_.append(column_ - std::exchange(written_, column_), '\t');
+    lines_ += cell.find('"') != cell.npos ? in_quotes(cell) : cell;
+  }
+
+  std::shared_ptr<const Workbook> book_;
+  PartReader reader_;
+  std::string lines_;
+  Index row_ = 0;
+  Index column_ = -1;
+  Index written_ = 0;  ///< The tabs in the current line.
+  std::string type_;
+  Index style_ = -1;
+  std::string value_;
+  bool has_formula_ = false;
+  RichText rich_;
+};
+
+bool has_cells(const std::shared_ptr<const Workbook>& book, const Workbook::Sheet& sheet) {
+  SheetLines lines(book, sheet.part);
+  for (std::string piece; !(piece = lines.next()).empty();) {
+    if (piece.find_first_not_of("\n\t ") != piece.npos) return true;
+  }
+  return false;
+}
+
+Workbook::Sheet choose_sheet(const std::shared_ptr<const Workbook>& book, const std::string& name) {
+  constexpr std::size_t kMostListed = 12;
+  std::vector<Workbook::Sheet> filled;
+  for (const Workbook::Sheet& sheet : book->sheets) {
+    if (!name.empty() && lower_case(sheet.name) == lower_case(name)) return sheet;
+  }
+  for (const Workbook::Sheet& sheet : book->sheets) {
+    if (filled.size() < kMostListed && !sheet.is_hidden && has_cells(book, sheet))
+      filled.push_back(sheet);
+  }
+  if (filled.empty()) throw InputError("no sheet of the workbook has any cells");
+  if (filled.size() == 1 && name.empty()) return filled[0];
+  std::vector<std::string> names(filled.size());
+  std::ranges::transform(filled, names.begin(),
+                         [](const auto& sheet) { return excerpt(sheet.name); });
+  throw InputError(
+      fmt::format("{}; choose {} with `dataset`",
+                  name.empty() ? "it has several sheets" : "it has no sheet " + excerpt(name),
+                  listed(names, "or")));
+}
+
+}  // namespace
+
+bool is_workbook(const std::string& path) { return ZipArchive(path).has("xl/workbook.xml"); }
+
+text::TextSource open_sheet(const std::string& path, const std::string& name) {
+  const auto book = std::make_shared<const Workbook>(path);
+  const Workbook::Sheet sheet = choose_sheet(book, name);
+  text::TextSource source(path);
+  source.sheet = sheet.name;
+  source.open_pieces = [book, path, part = sheet.part]() -> text::TextSource::Pieces {
+    return [path, lines = std::make_shared<SheetLines>(book, part)] {
+      return naming_file(path, [&] { return lines->next(); });
+    };
+  };
+  return source;
+}
+
+}  // namespace symnmf::io

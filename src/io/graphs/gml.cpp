@@ -1,0 +1,156 @@
+// Lists of keys and values, as in graph [ node [ id 1 label "a" ] edge [ source 1 target 2 ] ].
+
+#include <charconv>
+
+#include "io/graphs/listed_graph.hpp"
+#include "io/text/line_stream.hpp"
+#include "symnmf/text.hpp"
+
+namespace symnmf::io::graphs {
+namespace {
+
+constexpr std::size_t kMostNesting = 256;
+constexpr std::size_t kMostStringBytes = std::size_t{4} << 20;
+constexpr std::size_t kMostAttributes = 10'000;
+
+std::string as_utf8(unsigned code) {
+  if (code < 0x80) return {static_cast<char>(code)};
+  const int more = code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+  std::string bytes{static_cast<char>((0xFF80 >> more) | (code >> 6 * more))};
+  for (int k = more - 1; k >= 0; --k) bytes += static_cast<char>(0x80 | (code >> 6 * k & 0x3F));
+  return bytes;
+}
+
+/// What "amp", "#233" or "#xE9" stands for; empty for anything else.
+std::string character_named(std::string_view name) {
+  constexpr std::array<std::pair<std::string_view, const char*>, 5> kNamed{
+      {{"amp", "&"}, {"quot", "\""}, {"apos", "'"}, {"lt", "<"}, {"gt", ">"}}};
+  for (const auto& [known, character] : kNamed) {
+    if (name == known) return character;
+  }
+  if (!name.starts_with('#')) return "";
+  const bool is_hex = name.starts_with("#x");
+  unsigned code = 0;
+  std::from_chars(name.data() + (is_hex ? 2 : 1), name.data() + name.size(), code,
+                  is_hex ? 16 : 10);
+  return code > 0 && code < 0x110000 && (code < 0xD800 || code > 0xDFFF) ? as_utf8(code) : "";
+}
+
+std::string without_entities(std::string_view text) {
+  std::string plain;
+  for (std::size_t at = 0; (at = text.find('&')) != text.npos;) {
+    plain += text.substr(0, at);
+    text.remove_prefix(at + 1);
+    const std::size_t end = text.substr(0, 10).find(';');
+    const std::string character = end != text.npos ? character_named(text.substr(0, end)) : "";
+    plain += character.empty() ? "&" : character;
+    if (!character.empty()) text.remove_prefix(end + 1);
+  }
+  return plain += text;
+}
+
+class Gml {
+ public:
+  Gml(const text::TextSource& source, ListedGraph& graph) : lines_(source), graph_(graph) {}
+
+  /// Reads one key with its value, or the end of a list.
+  bool advance() {
+    if (!skip_blanks()) {
+      if (!open_lists_.empty()) lines_.fail("a list is not closed; is the file cut short?");
+      lines_.warn_of_encoding(graph_.warnings);
+      return false;
+    }
+    if (take(']')) {
+      lines_.naming_line([&] { close_list(); });
+      return true;
+    }
+    std::string key(take_bare_word());
+    if (key.empty() || is_digit(key[0]))
+      lines_.fail("expected a key, but found " + excerpt(key + std::string(rest_)));
+    if (!skip_blanks() || rest_[0] == ']') lines_.fail("the key " + excerpt(key) + " has no value");
+    if (take('[')) {
+      open_list(std::move(key));
+      return true;
+    }
+    std::string value = take('"') ? take_string() : std::string(take_bare_word());
+    if (is_in_item() && attributes_.size() < kMostAttributes)
+      attributes_.push_back({std::move(key), std::move(value)});
+    return true;
+  }
+
+ private:
+  bool skip_blanks() {
+    while ((rest_ = trim(rest_)).empty() || rest_[0] == '#') {
+      if (!lines_.next(rest_)) return false;
+    }
+    return true;
+  }
+
+  bool take(char mark) {
+    if (!rest_.starts_with(mark)) return false;
+    rest_.remove_prefix(1);
+    return true;
+  }
+
+  std::string_view take_bare_word() {
+    const std::string_view word = rest_.substr(0, rest_.find_first_of(" \t[]\""));
+    rest_.remove_prefix(word.size());
+    return word;
+  }
+
+  std::string take_string() {
+    std::string text;
+    std::size_t end = 0;
+    while ((end = rest_.find('"')) == rest_.npos) {
+      text.append(rest_) += ' ';
+      if (text.size() > kMostStringBytes || !lines_.next(rest_))
+        lines_.fail("a quote is not closed within the limit of 4 MiB; is the file cut short?");
+    }
+    text += rest_.substr(0, end);
+    rest_.remove_prefix(end + 1);
+    return without_entities(text);
+  }
+
+  bool is_in_item() const { return open_lists_.size() == 2 && open_lists_[0] == "graph"; }
+
+  void open_list(std::string key) {
+    if (open_lists_.size() == kMostNesting)
+      lines_.fail("lists are nested deeper than the limit of " + std::to_string(kMostNesting));
+    if (open_lists_.empty() && key == "graph" && std::exchange(has_graph_, true))
+      lines_.fail("a second graph begins; keep one in each file");
+    key.resize(std::min<std::size_t>(key.size(), 16));
+    open_lists_.push_back(std::move(key));
+  }
+
+  std::string take_attribute(std::string_view name) {
+    const auto found = std::ranges::find(attributes_, name, &Attribute::name);
+    return found != attributes_.end() ? std::exchange(*found, {}).value : "";
+  }
+
+  void close_list() {
+    if (open_lists_.empty()) throw InputError("a ] closes no list");
+    if (is_in_item()) {
+      if (open_lists_[1] == "node") graph_.add_node(take_attribute("id"), attributes_);
+      if (open_lists_[1] == "edge")
+        graph_.add_edge(take_attribute("source"), take_attribute("target"), attributes_,
+                        lines_.number());
+      attributes_.clear();
+    }
+    open_lists_.pop_back();
+  }
+
+  text::LineStream lines_;
+  ListedGraph& graph_;
+  std::string_view rest_;  ///< Of the current line.
+  std::vector<std::string> open_lists_;
+  std::vector<Attribute> attributes_;
+  bool has_graph_ = false;
+};
+
+}  // namespace
+
+Parser open_gml(const text::TextSource& source, ListedGraph& graph) {
+  return parser_of<Gml>(source, graph);
+}
+
+}  // namespace symnmf::io::graphs

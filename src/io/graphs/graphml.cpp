@@ -1,0 +1,108 @@
+// Nodes of nested graphs join the outer one. Ports are passed over.
+
+#include <map>
+
+#include "io/graphs/listed_graph.hpp"
+#include "io/text/xml_parser.hpp"
+#include "symnmf/numbers.hpp"
+#include "symnmf/text.hpp"
+
+namespace symnmf::io::graphs {
+namespace {
+
+constexpr std::size_t kMostKeys = 10'000;
+
+std::string without_white_space(std::string_view text) {
+  const std::size_t first = text.find_first_not_of(" \t\r\n");
+  return first == text.npos
+             ? ""
+             : std::string(text.substr(first, text.find_last_not_of(" \t\r\n") + 1 - first));
+}
+
+class GraphMl final : public text::XmlHandler {
+ public:
+  GraphMl(const text::TextSource& source, ListedGraph& graph)
+      : bytes_(source), parser_(source.path, *this, bytes_.is_converted()), graph_(graph) {}
+
+  bool advance() {
+    const std::size_t count = bytes_.read(buffer_);
+    parser_.feed({buffer_.data(), count});
+    return count > 0;
+  }
+
+  void open(std::string_view name, const text::XmlAttributes& attributes) override {
+    if (!std::exchange(has_root_, true) && name != "graphml")
+      throw InputError("it is XML, but not GraphML: it begins with " + excerpt(name));
+    if (data_depth_ > 0) {
+      ++data_depth_;
+    } else if (name == "key") {
+      if (key_names_.size() == kMostKeys)
+        throw InputError("there are more keys than the limit of " + std::to_string(kMostKeys));
+      const std::string_view title = attributes["attr.name"];
+      key_ = key_names_[std::string(attributes["id"])] = title.empty() ? attributes["id"] : title;
+      key_serves_edges_ = !is_one_of(attributes["for"], "node graph graphml port");
+    } else if (name == "data") {
+      const auto found = key_names_.find(attributes["key"]);
+      key_ = found != key_names_.end() ? found->second : attributes["key"];
+      data_depth_ = 1;
+    } else if (name == "node" || name == "edge") {
+      items_.push_back({std::string(attributes[name == "node" ? "id" : "source"]),
+                        std::string(attributes["target"]),
+                        {}});
+    } else if (name == "hyperedge") {
+      throw InputError("hyperedges are not read; write each as a node with an edge to each member");
+    } else if (name == "graph" && items_.empty() && std::exchange(has_graph_, true)) {
+      throw InputError("a second graph begins; keep one in each file");
+    }
+  }
+
+  void close(std::string_view name, std::string_view text) override {
+    if (data_depth_ > 0) {
+      const bool is_value = --data_depth_ == 0;
+      // yEd keeps a node's name among its graphics.
+      if ((is_value || name == "NodeLabel") && !items_.empty() &&
+          items_.back().attributes.size() < kMostKeys)
+        items_.back().attributes.push_back({is_value ? key_ : "label", without_white_space(text)});
+    } else if (name == "default" && key_serves_edges_ && defaults_.size() < kMostDefaults) {
+      if (parse_number(without_white_space(text)))
+        defaults_.push_back({key_, without_white_space(text)});
+    } else if (name == "node") {
+      graph_.add_node(items_.back().id, items_.back().attributes);
+      items_.pop_back();
+    } else if (name == "edge") {
+      Item& edge = items_.back();
+      edge.attributes.insert(edge.attributes.end(), defaults_.begin(), defaults_.end());
+      graph_.add_edge(edge.id, edge.target, edge.attributes, parser_.line());
+      items_.pop_back();
+    }
+  }
+
+ private:
+  static constexpr std::size_t kMostDefaults = 100;
+  struct Item {
+    std::string id;  ///< Or an edge's source.
+    std::string target;
+    std::vector<Attribute> attributes;
+  };
+
+  text::ByteStream bytes_;
+  std::array<char, 1 << 16> buffer_{};
+  text::XmlParser parser_;
+  ListedGraph& graph_;
+  std::map<std::string, std::string, std::less<>> key_names_;
+  std::string key_;  ///< The name of the open key, or of the open data's.
+  bool key_serves_edges_ = false;
+  std::vector<Attribute> defaults_;  ///< The edges' numbers.
+  std::vector<Item> items_;          ///< The open nodes and edges.
+  int data_depth_ = 0;
+  bool has_root_ = false;
+  bool has_graph_ = false;
+};
+
+}  // namespace
+
+Parser open_graphml(const text::TextSource& source, ListedGraph& graph) {
+  return parser_of<GraphMl>(source, graph);
+}
+
+}  // namespace symnmf::io::graphs

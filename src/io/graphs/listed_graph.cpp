@@ -1,0 +1,151 @@
+#include "io/graphs/listed_graph.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "host/resources.hpp"
+#include "io/binary/container.hpp"
+#include "io/text/column_names.hpp"
+#include "io/text/line_stream.hpp"
+#include "io/text/number.hpp"
+
+namespace symnmf::io::graphs {
+namespace {
+
+/// Whether an id is only a place in the file, as "7" and "n7" are.
+bool is_generated(std::string_view id) {
+  return parse_digits(id.substr(id.starts_with('n') ? 1 : 0)) >= 0;
+}
+
+}  // namespace
+
+void ListedGraph::set_count(std::string_view count) {
+  numbered_ = parse_digits(count);
+  if (numbered_ < 1 || numbered_ > kMaxDimension) {
+    throw InputError(fmt::format("expected a number of nodes from 1 to {}, but found {}",
+                                 kMaxDimension, excerpt(count)));
+  }
+}
+
+std::int32_t ListedGraph::numbered(std::string_view number) const {
+  const Index node = parse_digits(number);
+  if (node >= 1 && node <= numbered_) return static_cast<std::int32_t>(node - 1);
+  throw InputError(number.empty() ? "a node is missing; is the file cut short?"
+                                  : fmt::format("expected a node from 1 to {}, but found {}",
+                                                numbered_, excerpt(number)));
+}
+
+void ListedGraph::set_label(std::int32_t node, std::string_view label) {
+  if (comm_.is_root() && !label.empty()) labels_.emplace_back(node, label);
+}
+
+void ListedGraph::add_edge(std::int32_t source, std::int32_t target, std::string_view weight,
+                           Index line) {
+  double value = 1;
+  is_weighted_ |= !weight.empty();
+  if (!weight.empty() && edges.keeps_next() &&
+      !(parse_number(weight, '.', value) && std::isfinite(value))) {
+    const std::string problem = "an edge's weight: " + text::value_problem(weight);
+    if (!text::is_missing_value(weight)) throw InputError(problem);
+    if (first_missing_.message.empty())
+      first_missing_ = {text::at_line(path_, line, problem), line};
+    value = NAN;
+  }
+  edges.add(source, target, value);
+}
+
+void ListedGraph::add_node(std::string_view id, std::span<const Attribute> attributes) {
+  if (id.empty()) throw InputError("a node has no id");
+  const std::int32_t node = ids_.add(id);
+  is_declared_.resize(ids_.size());
+  if (is_declared_[node]) throw InputError("two nodes have the id " + excerpt(id));
+  is_declared_[node] = true;
+  for (const char* key : {"name", "label"}) {
+    const auto found = std::ranges::find_if(attributes, [&](const Attribute& a) {
+      return lower_case(a.name) == key && !a.value.empty();
+    });
+    if (found != attributes.end() && is_generated(id)) return set_label(node, found->value);
+  }
+}
+
+std::string_view ListedGraph::weight_among(std::span<const Attribute> attributes) {
+  if (options_.columns.size() == 2) return {};
+  if (weight_name_.empty()) {
+    for (const text::Role role : text::weight_roles(options_.values)) {
+      for (const auto& [name, value] : attributes) {
+        if (text::role_of(name) == role && (weight_name_.empty() || name == "weight") &&
+            parse_number(value))
+          weight_name_ = name;
+      }
+    }
+  }
+  for (const auto& [name, value] : attributes) {
+    if (name == weight_name_) return value;
+    if (unused_name_.empty() && !is_one_of(name, "id key label") && parse_number(value))
+      unused_name_ = name;
+  }
+  return {};
+}
+
+void ListedGraph::add_edge(std::string_view source, std::string_view target,
+                           std::span<const Attribute> attributes, Index line) {
+  if (source.empty() || target.empty()) throw InputError("an edge lacks its source or its target");
+  const std::int32_t from = ids_.add(source);
+  add_edge(from, ids_.add(target), weight_among(attributes), line);
+}
+
+std::vector<std::string> ListedGraph::names() {
+  const auto id_of = [&](Index node) {
+    return numbered_ > 0 ? std::to_string(node + 1) : std::string(ids_.name(node));
+  };
+  std::vector<std::string> names(count());
+  for (auto& [node, label] : labels_) names[node] = std::move(label);
+  text::NodeIndex seen;
+  Index repeated = -1;
+  for (Index node = 0; node < count(); ++node) {
+    if (names[node].empty()) names[node] = id_of(node);
+    if (repeated < 0 && !labels_.empty() && seen.add(names[node]) < node) repeated = node;
+  }
+  if (repeated < 0) return names;
+  warnings.push_back(
+      fmt::format("{}: several nodes are called {}, so the rows have the nodes' ids instead", path_,
+                  excerpt(names[repeated])));
+  for (Index node = 0; node < count(); ++node) names[node] = id_of(node);
+  return names;
+}
+
+FileTable ListedGraph::finish(const std::string& format) {
+  constexpr double kNameBytes = 100;
+  if (count() == 0) throw InputError(path_ + " has no nodes");
+  is_declared_.resize(ids_.size());
+  if (const auto stray = std::find(is_declared_.begin(), is_declared_.end(), false);
+      stray != is_declared_.end()) {
+    throw InputError(fmt::format("{}: an edge ends at {}, but there is no such node", path_,
+                                 excerpt(ids_.name(stray - is_declared_.begin()))));
+  }
+  if (!is_weighted_ && options_.columns.size() == 3)
+    throw InputError(
+        fmt::format("{}: no edge has {}; check `columns`", path_, excerpt(weight_name_)));
+  require_memory(comm_, comm_.is_root() ? kNameBytes * static_cast<double>(count()) : 0,
+                 fmt::format("the {} of {}", counted(count(), "node"), path_),
+                 "Check its count of nodes.");
+  FileTable file;
+  comm_.on_root([&] { file.ids = names(); });
+  file.warnings = std::move(warnings);
+  if (!is_weighted_ && !unused_name_.empty()) {
+    file.warnings.push_back(fmt::format(
+        "{}: the edges' {} went unused; to weigh them by it, pass `columns` source,target,{}",
+        path_, excerpt(unused_name_), printable(unused_name_)));
+  }
+  file.values_name = weight_name_;
+  file.first_missing = first_missing_;
+  file.description =
+      fmt::format("{} {} graph, {} among {}{}", is_weighted_ ? "weighted" : "unweighted", format,
+                  counted(edges.listed(), "edge"), counted(count(), "node"),
+                  weight_name_.empty() ? "" : ", with the values of " + excerpt(weight_name_));
+  edges.finish(count(), is_weighted_, file);
+  return file;
+}
+
+}  // namespace symnmf::io::graphs

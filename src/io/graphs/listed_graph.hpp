@@ -1,0 +1,75 @@
+#pragma once
+
+#include "io/text/byte_stream.hpp"
+#include "io/text/edge_store.hpp"
+#include "io/text/node_index.hpp"
+
+namespace symnmf::io::graphs {
+
+struct Attribute {
+  std::string name;
+  std::string value;
+};
+
+/// What a graph file lists. Its nodes are either numbered from 1 or declared by their ids. The
+/// functions for parsers throw InputErrors that name no line.
+class ListedGraph {
+ public:
+  ListedGraph(const Communicator& comm, const std::string& path, const ReadOptions& options)
+      : edges(comm, path, options), comm_(comm), path_(path), options_(options) {}
+
+  /// For numbered nodes.
+  void set_count(std::string_view count);
+  Index count() const { return std::max(numbered_, ids_.size()); }
+  std::int32_t numbered(std::string_view number) const;
+  void set_label(std::int32_t node, std::string_view label);
+  /// An empty weight is 1.
+  void add_edge(std::int32_t source, std::int32_t target, std::string_view weight, Index line);
+
+  /// For nodes with ids. The attributes hold the names and the weights.
+  void add_node(std::string_view id, std::span<const Attribute> attributes);
+  void add_edge(std::string_view source, std::string_view target,
+                std::span<const Attribute> attributes, Index line);
+
+  /// Collective.
+  FileTable finish(const std::string& format);
+
+  text::EdgeStore edges;
+  std::vector<std::string> warnings;
+
+ private:
+  std::string_view weight_among(std::span<const Attribute> attributes);
+  std::vector<std::string> names();
+
+  const Communicator& comm_;
+  const std::string& path_;
+  const ReadOptions& options_;
+  Index numbered_ = 0;
+  text::NodeIndex ids_;
+  std::vector<bool> is_declared_;
+  std::vector<std::pair<std::int32_t, std::string>> labels_;  ///< On the root process.
+  bool is_weighted_ = false;
+  std::string weight_name_ = options_.columns.size() == 3 ? options_.columns[2] : "";
+  std::string unused_name_;  ///< Of a number on the edges.
+  FirstMissing first_missing_;
+};
+
+/// Reads a few edges into a graph at each call, and returns false at the end of the file.
+using Parser = std::function<bool()>;
+
+/// For a class that has `bool advance()`.
+template <class Format>
+Parser parser_of(const text::TextSource& source, ListedGraph& graph) {
+  return [format = std::make_shared<Format>(source, graph)] { return format->advance(); };
+}
+
+Parser open_pajek(const text::TextSource& source, ListedGraph& graph);
+Parser open_metis(const text::TextSource& source, ListedGraph& graph);
+Parser open_gml(const text::TextSource& source, ListedGraph& graph);
+Parser open_graphml(const text::TextSource& source, ListedGraph& graph);
+
+/// Whether the counts on the first line fit the lines that follow. Other files have their look, so
+/// that is asked only of one that `is_named` so, or whose lines differ in length.
+bool is_metis(const text::TextSource& source, bool is_named);
+
+}  // namespace symnmf::io::graphs

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <functional>
+
+#include "io/read_table.hpp"
+#include "matrix/redistribute.hpp"
+
+namespace symnmf::io::text {
+
+/// The edges of a file that every process goes through, and of which each keeps its share.
+class EdgeStore {
+ public:
+  EdgeStore(const Communicator& comm, const std::string& path, const ReadOptions& options)
+      : comm_(comm), path_(path), options_(options) {}
+
+  /// Calls `advance`, which adds a few edges, until it returns false. It checks now and then that
+  /// they will fit. Collective.
+  void read_all(const std::function<bool()>& advance);
+
+  Index listed() const { return listed_; }
+  /// Whether this process keeps the next edge, and so needs its weight.
+  bool keeps_next() const { return keeps_next_; }
+  void add(std::int32_t source, std::int32_t target, double weight);
+  std::span<Entry> entries() { return entries_; }
+
+  /// Sets the table, of n rows. A repeated edge counts once if there are no weights. Similarities
+  /// add up, with a warning, and of other values the least counts. Collective.
+  void finish(Index n, bool is_weighted, FileTable& file);
+
+ private:
+  const Communicator& comm_;
+  const std::string& path_;
+  const ReadOptions& options_;
+  std::vector<Entry> entries_;
+  Index listed_ = 0;
+  bool keeps_next_ = comm_.is_root();
+};
+
+}  // namespace symnmf::io::text

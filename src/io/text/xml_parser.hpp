@@ -1,0 +1,62 @@
+#pragma once
+
+#include <exception>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "symnmf/types.hpp"
+
+struct XML_ParserStruct;
+
+namespace symnmf::io::text {
+
+/// Names, here and of elements, are without their namespace's prefix.
+class XmlAttributes {
+ public:
+  explicit XmlAttributes(const char** pairs) : pairs_(pairs) {}
+  /// Empty if there is none.
+  std::string_view operator[](std::string_view name) const;
+
+ private:
+  const char** pairs_;
+};
+
+class XmlHandler {
+ public:
+  virtual ~XmlHandler() = default;
+  virtual void open(std::string_view name, const XmlAttributes& attributes) = 0;
+  /// `text` is what stands after the last tag before this one.
+  virtual void close(std::string_view name, std::string_view text) = 0;
+};
+
+/// Expat, without entities of the document's own, and so without anything from outside it.
+class XmlParser {
+ public:
+  static constexpr int kMostDepth = 256;
+  static constexpr std::size_t kMostTextBytes = std::size_t{4} << 20;  ///< Between two tags.
+
+  /// Messages call the document `name`. `is_utf8` overrides the encoding that it declares.
+  XmlParser(std::string name, XmlHandler& handler, bool is_utf8 = false);
+  XmlParser(const XmlParser&) = delete;
+  XmlParser& operator=(const XmlParser&) = delete;
+
+  /// Takes the next bytes, or none at the end. Throws InputError, with the line.
+  void feed(std::string_view bytes);
+  Index line() const;
+
+ private:
+  /// No exception may pass through Expat.
+  template <class Work>
+  static void guarded(void* self, const Work& work);
+
+  std::string name_;
+  XmlHandler& handler_;
+  std::unique_ptr<XML_ParserStruct, void (*)(XML_ParserStruct*)> parser_;
+  std::string text_;
+  int depth_ = 0;
+  std::size_t bytes_since_tag_ = 0;
+  std::exception_ptr failure_;
+};
+
+}  // namespace symnmf::io::text
