@@ -31,7 +31,7 @@ constexpr int kProgressSteps = 8;
 /// differently on other processes, as a mean would.
 Points in_single_precision(const Communicator& comm, const Table& A, bool is_centred,
                            double& scale) {
-  require_memory(comm, static_cast<double>(A.rows()) * (4.0 * A.columns + 80),
+  require_memory(comm, static_cast<double>(A.rows()) * (8.5 * A.columns + 90),
                  "an approximate search",
                  "use fewer processes on a node with more threads, or `neighbor_search=exact`");
   const Index first = A.partition.begin(comm.process());

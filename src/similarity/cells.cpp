@@ -1,12 +1,12 @@
 #include "similarity/cells.hpp"
 
 #include <algorithm>
-#include <limits>
 #include <numeric>
 
-#include "kernels/dots.hpp"
 #include "kernels/random.hpp"
+#include "kernels/row_array.hpp"
 #include "kernels/threads.hpp"
+#include "similarity/shortlists.hpp"
 
 namespace symnmf {
 namespace {
@@ -16,85 +16,10 @@ constexpr Index kFewestCells = 12;
 constexpr int kLloydSteps = 2;
 constexpr Index kSampleForEach = 12;
 constexpr Index kCentresInCell = 96;
-/// The queries that are searched together have this many probes, so that packing a cell pays.
+/// The queries that are searched together have this many probes, so that each cell is fetched for
+/// many.
 constexpr Index kBatchProbes = Index{1} << 19;
 constexpr Index kPackedRows = 1024;
-
-/// The nearest so far. It takes twice as many before it picks, which is cheaper than a heap.
-class Shortlist {
- public:
-  /// ‖a − b‖² = ‖a‖² − 2·closeness.
-  struct Item {
-    float closeness;
-    std::int32_t row;
-    bool operator<(const Item& other) const {
-      return std::tie(other.closeness, row) < std::tie(closeness, other.row);
-    }
-  };
-
-  Shortlist(Item* room, Index wanted) : items_(room), wanted_(static_cast<std::int32_t>(wanted)) {}
-
-  void offer(const float* closeness, std::span<const std::int32_t> rows) {
-    constexpr Index kRun = 16;
-    const Index count = std::ssize(rows);
-    for (Index begin = 0; begin < count; begin += kRun) {
-      // Most runs hold nothing, which a loop without branches finds out in vectors.
-      int passed = 0;
-      const float least = least_;
-#pragma omp simd reduction(| : passed)
-      for (Index j = 0; j < kRun; ++j) passed |= closeness[begin + j] >= least ? 1 : 0;
-      for (Index j = begin; passed != 0 && j < std::min(begin + kRun, count); ++j) {
-        items_[size_] = {closeness[j], rows[j]};
-        size_ += closeness[j] >= least_ ? 1 : 0;
-        if (size_ == 2 * wanted_) pick();
-      }
-    }
-  }
-
-  void write(std::int32_t* found) {
-    if (size_ > wanted_) pick();
-    for (Index k = 0; k < wanted_; ++k) found[k] = k < size_ ? items_[k].row : -1;
-  }
-
- private:
-  void pick() {
-    std::nth_element(items_, items_ + wanted_ - 1, items_ + size_);
-    size_ = wanted_;
-    least_ = items_[wanted_ - 1].closeness;
-  }
-
-  Item* items_;
-  std::int32_t wanted_;
-  std::int32_t size_ = 0;
-  float least_ = std::numeric_limits<float>::lowest();
-};
-
-/// Offers `members` to the lists of `askers`, which count into `rows`.
-void scan(const Points& points, std::span<const std::int32_t> members, const Points& queries,
-          std::span<const std::int32_t> rows, std::span<const std::int32_t> askers,
-          std::vector<Shortlist>& lists) {
-  const Index depth = points.columns;
-  PackedRows<float> packed(std::ssize(members), depth);
-  std::vector<float> first_terms(packed.rows(), std::numeric_limits<float>::lowest());
-  for (Index j = 0; j < std::ssize(members); ++j) {
-    first_terms[j] = -points.half_squares[members[j]];
-    const float* from = points.row(members[j]);
-    float* to = &packed.at(j, 0);
-    for (Index k = 0; k < depth; ++k) to[k * PackedRows<float>::kPanel] = from[k];
-  }
-  std::vector<float> block(kDotsBlockRows * depth);
-  std::vector<float> closeness(kDotsBlockRows * packed.rows());
-  for (Index first = 0; first < std::ssize(askers); first += kDotsBlockRows) {
-    const Index count = std::min(kDotsBlockRows, std::ssize(askers) - first);
-    for (Index i = 0; i < count; ++i) {
-      std::copy_n(queries.row(rows[askers[first + i]]), depth, &block[i * depth]);
-      std::ranges::copy(first_terms, &closeness[i * packed.rows()]);
-    }
-    add_dots(block.data(), count, packed, closeness.data());
-    for (Index i = 0; i < count; ++i)
-      lists[askers[first + i]].offer(&closeness[i * packed.rows()], members);
-  }
-}
 
 /// The mean of each cell's rows. An empty cell keeps its centre.
 Points means_of(const Points& points, const Cells::Rows& rows, const Cells::Rows& cell_of,
@@ -145,8 +70,30 @@ void Cells::set_centres(Points centres) {
   of_centres_->fill(all, of_centres_->cells_of(*centres_, all));
 }
 
+Cells::Pack::Pack(const Points& points, std::span<const std::int32_t> its_members)
+    : size(std::ssize(its_members)),
+      members(its_members.begin(), its_members.end()),
+      packed(size, points.columns),
+      first_terms(packed.rows()) {
+  members.resize(size + kSelectionSlack);
+  for (Index j = 0; j < size; ++j) {
+    first_terms[j] = -points.half_squares[members[j]];
+    for (Index k = 0; k < points.columns; ++k) packed.at(j, k) = points.row(members[j])[k];
+  }
+}
+
 void Cells::fill(const Rows& members, const Rows& cell_of_each) {
-  for (std::size_t k = 0; k < members.size(); ++k) cells_[cell_of_each[k]].push_back(members[k]);
+  std::vector<Rows> lists(count());
+  for (std::size_t k = 0; k < members.size(); ++k) lists[cell_of_each[k]].push_back(members[k]);
+  in_parallel(count(), 1000 * points_.columns, [&](Index begin, Index end) {
+    for (Index cell = begin; cell < end; ++cell) {
+      for (std::span<const std::int32_t> rest = lists[cell]; !rest.empty();) {
+        const Pack& pack =
+            cells_[cell].emplace_back(points_, rest.first(std::min(kPackedRows, std::ssize(rest))));
+        rest = rest.subspan(pack.size);
+      }
+    }
+  });
 }
 
 Cells::Rows Cells::nearest_cells(const Points& queries, std::span<const std::int32_t> rows,
@@ -169,23 +116,42 @@ Cells::Rows Cells::cells_of(const Points& queries, std::span<const std::int32_t>
 void Cells::search_batch(const Points& queries, std::span<const std::int32_t> rows, Index wanted,
                          Index probes, std::int32_t* found) const {
   const Rows probed = nearest_cells(queries, rows, probes);
-  std::vector<Rows> askers(count());
-  for (std::size_t k = 0; k < probed.size(); ++k) {
-    if (probed[k] >= 0) askers[probed[k]].push_back(static_cast<std::int32_t>(k / probes));
-  }
-  std::vector<Shortlist::Item> room(2 * wanted * rows.size());
-  std::vector<Shortlist> lists;
-  lists.reserve(rows.size());
-  for (std::size_t k = 0; k < rows.size(); ++k) lists.emplace_back(&room[2 * wanted * k], wanted);
-  for (Index cell = 0; cell < count(); ++cell) {
-    const std::span<const std::int32_t> members = cells_[cell];
-    for (Index first = 0; first < std::ssize(members) && !askers[cell].empty();
-         first += kPackedRows) {
-      scan(points_, members.subspan(first, std::min(kPackedRows, std::ssize(members) - first)),
-           queries, rows, askers[cell], lists);
+  const Index depth = queries.columns;
+  Shortlists lists(std::ssize(rows), wanted, kPackedRows);
+  std::vector<float> block(kDotsBlockRows * depth);
+  // ‖a − b‖² = ‖a‖² − 2·closeness.
+  std::vector<float> closeness(kDotsBlockRows * kPackedRows + kSelectionSlack);
+  const auto scan = [&](const Pack& pack, std::span<const std::int32_t> askers) {
+    const Index stride = pack.packed.rows();
+    for (Index first = 0; first < std::ssize(askers); first += kDotsBlockRows) {
+      const Index size = std::min(kDotsBlockRows, std::ssize(askers) - first);
+      for (Index i = 0; i < size; ++i) {
+        std::copy_n(queries.row(rows[askers[first + i]]), depth, &block[i * depth]);
+        std::ranges::copy(pack.first_terms, &closeness[i * stride]);
+        lists.prefetch(askers[first + i]);
+      }
+      add_dots(block.data(), size, pack.packed, closeness.data());
+      for (Index i = 0; i < size; ++i) {
+        if (const Index next = first + kDotsBlockRows + i; next < std::ssize(askers))
+          prefetch_row(queries.row(rows[askers[next]]), std::min<Index>(4 * depth, 256));
+        lists.offer(askers[first + i], &closeness[i * stride], pack.members.data(), pack.size);
+      }
+    }
+  };
+  // Each query's nearest cell comes first, so that little of the others gets into its list.
+  for (const auto& [begin, end] :
+       {std::pair<Index, Index>(0, 1), std::pair<Index, Index>(1, probes)}) {
+    std::vector<Rows> askers(count());
+    for (std::int32_t k = 0; k < std::ssize(rows); ++k) {
+      for (Index probe = k * probes + begin; probe < k * probes + end; ++probe) {
+        if (probed[probe] >= 0) askers[probed[probe]].push_back(k);
+      }
+    }
+    for (Index cell = 0; cell < count(); ++cell) {
+      for (const Pack& pack : cells_[cell]) scan(pack, askers[cell]);
     }
   }
-  for (std::size_t k = 0; k < rows.size(); ++k) lists[k].write(found + k * wanted);
+  for (Index k = 0; k < std::ssize(rows); ++k) lists.write(k, found + k * wanted);
 }
 
 Cells::Rows Cells::search(const Points& queries, std::span<const std::int32_t> rows, Index wanted,

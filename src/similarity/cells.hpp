@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "kernels/buffer.hpp"
+#include "kernels/dots.hpp"
 
 namespace symnmf {
 
@@ -40,19 +40,29 @@ class Cells {
   Rows cells_of(const Points& queries, std::span<const std::int32_t> rows) const;
   void fill(const Rows& members, const Rows& cell_of_each);
 
-  /// For each of these rows, the `wanted` nearest members in its `probes` nearest cells, in no
-  /// order; −1 where there are too few. Near rows should stand together.
+  /// For each of these rows, the `wanted` nearest members in its `probes` nearest cells, the
+  /// nearest first and the others in no order; −1 where there are too few. Near rows should stand
+  /// together.
   Rows search(const Points& queries, std::span<const std::int32_t> rows, Index wanted,
               Index probes) const;
 
  private:
+  /// Some members of a cell, as the kernels read them.
+  struct Pack {
+    Pack(const Points& points, std::span<const std::int32_t> its_members);
+    Index size;
+    Rows members;
+    PackedRows<float> packed;
+    std::vector<float> first_terms;  ///< −‖b‖²/2.
+  };
+
   void set_centres(Points centres);
   Rows nearest_cells(const Points& queries, std::span<const std::int32_t> rows, Index probes) const;
   void search_batch(const Points& queries, std::span<const std::int32_t> rows, Index wanted,
                     Index probes, std::int32_t* found) const;
 
   const Points& points_;
-  std::vector<Rows> cells_;
+  std::vector<std::vector<Pack>> cells_;
   std::unique_ptr<Points> centres_;
   std::unique_ptr<Cells> of_centres_;
 };

@@ -6,6 +6,7 @@
   tests/bench/large.py cluster GRAPH.mtx              r = 2,000 on two threads, against Leiden
   tests/bench/large.py tree                           100,000 points in 2 dimensions
   tests/bench/large.py images                         Fashion-MNIST, against exact and pynndescent
+  tests/bench/large.py missing                        30 % of the pairs hidden, against pysrf
   tests/bench/large.py growth                         100,000 and a million samples
 
 symnmf's searches include reading the samples and weighting the graph; the rivals' don't.
@@ -45,6 +46,7 @@ def run(program: Path, command: str, file: Path, options: str) -> dict[str, Any]
         summary = json.loads(output_of("/usr/bin/time", "-f", "%M", "-o", peak, *words))
         with h5py.File(result) as saved:
             history = {name: saved["history"][name][:] for name in ("seconds", "relative_error")}
+            summary["X"] = saved["X"][:] if summary["n"] <= 1000 else None
         return {**summary, "peak": 1024e-9 * int(peak.read_text()), "history": history}
 
 
@@ -131,6 +133,35 @@ def images(arguments: argparse.Namespace) -> None:
     print(f"pynndescent: {timed(lambda: NNDescent(samples, **options)):.2f} s")
 
 
+def missing(arguments: argparse.Namespace) -> None:
+    """Each is timed with the fewest sweeps that recover the hidden entries to 1 %."""
+    from pysrf import SRF
+
+    rng = np.random.default_rng(1)
+    A = rng.exponential(size=(1000, 10)) * (rng.random((1000, 10)) < 0.5)
+    M, hidden = A @ A.T, np.triu(rng.random((1000, 1000)) < 0.3, 1)
+    holed = np.where(hidden | hidden.T, np.nan, M)
+
+    def ours(sweeps: int) -> tuple[float, Any]:
+        with tempfile.NamedTemporaryFile(suffix=".npy") as file:
+            np.save(file.name, holed)
+            options = f"-r 10 --missing skip --threads 1 --tolerance 0 --max-sweeps {sweeps}"
+            summary = run(arguments.program, "solve", Path(file.name), options)
+        return summary["load_seconds"] + summary["solve_seconds"], summary["X"]
+
+    def theirs(rounds: int) -> tuple[float, Any]:
+        model = SRF(rank=10, max_outer=rounds, random_state=1)
+        return timed(lambda: model.fit(holed)), model.components_
+
+    for name, fit in ("symnmf", ours), ("pysrf", theirs):
+        for count in sorted({round(1.15**k) for k in range(45)}):
+            seconds, X = fit(count)
+            error = np.linalg.norm((X @ X.T - M)[hidden]) / np.linalg.norm(M[hidden])
+            if error <= 0.01:
+                break
+        print(f"{name}: {seconds:.3f} s for {count} iterations, error {error:.4f}")
+
+
 def growth(arguments: argparse.Namespace) -> None:
     """100 clusters in 10 dimensions, turned into 50, with a little noise in all."""
     rng = np.random.default_rng(1)
@@ -141,7 +172,7 @@ def growth(arguments: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    measures = {measure.__name__: measure for measure in (targets, sweeps, cluster, tree, images, growth)}
+    measures = {measure.__name__: measure for measure in (targets, sweeps, cluster, tree, images, missing, growth)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )

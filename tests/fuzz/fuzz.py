@@ -15,6 +15,15 @@ import scipy.sparse
 
 ROOT = Path(__file__).resolve().parents[2]
 MATRIX = np.array([[1.5, 0, 2], [0, 3, 0]])
+WORKBOOK = (
+    '<r><Relationship Id="1" Type="/worksheet" Target="a"/>'
+    '<Relationship Type="/styles" Target="b"/><Relationship Type="/sharedStrings" Target="c"/></r>\0'
+    '<w><workbookPr date1904="1"/><sheet name="s" id="1"/></w>\0'
+    '<s><row r="1"><c r="A1" t="s"><v>0</v></c><c><f/><v>1.5</v></c><c s="0"><v>9.5</v></c></row>'
+    '<row><c t="inlineStr"><is><t>b</t></is></c><c r="B2"><v>2</v></c></row></s>\0'
+    '<s><numFmt numFmtId="99" formatCode="[a]d"/><cellXfs><xf numFmtId="99"/></cellXfs></s>\0'
+    "<s><si><t>a</t><rPh><t>b</t></rPh></si></s>"
+)
 
 
 def text_seeds(*texts: str) -> list[bytes]:
@@ -42,12 +51,16 @@ def seeds() -> dict[str, list[bytes]]:
         "source,target,weight\na,b,1e308\nb,#c,0.5\na,b,1e307",
         '"from" "to"\n"1" "a" "b"\n"2" "b" "c"',
         "a b {'weight': 2}\nb c {}",
+        "4 4 3\n1 2 1\n2 3 1\n3 1 1",
+        "user_id,item_id,date,rating\n,,,stars\n1,1,2016-10-21,5\n2,1,2016-10-22,3",
         "1.0e+00;-5;0,5\n100000000000000000001;007;1,250",
     )
     tables = text_seeds(
         ",a,b\r\nb,1,2\r\na,3,4",
         'Title\n\nid;x;y;kind\n1;1,5;−2;"é ""q"""\n2;3;4D1;"r\ns"\n;;',
         "0,1,2,3\n1.0,0.5,2.5,1.5\n0.5,NA,1.5,12%",
+        "4\na\nb 1\nc 1 2\nd 1 2 3",
+        "1.130,5;2.500\n2 500;0,5",
         'x y\n"1" 1 2\n"2" 3 4 # end\nTotal 4 6',
     )
     sparse = scipy.sparse.csc_matrix(MATRIX)
@@ -60,6 +73,22 @@ def seeds() -> dict[str, list[bytes]]:
         ),
         "table": tables + edges,
         "edge_list": edges + tables,
+        "pajek": text_seeds(
+            '*Vertices 3\n1 "a b" 0.5\n*Arcs\n1 2 0.5 c Red\n*Edgeslist\n3 1 2',
+            "*Network n\n*Vertices 3 1\n*Matrix\n1 2\n*Partition p\n*Vertices 3\n1",
+        ),
+        "gml": text_seeds(
+            'graph [ node [ id 1 label "&#233;&amp;" a [ b 1 ] ] node [ id 2 ]\n'
+            "edge [ source 1 target 2 weight 2.5 ] ]"
+        ),
+        "graphml": text_seeds(
+            '<graphml><key id="w" for="edge" attr.name="weight"><default>2</default></key><graph>'
+            '<node id="n0"><data key="name">a</data></node><node id="b"/>'
+            '<edge source="n0" target="b"><data key="w">1.5</data></edge></graph></graphml>'
+        ),
+        "metis": text_seeds("% note\n3 1\n2\n1\n", "2 1 111 2\n1 1 1 2 5\n1 1 1 1 5"),
+        "konect": text_seeds("% bip posweighted\n% 2 3 4\n1 1 2 99\n2 3 1 99"),
+        "xlsx": [WORKBOOK.encode() + b" " * padding for padding in range(4)],
         "truth": text_seeds(
             "label\n0\n1\n0\nNA",
             "id,class\n1,x\n2,y\na,x\nb,y",

@@ -2,6 +2,7 @@
 
 #include <sys/mman.h>
 #include <unistd.h>
+#include <zip.h>
 
 #include <cmath>
 #include <stdexcept>
@@ -9,6 +10,7 @@
 #include "host/limits.hpp"
 #include "io/binary/matlab5.hpp"
 #include "io/binary/npy.hpp"
+#include "io/binary/xlsx.hpp"
 #include "io/text/labels.hpp"
 #include "io/text/read_text.hpp"
 #include "matrix/nonzeros.hpp"
@@ -49,6 +51,9 @@ ReadOptions options_for(const std::string& input) {
   options.precision = bits % 5 == 0 ? Precision::Single : Precision::Double;
   if (bits % 7 < 2) options.header = bits % 7 == 0;
   if (bits % 11 < 2) options.row_names = bits % 11 == 0;
+  options.bipartite = bits % 13 == 0;
+  if (bits % 17 == 0) options.columns = {"2", "1", "weight"};
+  if (bits % 19 == 0) options.encoding = "cp932";
   return options;
 }
 
@@ -81,6 +86,32 @@ void read_binary(const std::string& input, const io::MatrixOpener& open) {
 void matrix_market(const std::string& input) { read_text_as("mtx", input); }
 void table(const std::string& input) { read_text_as("", input); }
 void edge_list(const std::string& input) { read_text_as("edges", input); }
+void pajek(const std::string& input) { read_text_as("pajek", input); }
+void gml(const std::string& input) { read_text_as("gml", input); }
+void graphml(const std::string& input) { read_text_as("graphml", input); }
+void metis(const std::string& input) { read_text_as("metis", input); }
+void konect(const std::string& input) { read_text_as("konect", input); }
+
+/// A checksum would stop nearly every change of an archive, so the input is its parts, between
+/// NULs.
+void xlsx(const std::string& input) {
+  const std::string path =
+      std::filesystem::temp_directory_path() / ("symnmf-fuzz-" + std::to_string(getpid()));
+  zip_t* archive = zip_open(path.c_str(), ZIP_CREATE | ZIP_TRUNCATE, nullptr);
+  require(archive != nullptr, "cannot write the input");
+  std::string_view rest = input;
+  for (const char* name :
+       {"xl/_rels/workbook.xml.rels", "xl/workbook.xml", "xl/a", "xl/b", "xl/c"}) {
+    const std::string_view part = rest.substr(0, rest.find('\0'));
+    rest.remove_prefix(std::min(part.size() + 1, rest.size()));
+    const zip_int64_t index =
+        zip_file_add(archive, name, zip_source_buffer(archive, part.data(), part.size(), 0), 0);
+    zip_set_file_compression(archive, index, ZIP_CM_STORE, 0);
+  }
+  require(zip_close(archive) == 0, "cannot write the input");
+  const std::unique_ptr<const char, int (*)(const char*)> removed(path.c_str(), unlink);
+  check(io::read_text(self(), io::open_sheet(path, ""), options_for(input)));
+}
 
 void truth(const std::string& input) {
   std::vector<std::string> ids;

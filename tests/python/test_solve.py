@@ -129,7 +129,7 @@ def test_bad_input_names_its_cause(given, options, words):
 def test_an_unknown_keyword_and_a_warning():
     with pytest.raises(TypeError, match="max_iter"):
         symnmf.solve(np.eye(3), 1, max_iter=3)
-    with pytest.warns(UserWarning, match="symmetrize='max'") as caught:
+    with pytest.warns(UserWarning, match="symmetrize='triangle'") as caught:
         symnmf.solve([[1, 2], [0, 1]], 1)
     assert caught[0].filename == __file__
 
@@ -286,3 +286,29 @@ def test_a_sparse_x_is_the_same_x_and_is_saved_and_taken_as_a_start(tmp_path):
     assert_array_equal(sparse.labels, dense.labels)
     X = symnmf.load(tmp_path / "result.h5").X
     assert_array_equal(symnmf.solve(M, 20, init=X, max_sweeps=0).X, dense.X)
+
+
+def test_nan_is_the_missing_value():
+    rng = np.random.default_rng(2)
+    A = rng.random((40, 3))
+    hidden = np.triu(rng.random((40, 40)) < 0.3)
+    hidden |= hidden.T
+    holed = np.where(hidden, np.nan, A @ A.T)
+    with pytest.raises(ValueError, match="missing='skip'"):
+        symnmf.solve(holed, 3)
+    for M in holed, sp.csr_matrix(holed), np.ma.masked_array(A @ A.T, hidden):
+        X = symnmf.solve(M, 3, missing="skip").X
+        np.testing.assert_allclose(X @ X.T, A @ A.T, atol=0.01)
+    X = symnmf.SymNMF(3, random_state=1, options={"missing": "skip"}).fit_transform(holed)
+    np.testing.assert_allclose(X @ X.T, A @ A.T, atol=0.01)
+
+
+def test_distances_are_weighed_like_their_points():
+    points = np.random.default_rng(2).normal(size=(30, 2)) + np.repeat([[0], [9]], 15, axis=0)
+    distances = np.linalg.norm(points[:, None] - points, axis=2)
+    with pytest.warns(UserWarning, match="values='distance'"):
+        symnmf.solve(distances, 2)
+    X = symnmf.solve(np.tril(distances), 2, values="distance", symmetrize="triangle").X
+    np.testing.assert_allclose(X, symnmf.solve(points, 2, similarity="gaussian").X, atol=1e-9)
+    model = symnmf.SymNMFClustering(2, affinity="precomputed", options={"values": "distance"})
+    assert (model.fit_predict(distances) == model.predict(distances)).all()

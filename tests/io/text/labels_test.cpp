@@ -103,11 +103,12 @@ TEST(PublicText, RealSetsAndTheirClassesReadAsTheyAre) {
     SCOPED_TRACE(set.input);
     ReadOptions options;
     options.samples = set.input.starts_with("toy");
-    const io::FileTable file = io::read_text(world(), data_folder() / set.input, options);
+    const io::FileTable file =
+        io::read_text(world(), (data_folder() / set.input).string(), options);
     EXPECT_EQ(file.table.rows(), set.n);
     EXPECT_EQ(lines_of(file.warnings), "");
     if (set.truth.empty() || !world().is_root()) continue;
-    const io::Truth truth = io::read_truth(data_folder() / set.truth, set.n, file.ids);
+    const io::Truth truth = io::read_truth((data_folder() / set.truth).string(), set.n, file.ids);
     EXPECT_EQ(std::ssize(truth.class_names), set.classes);
     EXPECT_EQ(lines_of(truth.warnings), "");
   }

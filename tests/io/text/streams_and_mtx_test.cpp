@@ -200,9 +200,9 @@ TEST(PublicText, MatrixMarketSamplesReadAsDocumented) {
           {0, 0, 0, 0, 12}});
   expect({"made_fortran_D_exponent"}, {{10, 0.25}, {0.25, 3}});
   expect({"matrix_array_integer_general"}, {{1, 11}, {2, 22}, {3, 33}});
-  EXPECT_EQ(io::read_text(world(), samples / "lp_afiro.mtx", {}).table.columns, 51);
+  EXPECT_EQ(io::read_text(world(), (samples / "lp_afiro.mtx").string(), {}).table.columns, 51);
 
-  const io::FileTable zenios = io::read_text(world(), samples / "zenios.mtx", {});
+  const io::FileTable zenios = io::read_text(world(), (samples / "zenios.mtx").string(), {});
   double squares = 0;
   for (const double value : zenios.table.sparse().values) squares += value * value;
   EXPECT_NEAR(world().sum(squares), 86.76185695, 1e-8);
