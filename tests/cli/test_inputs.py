@@ -202,6 +202,8 @@ def test_the_header_settles_the_columns(symnmf, file, weight):
     ("text", "warning"),
     [
         ("time,i,j,weight\n5,a,b,2\n6,b,c,3\n7,c,a,4\n", '"time"'),
+        ("p,Pearson r,to gene,gene\n.1,2,a,b\n.1,3,b,c\n.1,4,c,a\n", "unused"),
+        ("a b 2 1082040961\nb c 3 1082040962\nc a 4 1082040963\n", "times"),
         ("source,target,weight\n,,kg\na,b,2\nb,c,3\nc,a,4\n", "units"),
         ("source\ttarget\tweight\n(id)\t(id)\t(kg)\na\tb\t2\nb\tc\t3\nc\ta\t4\n", "header|units"),
         ("a b 2 2016-10-21 10:00\nb c 3 2016-10-22 11:00\nc a 4 2016-10-23 12:00\n", "dates"),
@@ -222,7 +224,15 @@ def test_advice_on_columns(symnmf):
     stamps = written("t.txt", "".join(f"{k} {k + 1} {1082040961 + k}\n" for k in range(5)))
     M, _, warnings = read(symnmf, stamps)
     assert (M.max(), advice(warnings, "columns")) == (1, "--columns 1,2,3")
+    kinds = written("kinds.txt", "a b friend\nb c foe\nc d friend\nd a foe\n")
+    assert read(symnmf, kinds, advice(symnmf.error("info", kinds).split("as in")[1], "columns"))[1]
     assert "no edge list" in symnmf.error("info", CASES / "coords.npz", "--bipartite")
+
+
+def test_samples_with_columns_of_ids_are_no_edges(symnmf):
+    rows = "".join(f"{k},{k % 2},{k % 5},{k % 2 * 9 + k / 20}\n" for k in range(20))
+    file = written("samples.csv", "patient,group,score,age\n" + rows)
+    assert "knn-gaussian" in symnmf("cluster", file, "-r 2").err
 
 
 def test_two_kinds_of_things(symnmf):

@@ -42,9 +42,12 @@ Role role_of(std::string_view name) {
   }
   if (is_one_of(simple, "combinedscore totalscore")) return Role::Total;
   if (is_one_of(simple,
-                "cor corr correlation r rho pearson spearman sim strength w rating bitscore "
+                "cor corr correlation r rho sim strength w rating "
                 "jaccard cosine"))
     return Role::Strength;
+  for (const char* word : {"score", "weight", "similarity", "correlation", "pearson", "spearman"}) {
+    if (simple.starts_with(word) || simple.ends_with(word)) return Role::Strength;
+  }
   if (is_one_of(simple, "distance distances dist dissimilarity")) return Role::Distance;
   if (is_one_of(simple, "p pval pvalue pvalues evalue qvalue padj fdr")) return Role::PValue;
   if (is_one_of(simple, "time timestamp date datetime t ts year")) return Role::Time;

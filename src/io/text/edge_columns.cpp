@@ -120,92 +120,122 @@ std::optional<std::size_t> take_role(const Outline& outline, Columns& columns, R
   return column;
 }
 
-std::optional<std::size_t> take_weight(const Outline& outline, Columns& columns,
-                                       std::optional<Values> values) {
-  for (const Role role : weight_roles(values)) {
-    if (const auto column = take_role(outline, columns, role)) return column;
-  }
-  return std::nullopt;
-}
+/// Takes the columns one role after another. Those that are left go unused.
+class Inference {
+ public:
+  Inference(const Preview& preview, Columns columns, EdgeLayout& layout)
+      : layout_(layout),
+        outline_(layout.outline),
+        path_(preview.path),
+        sample_(preview, outline_),
+        left_(std::move(columns)) {}
 
-void infer(const Preview& preview, const ReadOptions& options, Columns columns,
-           EdgeLayout& layout) {
-  Outline& outline = layout.outline;
-  const Sample sample(preview, outline);
-  const auto warn = [&](const std::string& text) {
-    outline.warnings.push_back(preview.path + ": " + text);
-  };
-  if (columns.size() > 2) layout.weight = take_weight(outline, columns, options.values);
-  Columns times;
-  for (const std::size_t j : Columns(columns)) {
-    if (columns.size() > 2 && (role_of(outline.names[j]) == Role::Time || sample.holds_dates(j))) {
-      times.push_back(j);
-      std::erase(columns, j);
+  void run(std::optional<Values> values) {
+    for (const Role role : weight_roles(values)) {
+      if (!layout_.weight && left_.size() > 2) layout_.weight = take_role(outline_, left_, role);
+    }
+    take_times();
+    const bool may_begin_with_times = !outline_.header && sample_.begins_with_times(left_);
+    take_ends();
+    take_unnamed_weight();
+    layout_.has_evident_ends = has_evident_ends();
+    review(may_begin_with_times);
+  }
+
+ private:
+  void take_times() {
+    for (const std::size_t j : Columns(left_)) {
+      // Ids may be as large as timestamps are.
+      const bool is_stamp = !outline_.header && j >= 2 && sample_.holds_timestamps(j);
+      if (left_.size() > 2 &&
+          (role_of(outline_.names[j]) == Role::Time || sample_.holds_dates(j) || is_stamp)) {
+        times_.push_back(j);
+        std::erase(left_, j);
+      }
     }
   }
-  Columns rest = columns;
-  const auto source = take_role(outline, rest, Role::Source);
-  const auto target = take_role(outline, rest, Role::Target);
-  layout.names_its_ends = source && target;
-  const std::size_t a = layout.source = source && target ? *source : columns[0];
-  const std::size_t b = layout.target = source && target ? *target : columns[1];
-  const bool is_timed = !outline.header && sample.begins_with_times(columns);
-  std::erase_if(columns, [&](std::size_t j) { return j == a || j == b; });
 
-  // In a wide file, either the header's words or the names themselves must show the ends.
-  const bool are_texts = sample.is_text(a) && sample.is_text(b);
-  const bool are_ids =
-      (sample.is_text(a) || sample.is_whole(a)) && (sample.is_text(b) || sample.is_whole(b));
-  layout.names_two_kinds = name_different_things(outline.names[a], outline.names[b]);
-  const bool are_named =
-      layout.names_two_kinds || could_name_ends(outline.names[a], outline.names[b]);
-  const bool has_only_times_beside = !times.empty() && columns.empty();
-  layout.has_evident_ends =
-      (are_named && are_ids &&
-       (layout.weight || has_only_times_beside || (are_texts && !layout.names_two_kinds))) ||
-      (are_texts && sample.share_ids(a, b));
+  /// Those that the header calls so, or else its only two of text, or else the first two.
+  void take_ends() {
+    Columns rest = left_, texts = left_;
+    const auto source = take_role(outline_, rest, Role::Source);
+    const auto target = take_role(outline_, rest, Role::Target);
+    layout_.names_its_ends = source && target;
+    std::erase_if(texts, [&](std::size_t j) { return !sample_.is_text(j); });
+    const Columns& ends =
+        outline_.header && texts.size() == 2 && sample_.share_ids(texts[0], texts[1]) ? texts
+                                                                                      : left_;
+    layout_.source = source && target ? *source : ends[0];
+    layout_.target = source && target ? *target : ends[1];
+    std::erase_if(left_, [&](std::size_t j) { return j == layout_.source || j == layout_.target; });
+    layout_.names_two_kinds =
+        name_different_things(outline_.names[layout_.source], outline_.names[layout_.target]);
+  }
 
-  // A third column is the weight, unless the header or its content says that it is something else.
-  if (!layout.weight && !columns.empty()) {
-    const std::size_t j = columns[0];
-    const bool is_sole =
-        columns.size() == 1 && !sample.is_text(j) && role_of(outline.names[j]) != Role::Id;
-    if (!outline.header && sample.holds_timestamps(j)) {
-      times.push_back(j);
-      columns.erase(columns.begin());
-    } else if (!outline.header || is_sole) {
-      layout.weight = j;
-      columns.erase(columns.begin());
+  /// The next column, unless the header says that it is something else, or leaves a choice.
+  void take_unnamed_weight() {
+    if (layout_.weight || left_.empty()) return;
+    const std::size_t j = left_[0];
+    if (outline_.header &&
+        (left_.size() > 1 || sample_.is_text(j) || role_of(outline_.names[j]) == Role::Id))
+      return;
+    layout_.weight = j;
+    left_.erase(left_.begin());
+  }
+
+  /// A table of samples may begin with two columns of ids too.
+  bool has_evident_ends() const {
+    const std::size_t a = layout_.source, b = layout_.target;
+    const bool are_named = could_name_ends(outline_.names[a], outline_.names[b]);
+    if (sample_.is_text(a) && sample_.is_text(b) && (are_named || sample_.share_ids(a, b)))
+      return true;
+    const auto holds_ids = [&](std::size_t j) { return sample_.is_text(j) || sample_.is_whole(j); };
+    if (!left_.empty() || times_.empty() || !holds_ids(a) || !holds_ids(b)) return false;
+    return are_named || layout_.names_two_kinds ||
+           (!outline_.header && times_[0] > b && sample_.share_ids(a, b));
+  }
+
+  void review(bool may_begin_with_times) {
+    const auto warn = [&](const std::string& text) {
+      outline_.warnings.push_back(path_ + ": " + text);
+    };
+    const std::size_t a = layout_.source + 1, b = layout_.target + 1;
+    if (may_begin_with_times) {
+      layout_.doubt = fmt::format(
+          "column {} ascends like a time, and the next two hold like ids; if those are the ends, "
+          "pass `columns={},{}`",
+          a, b, b + 1);
+      layout_.has_evident_ends |=
+          std::ranges::all_of(left_, [&](auto j) { return sample_.is_text(j); });
+      warn(layout_.doubt);
+    } else if (!outline_.header && !left_.empty()) {
+      layout_.doubt = fmt::format(
+          "it looks like an edge list, but no header says which column is the weight; pass "
+          "`columns={0},{1},N` for column N, or `columns={0},{1}` for none",
+          a, b);
+    }
+    if (!times_.empty()) {
+      warn(fmt::format(
+          "column {} holds dates or times, and went unused{}", title_of(outline_, times_[0]),
+          sample_.is_text(times_[0]) || layout_.weight
+              ? ""
+              : fmt::format("; `columns={},{},{}` would make it the weight", a, b, times_[0] + 1)));
+    }
+    if (!left_.empty()) {
+      warn(
+          fmt::format("{} of the edge list went unused; the first is column {}, and `columns` can "
+                      "choose others",
+                      counted(std::ssize(left_), "column"), title_of(outline_, left_[0])));
     }
   }
-  const std::string ends = fmt::format("{},{}", a + 1, b + 1);
-  if (is_timed) {
-    layout.doubt = fmt::format(
-        "column {} ascends like a time, and the next two hold like ids; if those are the ends, "
-        "pass `columns={},{}`",
-        a + 1, b + 1, b + 2);
-    layout.has_evident_ends |=
-        std::ranges::all_of(columns, [&](auto j) { return sample.is_text(j); });
-    warn(layout.doubt);
-  } else if (!outline.header && !columns.empty()) {
-    layout.doubt = fmt::format(
-        "it looks like an edge list, but no header says which column is the weight; pass "
-        "`columns={0},N` for column N, or `columns={0}` for none",
-        ends);
-  }
-  if (!times.empty()) {
-    warn(fmt::format(
-        "column {} holds dates or times, and went unused{}", title_of(outline, times[0]),
-        sample.is_text(times[0]) || layout.weight
-            ? ""
-            : fmt::format("; `columns={},{}` would make it the weight", ends, times[0] + 1)));
-  }
-  if (!columns.empty()) {
-    warn(fmt::format(
-        "{} of the edge list went unused; the first is column {}, and `columns` can choose others",
-        counted(std::ssize(columns), "column"), title_of(outline, columns[0])));
-  }
-}
+
+  EdgeLayout& layout_;
+  Outline& outline_;
+  const std::string& path_;
+  const Sample sample_;
+  Columns left_;
+  Columns times_;
+};
 
 }  // namespace
 
@@ -216,7 +246,7 @@ bool assign_columns(const Preview& preview, const ReadOptions& options, EdgeLayo
   if (!options.columns.empty()) {
     take_given(preview, options.columns, layout);
   } else if (columns.size() >= 2) {
-    infer(preview, options, std::move(columns), layout);
+    Inference(preview, std::move(columns), layout).run(options.values);
   } else {
     return false;
   }

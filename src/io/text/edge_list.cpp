@@ -184,6 +184,16 @@ FileTable read_edge_list(const Communicator& comm, const Preview& preview, const
                          ValueReader& weights, const ReadOptions& options) {
   constexpr double kNodeBytes = 100;
   const std::string& path = preview.path;
+  if (layout.weight && layout.outline.kinds[*layout.weight] == CellKind::Text) {
+    const Record& row =
+        *std::ranges::find(body_of(preview, layout.outline), CellKind::Text,
+                           [&](const Record& record) { return record.kind(*layout.weight); });
+    fail_at(path, row.line,
+            fmt::format(
+                "column {}: {}; name the edges' `columns`, as in `columns={},{}` for no weights",
+                *layout.weight + 1, value_problem(row.cell(*layout.weight)), layout.source + 1,
+                layout.target + 1));
+  }
   std::unique_ptr<EdgeScan> scan;
   comm.agree([&] { scan = std::make_unique<EdgeScan>(preview, layout, weights); });
   EdgeStore edges(comm, path, options);
