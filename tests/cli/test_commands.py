@@ -175,6 +175,13 @@ def test_the_commands_of_the_manual_run(symnmf, shell):
     assert load("run #1.h5").rank == 4
 
 
+def test_the_commands_of_the_readme_run(shell):
+    np.savetxt("samples.csv", np.random.default_rng(1).random((60, 4)), delimiter=",")
+    commands = re.findall(r"^\$ (?!sbatch)(.*)", (ROOT / "README.md").read_text(), re.MULTILINE)
+    shell(commands)
+    assert load("result.h5").rank == 4
+
+
 @pytest.mark.parametrize("config", sorted(ROOT.glob("configs/*.ini")), ids=lambda path: path.name)
 def test_each_config_runs_as_its_comment_says(shell, config):
     shell(re.findall(r"^#   (.*symnmf .*)", config.read_text(), re.MULTILINE))

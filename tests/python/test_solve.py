@@ -259,7 +259,8 @@ def test_solving_alone_loads_no_mpi():
     assert "/_core." in maps and not re.search("libmpi|mpi4py|hdf5", maps)
 
 
-EXAMPLES = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
+PAGES = "".join((ROOT / page).read_text() for page in ("README.md", "docs/python.md"))
+EXAMPLES = re.findall(r"```python\n(.*?)```", PAGES, re.DOTALL)
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=range(len(EXAMPLES)))
@@ -299,7 +300,7 @@ def test_nan_is_the_missing_value():
     for M in holed, sp.csr_matrix(holed), np.ma.masked_array(A @ A.T, hidden):
         X = symnmf.solve(M, 3, missing="skip").X
         np.testing.assert_allclose(X @ X.T, A @ A.T, atol=0.01)
-    X = symnmf.SymNMF(3, random_state=1, options={"missing": "skip"}).fit_transform(holed)
+    X = symnmf.SymNMF(3, tol=1e-4, options={"missing": "skip"}, random_state=1).fit_transform(holed)
     np.testing.assert_allclose(X @ X.T, A @ A.T, atol=0.01)
 
 
