@@ -59,6 +59,16 @@ Cells::Cells(const Points& points, const Rows& members, Index cell_size)
   set_centres(std::move(centres));
   for (int step = 0; step < kLloydSteps; ++step)
     set_centres(means_of(points, sample, cells_of(points, sample), *centres_));
+  // Near cells get near numbers, so that the queries of a batch share the cells that they probe.
+  Points sorted(cells, points.columns);
+  Index place = 0;
+  for (const std::vector<Pack>& group : of_centres_->cells_) {
+    for (const Pack& pack : group) {
+      for (Index k = 0; k < pack.size; ++k)
+        std::copy_n(centres_->row(pack.members[k]), points.columns, sorted.row(place++));
+    }
+  }
+  set_centres(std::move(sorted));
 }
 
 void Cells::set_centres(Points centres) {

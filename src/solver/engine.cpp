@@ -114,7 +114,7 @@ double cost_of_supports(const Problem& problem, Index nonzeros) {
   const double width = problem.precision == Precision::Double ? 2 : 1;
   const double k = static_cast<double>(nonzeros) / n;
   const double degree = static_cast<double>(problem.M.facts().nonzeros) / n;
-  const double sparse = 1000 + 8 * r + k * (300 + 25 * degree + 2 * r * width) + 10 * r * r / n;
+  const double sparse = 1000 + 8 * r + k * (450 + 25 * degree + 0.6 * r * width) + 10 * r * r / n;
   const double dense = width * (700 + 0.31 * r * r + 0.5 * r * degree);
   return sparse / dense;
 }

@@ -36,6 +36,7 @@ class SupportEngine final : public Engine {
     std::vector<std::int32_t> slots(own_rows());
     std::iota(slots.begin(), slots.end(), slot_of(0));
     held_.share(X_, slots);
+    find_peaks();
   }
 
   void sweep(Index sweep) override {
@@ -51,6 +52,7 @@ class SupportEngine final : public Engine {
       advance_x(static_cast<T>(step));
       triangles_.advance(step, G_, problem_.l1_squared, kernel_G_);
     }
+    find_peaks();
   }
 
   bool descends() const override { return problem_.options.step == Step::Search; }
@@ -75,14 +77,7 @@ class SupportEngine final : public Engine {
     for (Index i = 0; i < own_rows(); ++i) count += std::ssize(X_[slot_of(i)]);
     return count;
   }
-  std::vector<std::int32_t> largest_columns() const override {
-    std::vector<std::int32_t> columns(own_rows());
-    for (Index i = 0; i < own_rows(); ++i) {
-      const SparseRow<T>& x = X_[slot_of(i)];
-      if (!x.empty()) columns[i] = std::ranges::max(x, {}, &Nonzero<T>::value).column;
-    }
-    return columns;
-  }
+  std::vector<std::int32_t> largest_columns() const override { return peaks_; }
   std::pair<Index, Index> readable_rows() const override {
     const Index first = problem_.M.first_row();
     return held_.holds_all() ? std::pair(Index{0}, held_.count())
@@ -133,12 +128,30 @@ class SupportEngine final : public Engine {
     }
   }
 
+  void find_peaks() {
+    peaks_.resize(own_rows());
+    for (Index i = 0; i < own_rows(); ++i) {
+      const SparseRow<T>& x = X_[slot_of(i)];
+      peaks_[i] = x.empty() ? 0 : std::ranges::max(x, {}, &Nonzero<T>::value).column;
+    }
+  }
+
   SparseRows in_users_units(const std::vector<SparseRow<T>>& rows) const {
     SparseRows own;
     for (Index i = 0; i < own_rows(); ++i, own.end_row()) {
       for (const auto [j, value] : rows[slot_of(i)]) own.append(j, problem_.x_scale * value);
     }
     return own;
+  }
+
+  /// Rows of one cluster need the same rows of G and of X, which then stay in the cache.
+  std::vector<std::int32_t> by_cluster(RowList rows) const {
+    std::vector<Index> next(problem_.rank + 1);
+    for (const Index i : rows) ++next[peaks_[i] + 1];
+    std::partial_sum(next.begin(), next.end(), next.begin());
+    std::vector<std::int32_t> sorted(rows.size());
+    for (const std::int32_t i : rows) sorted[next[peaks_[i]]++] = i;
+    return sorted;
   }
 
   /// Calls `work(thread, begin, end)` on threads.
@@ -216,7 +229,7 @@ class SupportEngine final : public Engine {
 
   /// Lists the own rows that move, and returns their ⟨D, MX − ρ₁/4⟩.
   double propose(int round) {
-    const RowList rows = schedule_.own_rows(round);
+    const std::vector<std::int32_t> rows = by_cluster(schedule_.own_rows(round));
     const auto momentum = static_cast<T>(schedule_.momentum(round));
     std::vector<double> linear_terms(rows.size());
     on_threads(std::ssize(rows), [&](int thread, Index begin, Index end) {
@@ -305,12 +318,15 @@ class SupportEngine final : public Engine {
                            unsigned flags) const {
     const GapWeights weights(problem_);
     const double shift = problem_.l1 / 4;
+    std::vector<std::int32_t> rows(own_rows());
+    std::iota(rows.begin(), rows.end(), 0);
+    rows = by_cluster(rows);
     std::vector<GradientSums> parts(ThreadRuns(own_rows(), kRowWork).size());
     on_threads(own_rows(), [&](int thread, Index begin, Index end) {
       SupportRow<T>& row = scratch_[thread];
       GradientSums sums;
-      for (Index i = begin; i < end; ++i) {
-        load(i, std::min(i + 1, end - 1), kernel_G, 0, row);
+      for (Index m = begin; m < end; ++m) {
+        load(rows[m], rows[std::min(m + 1, end - 1)], kernel_G, 0, row);
         sums.y_squared += row.y_squared;
         for (Index k = 0; k < row.count; ++k) {
           const double x = row.x[k];
@@ -344,6 +360,7 @@ class SupportEngine final : public Engine {
   std::vector<SparseRow<T>> D_;      ///< Each row's latest move.
   std::vector<std::int32_t> moved_;  ///< The slots that move in this round, the own ones first.
   Index own_moved_ = 0;
+  std::vector<std::int32_t> peaks_;  ///< The column of each own row's largest entry.
   std::vector<std::uint8_t> has_moved_;
   RowMatrix G_;  ///< XᵀX, in the upper triangle.
   SupportGram<T> kernel_G_;
