@@ -276,7 +276,8 @@ Solution Job::cluster(RankRange ranks, const SolverOptions& options, const Watch
   ranks = resolve_ranks(job, ranks);
   SolverOptions chosen = options;
   chosen.rank = ranks.least;
-  const bool has_many = job.M.block().facts().storage == Storage::Sparse && ranks.least >= kManyColumns;
+  const bool has_many =
+      job.M.block().facts().storage == Storage::Sparse && ranks.least >= kManyColumns;
   chosen.settle = options.settle.value_or(has_many ? kSettleAmongMany : kSettle);
   const Settings identity{{"rank", fmt::format("{}:{}", ranks.least, ranks.most)}};
   chosen = checked_options(job, chosen, {});

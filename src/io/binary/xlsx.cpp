@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cmath>
 
 #include "io/binary/workbook.hpp"
 #include "io/file.hpp"
@@ -88,7 +89,7 @@ class SheetLines final : public text::XmlHandler {
   std::string date_after(double days) const {
     using namespace std::chrono;
     const sys_days origin = book_->counts_from_1904 ? 1904y / January / 1 : 1899y / December / 30;
-    const auto second = static_cast<Index>(days * 86'400 + 0.5);
+    const auto second = Index{std::llround(days * 86'400)};
     const year_month_day date(origin + std::chrono::days(second / 86'400));
     const Index time = second % 86'400;
     return fmt::format("{}-{:02}-{:02}", int{date.year()}, unsigned{date.month()},
