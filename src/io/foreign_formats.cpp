@@ -105,6 +105,14 @@ std::string first_words(std::string_view head) {
   return join(split(lower_case(head), " \t\r\n"), " ");
 }
 
+/// "graph {" or "graph NAME {", but not an edge with NetworkX's attributes.
+bool is_undirected_dot(const std::string& words) {
+  const std::size_t brace = words.find('{');
+  const std::vector<std::string> before = split(words.substr(0, brace), " ");
+  return brace != words.npos && !before.empty() && before[0] == "graph" && before.size() <= 2 &&
+         words.find_first_of("'}", brace) != brace + 1;
+}
+
 void refuse_if(const Foreign& format, std::string_view extension, std::string_view start) {
   const auto begins = [&](std::string_view mark) {
     return !mark.empty() && start.starts_with(mark);
@@ -119,11 +127,7 @@ void refuse_if(const Foreign& format, std::string_view extension, std::string_vi
 
 void refuse_foreign_format(std::string_view extension, std::string_view head) {
   for (const Foreign& format : kBinary) refuse_if(format, extension, head);
-  std::string words = first_words(head);
-  // DOT and GML begin alike, but only DOT has braces.
-  if (words.starts_with("graph") &&
-      words.find('{') < std::min<std::size_t>(words.find_first_of("[,"), 40))
-    words = "digraph ";
+  const std::string words = is_undirected_dot(first_words(head)) ? "digraph " : first_words(head);
   for (const Foreign& format : kTextual) refuse_if(format, extension, words);
 }
 

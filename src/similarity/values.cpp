@@ -133,7 +133,6 @@ void weigh_p_values(const Communicator& comm, Table& M) {
 }
 
 std::string doubt_about_values(const Communicator& comm, const Table& M) {
-  const std::string as_read = "; they were taken for similarities, as `values=similarity` confirms";
   const RowMatrix sample = sample_of(comm, M);
   const Index size = sample.rows();
   const bool is_full =
@@ -143,15 +142,13 @@ std::string doubt_about_values(const Communicator& comm, const Table& M) {
                      grows_with_difference(sample);
   const bool has_tiny =
       sample.maxCoeff() <= 1 && 20 * (sample.array() < 1e-3).count() > size * (size + 20);
-  if (grows ? has_tiny : spans_decades(comm, M)) {
-    return "the entries look like p-values or E-values, of which the smallest count most; if they "
-           "are, pass `values=p-value`" +
-           as_read;
-  }
-  if (!grows) return "";
-  return "the entries look like distances, being 0 on the diagonal and large between unlike rows; "
-         "if they are, pass `values=distance`" +
-         as_read;
+  const bool are_p_values = grows ? has_tiny : spans_decades(comm, M);
+  if (!grows && !are_p_values) return "";
+  return fmt::format(
+      "the entries were taken for similarities, but look like {}, of which the smallest count "
+      "most; "
+      "pass `values={}` if they are, or `values=similarity` if not",
+      are_p_values ? "p-values or E-values" : "distances", are_p_values ? "p-value" : "distance");
 }
 
 }  // namespace symnmf

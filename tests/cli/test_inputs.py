@@ -235,6 +235,11 @@ def test_samples_with_columns_of_ids_are_no_edges(symnmf):
     assert "knn-gaussian" in symnmf("cluster", file, "-r 2").err
 
 
+def test_a_node_may_be_called_graph(symnmf):
+    file = written("edges.txt", "graph tree {'weight': 2}\ntree leaf {}\n")
+    assert read(symnmf, file)[1] == ["graph", "tree", "leaf"]
+
+
 def test_two_kinds_of_things(symnmf):
     file = CASES / "bipartite_numbers.csv"
     assert "--bipartite" in symnmf("info", file).err

@@ -74,8 +74,8 @@ std::string_view ListedGraph::weight_among(std::span<const Attribute> attributes
   if (weight_name_.empty()) {
     for (const text::Role role : text::weight_roles(options_.values)) {
       for (const auto& [name, value] : attributes) {
-        if (text::role_of(name) == role && (weight_name_.empty() || name == "weight") &&
-            parse_number(value))
+        if ((weight_name_.empty() || name == "weight") && name != "id" && parse_number(value) &&
+            text::role_of(name) == role)
           weight_name_ = name;
       }
     }
