@@ -127,7 +127,8 @@ void refuse_if(const Foreign& format, std::string_view extension, std::string_vi
 
 void refuse_foreign_format(std::string_view extension, std::string_view head) {
   for (const Foreign& format : kBinary) refuse_if(format, extension, head);
-  const std::string words = is_undirected_dot(first_words(head)) ? "digraph " : first_words(head);
+  std::string words = first_words(head);
+  if (is_undirected_dot(words)) words = "digraph ";
   for (const Foreign& format : kTextual) refuse_if(format, extension, words);
 }
 

@@ -2,6 +2,7 @@
 #include <array>
 
 #include "symnmf/text.hpp"
+#include "text/utf8.hpp"
 
 namespace symnmf {
 namespace {
@@ -32,14 +33,7 @@ void append_windows_1252(unsigned char byte, std::string& utf8) {
   // It differs from Unicode's first 256 characters from 0x80 to 0x9F only.
   constexpr std::u16string_view kSpecial = u"€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ";
   static_assert(kSpecial.size() == 32);
-  const char16_t code = byte < 0xA0 ? kSpecial[byte - 0x80] : byte;
-  if (code < 0x800) {
-    utf8 += static_cast<char>(0xC0 | code >> 6);
-  } else {
-    utf8 += static_cast<char>(0xE0 | code >> 12);
-    utf8 += static_cast<char>(0x80 | (code >> 6 & 0x3F));
-  }
-  utf8 += static_cast<char>(0x80 | (code & 0x3F));
+  utf8 += as_utf8(byte < 0xA0 ? kSpecial[byte - 0x80] : byte);
 }
 
 /// A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.

@@ -228,8 +228,7 @@ std::vector<OptionGroup> make_table() {
        solvers,
        {{"truth", "FILE",
          "Score against known classes: a label on each line, id and label pairs, an .h5ad file, or "
-         "the /labels of "
-         "a .h5 file."},
+         "the /labels of a .h5 file."},
         {"truth-column", "NAME",
          "The column of that table, or of AnnData's obs, that holds the classes."}}},
       {main, {"convert", "generate"}, {output("The .h5, .mtx or .npy file to write.")}},

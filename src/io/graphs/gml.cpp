@@ -5,6 +5,7 @@
 #include "io/graphs/listed_graph.hpp"
 #include "io/text/line_stream.hpp"
 #include "symnmf/text.hpp"
+#include "text/utf8.hpp"
 
 namespace symnmf::io::graphs {
 namespace {
@@ -12,14 +13,6 @@ namespace {
 constexpr std::size_t kMostNesting = 256;
 constexpr std::size_t kMostStringBytes = std::size_t{4} << 20;
 constexpr std::size_t kMostAttributes = 10'000;
-
-std::string as_utf8(unsigned code) {
-  if (code < 0x80) return {static_cast<char>(code)};
-  const int more = code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-  std::string bytes{static_cast<char>((0xFF80 >> more) | (code >> 6 * more))};
-  for (int k = more - 1; k >= 0; --k) bytes += static_cast<char>(0x80 | (code >> 6 * k & 0x3F));
-  return bytes;
-}
 
 /// What "amp", "#233" or "#xE9" stands for; empty for anything else.
 std::string character_named(std::string_view name) {

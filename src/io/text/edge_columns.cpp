@@ -72,11 +72,6 @@ class Sample {
   const Outline& outline_;
 };
 
-std::string title_of(const Outline& outline, std::size_t j) {
-  return std::to_string(j + 1) +
-         (outline.names[j].empty() ? "" : " (" + excerpt(outline.names[j]) + ")");
-}
-
 std::size_t column_named(const Preview& preview, const Outline& outline, const std::string& word) {
   const std::vector<std::string>& names = outline.names;
   const Index number = parse_digits(word);
@@ -87,7 +82,7 @@ std::size_t column_named(const Preview& preview, const Outline& outline, const s
   if (found != names.end()) return found - names.begin();
   std::vector<std::string> titles;
   for (std::size_t j = 0; j < std::min<std::size_t>(names.size(), 20); ++j)
-    titles.push_back(title_of(outline, j));
+    titles.push_back(column_title(outline, j));
   throw InputError(fmt::format("{} has no column {}; `columns` can name {}", preview.path,
                                excerpt(word), listed(titles, "and")));
 }
@@ -216,7 +211,7 @@ class Inference {
     }
     if (!times_.empty()) {
       warn(fmt::format(
-          "column {} holds dates or times, and went unused{}", title_of(outline_, times_[0]),
+          "column {} holds dates or times, and went unused{}", column_title(outline_, times_[0]),
           sample_.is_text(times_[0]) || layout_.weight
               ? ""
               : fmt::format("; `columns={},{},{}` would make it the weight", a, b, times_[0] + 1)));
@@ -225,7 +220,7 @@ class Inference {
       warn(
           fmt::format("{} of the edge list went unused; the first is column {}, and `columns` can "
                       "choose others",
-                      counted(std::ssize(left_), "column"), title_of(outline_, left_[0])));
+                      counted(std::ssize(left_), "column"), column_title(outline_, left_[0])));
     }
   }
 

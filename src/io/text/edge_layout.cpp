@@ -123,14 +123,12 @@ void skip_counts(const Preview& preview, const ReadOptions& options, EdgeLayout&
   // By chance, an edge of a small graph may have the same numbers.
   const bool is_clear = !has_edges_width || options.header == true || std::ssize(edges) >= 10 ||
                         (counts.size() == 3 && columns == counts[0]);
-  layout.outline.warnings.push_back(fmt::format(
-      is_clear
-          ? fmt::runtime("{}, line {}: read as the counts of the nodes and edges; pass `header=no` "
-                         "if it is an edge")
-          : fmt::runtime(
-                "{}, line {}: read as an edge; pass `header=yes` if it counts the nodes and edges"),
-      preview.path, top.line));
-  if (!has_edges_width || options.header == true) layout.outline.warnings.pop_back();
+  if (has_edges_width && options.header != true) {
+    layout.outline.warnings.push_back(at_line(
+        preview.path, top.line,
+        is_clear ? "read as the counts of the nodes and edges; pass `header=no` if it is an edge"
+                 : "read as an edge; pass `header=yes` if it counts the nodes and edges"));
+  }
   if (!is_clear) return;
   layout.outline.header.reset();
   layout.outline.names.assign(layout.outline.width(), "");

@@ -234,6 +234,11 @@ bool ascends(const Record& record, std::size_t first) {
   return previous >= 0;
 }
 
+std::string column_title(const Outline& outline, std::size_t column) {
+  const std::string& name = outline.names[column];
+  return std::to_string(column + 1) + (name.empty() ? "" : " (" + excerpt(name) + ")");
+}
+
 std::string describe(const Preview& preview, const Outline& outline) {
   std::string text = preview.separator_name();
   text += outline.header

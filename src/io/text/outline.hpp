@@ -42,6 +42,9 @@ bool counts_rows(std::span<const Record> records, std::size_t column);
 /// Whether the cells from `first` on are whole numbers in ascending order, as numeric names are.
 bool ascends(const Record& record, std::size_t first);
 
+/// Its number from 1, and its name if it has one.
+std::string column_title(const Outline& outline, std::size_t column);
+
 /// For example "comma-separated, header on line 3, 2 title lines skipped".
 std::string describe(const Preview& preview, const Outline& outline);
 

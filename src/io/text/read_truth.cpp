@@ -169,10 +169,9 @@ Truth match_truth(const std::string& path, Index n, const std::vector<std::strin
   for (std::size_t i = 0; i < labels.size(); ++i)
     items.push_back({std::ssize(items) + 1, their_ids[i], labels[i]});
   Truth truth;
-  if (ids.empty()) {
-    if (std::ssize(items) != n)
-      throw InputError(fmt::format("{} has {}, but the input has {} and no names to match them by",
-                                   path, counted(std::ssize(items), "cell"), counted(n, "row")));
+  if (ids.empty() && std::ssize(items) != n) {
+    throw InputError(fmt::format("{} has {}, but the input has {} and no names to match them by",
+                                 path, counted(std::ssize(items), "cell"), counted(n, "row")));
   }
   if (ids.empty() || ids == their_ids) {
     for (Item& item : items) item.row = item.line - 1;

@@ -105,11 +105,6 @@ bool could_lack_first_value(const Preview& preview, const Outline& outline) {
          !names.is_quoted.back() && !counts_rows(body, 0);
 }
 
-std::string column_title(const Outline& outline, std::size_t column) {
-  const std::string& name = outline.names[column];
-  return std::to_string(column + 1) + (name.empty() ? "" : " (" + excerpt(name) + ")");
-}
-
 void refuse_misfit_header(const Preview& preview, const Outline& outline) {
   if (outline.header || outline.body == 0 || preview.dialect.separator == ' ') return;
   const Record& above = preview.records[outline.body - 1];
