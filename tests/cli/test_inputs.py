@@ -240,6 +240,13 @@ def test_a_node_may_be_called_graph(symnmf):
     assert read(symnmf, file)[1] == ["graph", "tree", "leaf"]
 
 
+@pytest.mark.parametrize("header", ["r,c,v", "s,t,cost", "v,w,cost"])
+def test_single_letters_name_the_ends(symnmf, header):
+    M, ids, warnings = read(symnmf, written("edges.csv", header + "\n1,2,5\n2,3,6\n3,4,7\n4,5,8\n"))
+    assert edges_of(M, ids) == {("1", "2"): 5, ("2", "3"): 6, ("3", "4"): 7, ("4", "5"): 8}
+    assert not warnings
+
+
 def test_two_kinds_of_things(symnmf):
     file = CASES / "bipartite_numbers.csv"
     assert "--bipartite" in symnmf("info", file).err

@@ -103,18 +103,6 @@ void take_given(const Preview& preview, const std::vector<std::string>& words, E
   layout.names_its_ends = true;
 }
 
-/// Removes the first column of that role from the list, and returns it.
-std::optional<std::size_t> take_role(const Outline& outline, Columns& columns, Role role) {
-  const auto found = std::ranges::find_if(columns, [&](auto j) {
-    return role_of(outline.names[j]) == role &&
-           (role != Role::Strength || outline.kinds[j] != CellKind::Text);
-  });
-  if (found == columns.end()) return std::nullopt;
-  const std::size_t column = *found;
-  columns.erase(found);
-  return column;
-}
-
 /// Takes the columns one role after another. Those that are left go unused.
 class Inference {
  public:
@@ -123,11 +111,13 @@ class Inference {
         outline_(layout.outline),
         path_(preview.path),
         sample_(preview, outline_),
+        first_(columns[0]),
+        second_(columns[1]),
         left_(std::move(columns)) {}
 
   void run(std::optional<Values> values) {
     for (const Role role : weight_roles(values)) {
-      if (!layout_.weight && left_.size() > 2) layout_.weight = take_role(outline_, left_, role);
+      if (!layout_.weight && left_.size() > 2) layout_.weight = take_role(left_, role);
     }
     take_times();
     const bool may_begin_with_times = !outline_.header && sample_.begins_with_times(left_);
@@ -138,12 +128,29 @@ class Inference {
   }
 
  private:
+  /// The letters in "r,c,v" and "s,t,cost" name the ends, but the t of "t,i,j" is a time.
+  Role role_in(std::size_t j) const {
+    const Role role = role_of(outline_.names[j]);
+    const bool could_be_end = j == second_ || (j == first_ && role != Role::Time);
+    return outline_.names[j].size() == 1 && could_be_end ? Role::Unknown : role;
+  }
+
+  /// Removes the first column of that role from the list, and returns it.
+  std::optional<std::size_t> take_role(Columns& columns, Role role) const {
+    const auto found = std::ranges::find_if(columns, [&](std::size_t j) {
+      return role_in(j) == role && (role != Role::Strength || !sample_.is_text(j));
+    });
+    if (found == columns.end()) return std::nullopt;
+    const std::size_t column = *found;
+    columns.erase(found);
+    return column;
+  }
+
   void take_times() {
     for (const std::size_t j : Columns(left_)) {
       // Ids may be as large as timestamps are.
       const bool is_stamp = !outline_.header && j >= 2 && sample_.holds_timestamps(j);
-      if (left_.size() > 2 &&
-          (role_of(outline_.names[j]) == Role::Time || sample_.holds_dates(j) || is_stamp)) {
+      if (left_.size() > 2 && (role_in(j) == Role::Time || sample_.holds_dates(j) || is_stamp)) {
         times_.push_back(j);
         std::erase(left_, j);
       }
@@ -153,8 +160,8 @@ class Inference {
   /// Those that the header calls so, or else its only two of text, or else the first two.
   void take_ends() {
     Columns rest = left_, texts = left_;
-    const auto source = take_role(outline_, rest, Role::Source);
-    const auto target = take_role(outline_, rest, Role::Target);
+    const auto source = take_role(rest, Role::Source);
+    const auto target = take_role(rest, Role::Target);
     layout_.names_its_ends = source && target;
     std::erase_if(texts, [&](std::size_t j) { return !sample_.is_text(j); });
     const Columns& ends =
@@ -171,8 +178,7 @@ class Inference {
   void take_unnamed_weight() {
     if (layout_.weight || left_.empty()) return;
     const std::size_t j = left_[0];
-    if (outline_.header &&
-        (left_.size() > 1 || sample_.is_text(j) || role_of(outline_.names[j]) == Role::Id))
+    if (outline_.header && (left_.size() > 1 || sample_.is_text(j) || role_in(j) == Role::Id))
       return;
     layout_.weight = j;
     left_.erase(left_.begin());
@@ -228,6 +234,7 @@ class Inference {
   Outline& outline_;
   const std::string& path_;
   const Sample sample_;
+  std::size_t first_, second_;
   Columns left_;
   Columns times_;
 };
