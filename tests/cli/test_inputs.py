@@ -119,6 +119,13 @@ def test_numbered_formats_keep_isolated_nodes(symnmf, text):
     assert ids == NUMBERS[:4]
 
 
+def test_graphml_may_be_one_line_of_any_length(symnmf):
+    nodes = "".join(f'<node id="v{k}"/>' + " " * 2**20 for k in range(65))
+    text = f'<graphml><graph>{nodes}<edge source="v0" target="v64"/></graph></graphml>'
+    M, ids, _ = read(symnmf, written("long.xml", text))
+    assert (len(ids), edges_of(M, ids)) == (65, {("v0", "v64"): 1})
+
+
 def test_konect_has_names_and_two_kinds(symnmf):
     written("ent.zoo.animal.name", "ant\nbee\ncat\n")
     M, ids, _ = read(symnmf, written("out.zoo", "% sym unweighted\n% 2 3 3\n1 2\n2 3\n"))

@@ -19,11 +19,14 @@ using Layout = std::variant<TableLayout, EdgeLayout>;
 std::string find_format(const TextSource& source, const ReadOptions& options) {
   const bool names_edges = !options.columns.empty() || options.bipartite;
   if (source.open_pieces) return names_edges ? "edges" : options.format;
+  const std::string extension = inner_extension(source.path);
+  std::string graph = options.format.empty() ? graphs::recognise(source, extension) : "";
+  // XML needs no line ends, so it must not be looked at line by line.
+  if (graph == "graphml" || options.format == "graphml") return "graphml";
   if (has_matrix_market_banner(source) && options.format != "edges") return "mtx";
   if (is_one_of(options.format, "csv tsv") && names_edges) return "edges";
   if (!options.format.empty()) return options.format;
-  const std::string extension = inner_extension(source.path);
-  if (std::string graph = graphs::recognise(source, extension); !graph.empty()) return graph;
+  if (!graph.empty()) return graph;
   if (has_konect_banner(source)) return "konect";
   if (names_edges) return "edges";
   if (is_one_of(extension, ".mtx .mm")) return "mtx";
