@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "symnmf/checkpoint.hpp"
+#include "symnmf/cluster.hpp"
 #include "symnmf/dataset.hpp"
 #include "symnmf/labels.hpp"
 #include "symnmf/solve.hpp"
@@ -33,12 +34,8 @@ struct Solution {
   Summary summary;                      ///< The figures of a result file.
   Settings settings;                    ///< Every effective option.
   std::string checkpoint_failure;  ///< Why a checkpoint couldn't be written, which ends a solve.
-};
-
-/// The numbers of clusters to choose from; equal if it is given.
-struct RankRange {
-  Index least = 1;
-  Index most = 0;  ///< 0 for no wish.
+  /// From `cluster`, for each row of `result.X`. One level is `labels`: see `level` in the summary.
+  Levels levels{};
 };
 
 /// M as the solver holds it, with what its dataset knew. All but the getters are collective.
@@ -52,8 +49,7 @@ class Job {
   double load_seconds() const;
 
   Solution solve(const SolverOptions& options, const Watch& watch = {}) const;
-  /// Clusters a dataset that was built `for_clustering`. `options.rank` is not used, and `settle`
-  /// has a default. With a start, it keeps that start's clusters and their numbers.
+  /// `symnmf::cluster`, which chooses `prune` and `exchange` if they have their defaults.
   Solution cluster(RankRange ranks = {}, const SolverOptions& options = {},
                    const Watch& watch = {}) const;
   /// Gives all later solves one start, unless the dataset had one, and lets each of these refuse
@@ -69,6 +65,10 @@ class Job {
  private:
   std::shared_ptr<Content> content_;
 };
+
+/// Clusters a dataset that was built `for_clustering`. With a start, it keeps that start's clusters
+/// and their numbers. Collective.
+Solution cluster(const Job& job, const ClusterOptions& options = {}, const Watch& watch = {});
 
 /// Every process's rows, on process 0.
 RowMatrix gather_rows(const Processes& processes, const RowMatrix& own_rows);

@@ -288,4 +288,14 @@ Solution Job::cluster(RankRange ranks, const SolverOptions& options, const Watch
   return solution;
 }
 
+Solution cluster(const Job& job, const ClusterOptions& options, const Watch& watch) {
+  SolverOptions solver = options.solver;
+  solver.prune = options.prune.value_or(0);
+  solver.exchange = options.exchange.value_or(Exchange::Allgather);
+  Solution solution = job.cluster(options.ranks, solver, watch);
+  solution.levels = {{solution.labels.begin(), solution.labels.end()}};
+  solution.summary.emplace_back("level", Index{0});
+  return solution;
+}
+
 }  // namespace symnmf
