@@ -10,8 +10,8 @@
 #include "job/findings.hpp"
 #include "job/watched_solve.hpp"
 #include "kernels/threads.hpp"
-#include "solver/engine.hpp"
 #include "solver/packed_rows.hpp"
+#include "solver/plan.hpp"
 #include "solver/saved.hpp"
 #include "symnmf/names.hpp"
 #include "symnmf/text.hpp"
@@ -27,8 +27,6 @@ constexpr Index kFirstColumns = 32;
 constexpr Index kMostByDefault = 200;
 /// With many columns, far tails would be most of X, and say nothing of the labels.
 constexpr double kPrune = 0.1;
-/// From this many values on, X is returned sparse.
-constexpr Index kLargeX = Index{1} << 25;
 
 /// Spare columns go to crumbs and to parts of large clusters, which merging then undoes.
 Index generous(Index rank) { return rank + rank / 2 + 8; }
@@ -137,7 +135,8 @@ class ClusterSearch {
   SolverOptions options_at(Index rank) const {
     SolverOptions options = options_;
     options.rank = rank;
-    const bool is_many = suits_supports(job_.M.block(), options);
+    const bool is_many =
+        rank >= kManyColumns && plan_solve(job_.M.block(), options).form != Form::Dense;
     if (is_many && options.prune == 0) options.prune = kPrune;
     options.sparse_x |= is_many && job_.M.size() * rank >= kLargeX;
     return options;

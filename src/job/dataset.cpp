@@ -8,7 +8,7 @@
 #include "matrix/statistics.hpp"
 #include "matrix/wrap.hpp"
 #include "similarity/build.hpp"
-#include "solver/engine.hpp"
+#include "solver/plan.hpp"
 #include "symnmf/names.hpp"
 #include "symnmf/text.hpp"
 

@@ -8,8 +8,8 @@
 #include "matrix/make_matrix.hpp"
 #include "matrix/redistribute.hpp"
 #include "solver/arguments.hpp"
-#include "solver/memory.hpp"
 #include "solver/packed_rows.hpp"
+#include "solver/plan.hpp"
 
 namespace symnmf {
 namespace {
@@ -32,7 +32,7 @@ void return_freed_memory([[maybe_unused]] Index nonzeros) {
 #endif
 }
 
-/// The default start of release 1.0 was always spectral, and its checkpoints say so.
+/// Earlier releases chose the spectral start more often, and their checkpoints say so.
 bool began_spectral(const Job::Content& job) {
   const Checkpoints& saving = job.checkpoints;
   std::string init;
@@ -135,11 +135,9 @@ double Job::peak_bytes(SolverOptions options, bool has_start) const {
   const Communicator& comm = content_->audience.comm();
   options = resolve(options, 1);
   check_exchange(options.exchange, M.storage());
-  options.init = chosen_init(M.block(), options);
-  if ((has_start || content_->start) && options.restarts < 3)
-    options.init = Init::Random;  // None is spectral.
-  const double solving = solver_bytes(
-      M.block(), options, {threads_to_use(comm, options.threads), node_processes(comm)});
+  const GivenStart given = has_start ? GivenStart::Dense : given_start(content_->start_hooks());
+  const SolveSetting setting{threads_to_use(comm, options.threads), node_processes(comm)};
+  const double solving = plan_solve(M.block(), options, given, setting).peak_bytes;
   const auto result =
       static_cast<double>(8 * M.local_rows() * (options.sparse_x ? 64 : options.rank + 1));
   // The root process holds the labels, and lays them out with the ids for the result file.

@@ -9,7 +9,7 @@
 #include "job/settings.hpp"
 #include "matrix/filling.hpp"
 #include "solver/arguments.hpp"
-#include "solver/memory.hpp"
+#include "solver/plan.hpp"
 #include "symnmf/names.hpp"
 
 namespace symnmf {
@@ -74,8 +74,6 @@ Watcher::Watcher(const Job::Content& job, const Watch& watch, const SolverOption
                         counted(comm.processes(), "process"), counted(resolved.threads, "thread"));
   if (store_ == nullptr) return;
   resumed_ = open_checkpoint(job, identity_);
-  require_solver_memory(job.M.block(), resolved,
-                        {resolved.threads, node_processes(comm), /*takes_snapshots=*/true});
   if (store_->exists()) due_ = comm.now() + job.checkpoints.period;
 }
 
@@ -93,6 +91,10 @@ void Watcher::save(Snapshot snapshot, const Snapshot& more) {
 
 Result Watcher::solve(const SolverOptions& resolved, Hooks hooks, const Snapshot& more) {
   const Communicator& comm = job_.audience.comm();
+  if (store_ != nullptr) {
+    const SolveSetting setting{resolved.threads, node_processes(comm), /*takes_snapshots=*/true};
+    require_room(job_.M.block(), plan_solve(job_.M.block(), resolved, given_start(hooks), setting));
+  }
   const std::optional<Snapshot> resumed = std::exchange(resumed_, std::nullopt);
   hooks.resume = resumed ? &*resumed : nullptr;
   hooks.on_start_pass = watch_.on_start_pass;

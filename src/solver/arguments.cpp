@@ -4,8 +4,8 @@
 
 #include "comm/same_arguments.hpp"
 #include "kernels/random.hpp"
-#include "solver/engine.hpp"
 #include "solver/method.hpp"
+#include "solver/plan.hpp"
 #include "symnmf/names.hpp"
 
 namespace symnmf {
@@ -31,15 +31,6 @@ void check_exchange(Exchange exchange, Storage storage) {
                         ? "held dense, so that each block touches every row; leave it out, or use "
                           "`storage=sparse`"
                         : "held factored, and so sends no moves at all; leave it out"));
-}
-
-Init chosen_init(const RowBlock& M, const SolverOptions& resolved) {
-  constexpr Index kLeastRowsForEach = 8;
-  if (resolved.init != Init::Auto) return resolved.init;
-  // The spectral start ends lower, and is worth its time up to about twice `kManyColumns`.
-  const Index many = must_use_supports(M, resolved) ? kManyColumns : 2 * kManyColumns;
-  const bool is_many = resolved.rank >= many && M.size() >= kLeastRowsForEach * resolved.rank;
-  return is_many && can_use_supports(M, resolved) ? Init::Local : Init::Spectral;
 }
 
 SolverOptions check_arguments(const RowBlock& M, const SolverOptions& options, const Hooks& hooks) {
@@ -84,7 +75,7 @@ SolverOptions check_arguments(const RowBlock& M, const SolverOptions& options, c
         "`missing=skip` doesn't go with {}; leave that out, or use `missing=zero`",
         o.prune > 0 ? "`prune`" : "`algorithm=" + name_of(kAlgorithms, o.algorithm) + "`"));
   }
-  o.init = chosen_init(M, o);
+  o.init = plan_solve(M, o).init;
   return o;
 }
 

@@ -12,7 +12,4 @@ void check_exchange(Exchange exchange, Storage storage);
 /// differ between the processes. Collective, within `Communicator::together`.
 SolverOptions check_arguments(const RowBlock& M, const SolverOptions& options, const Hooks& hooks);
 
-/// What `Init::Auto` stands for.
-Init chosen_init(const RowBlock& M, const SolverOptions& resolved);
-
 }  // namespace symnmf

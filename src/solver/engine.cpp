@@ -90,22 +90,6 @@ std::unique_ptr<Engine> restore_dense_engine(const Problem& problem, Random rand
   return engine;
 }
 
-bool can_use_supports(const RowBlock& M, const SolverOptions& resolved) {
-  return M.facts().storage == Storage::Sparse && resolved.algorithm == Algorithm::Vsbsum &&
-         resolved.schedule == Schedule::Parallel && M.filling() == nullptr;
-}
-
-bool suits_supports(const RowBlock& M, const SolverOptions& resolved) {
-  return can_use_supports(M, resolved) && resolved.rank >= kManyColumns;
-}
-
-bool must_use_supports(const RowBlock& M, const SolverOptions& resolved) {
-  constexpr Index kMostDenseValues = Index{1} << 26;
-  const bool is_too_large = resolved.sparse_x && resolved.rank >= kManyColumns &&
-                            M.size() * resolved.rank > kMostDenseValues;
-  return can_use_supports(M, resolved) && (resolved.prune > 0 || is_too_large);
-}
-
 /// Nanoseconds for a row, fitted to sweeps on one core. Counts decide rather than a clock, so that
 /// a run repeats to the bit.
 double cost_of_supports(const Problem& problem, Index nonzeros) {

@@ -7,9 +7,6 @@
 
 namespace symnmf {
 
-/// With fewer columns, dense rows measured faster than their supports.
-inline constexpr Index kManyColumns = 256;
-
 /// X and the method that moves it, either as dense rows or by their supports. Both give the same
 /// iterates, to rounding. All but the calls on own rows are collective.
 class Engine {
@@ -48,11 +45,6 @@ std::unique_ptr<Engine> restore_dense_engine(const Problem& problem, Random rand
 std::unique_ptr<Engine> restore_support_engine(const Problem& problem, Random random,
                                                const Snapshot& snapshot);
 
-bool can_use_supports(const RowBlock& M, const SolverOptions& resolved);
-/// Whether they can be used, on enough columns that they may be the faster.
-bool suits_supports(const RowBlock& M, const SolverOptions& resolved);
-/// Whether X must stay in its supports, being pruned or too large to be dense.
-bool must_use_supports(const RowBlock& M, const SolverOptions& resolved);
 /// The time of a sweep on the supports over that of a dense one, for an X with that many nonzeros.
 double cost_of_supports(const Problem& problem, Index nonzeros);
 

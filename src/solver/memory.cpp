@@ -2,9 +2,8 @@
 
 #include <algorithm>
 
-#include "host/resources.hpp"
 #include "solver/bsum/reseed.hpp"
-#include "solver/engine.hpp"
+#include "solver/method.hpp"
 #include "solver/rivals/rivals.hpp"
 #include "solver/starts/rotation.hpp"
 #include "solver/starts/subspace_iteration.hpp"
@@ -132,7 +131,7 @@ int node_processes(const Communicator& comm) {
   return static_cast<int>(std::ranges::count(node_of, node_of[comm.process()]));
 }
 
-double support_bytes(const RowBlock& M, const SolverOptions& options, int threads) {
+double support_bytes(const RowBlock& M, const SolverOptions& options, const SolveSetting& setting) {
   constexpr double kRowBytes = 700;  // Of X and of its last move, and its part of the start.
   const auto n = static_cast<double>(M.size());
   const auto own = static_cast<double>(M.local_rows());
@@ -141,12 +140,11 @@ double support_bytes(const RowBlock& M, const SolverOptions& options, int thread
       options.exchange == Exchange::Allgather ? n : std::min(n, own + n * M.facts().neighbor_share);
   const double result = options.sparse_x ? 0 : 8 * r * (own + (options.whole_x ? n : own));
   return kRowBytes * held + 40 * n + 24 * static_cast<double>(M.facts().nonzeros) * own / n +
-         r * r * 36 + 2e4 * r * threads + result;
+         r * r * 36 + 2e4 * r * setting.threads + result;
 }
 
-double solver_bytes(const RowBlock& M, const SolverOptions& options, const SolveSetting& setting) {
-  if (options.init == Init::Local && must_use_supports(M, options))
-    return support_bytes(M, options, setting.threads);
+double dense_bytes(const RowBlock& M, const SolverOptions& options, const SolveSetting& setting,
+                   bool changes_form) {
   const Phases phases(M, options);
   // Shared memory is claimed in advance, and private memory only as it is used.
   const bool is_shared = setting.team_members > 1 && options.exchange == Exchange::Allgather;
@@ -158,26 +156,15 @@ double solver_bytes(const RowBlock& M, const SolverOptions& options, const Solve
   const bool claims_X = is_shared && M.facts().storage != Storage::Factored;
   const double start =
       phases.start() - (finds_eigenvectors(options) && options.restarts < 3 && !claims_X ? X : 0);
-  const bool may_switch = suits_supports(M, options);
   // A change of form holds X, Y and the last moves in double too.
   const double switching =
-      may_switch ? 24.0 * static_cast<double>(M.local_rows() * options.rank) : 0;
+      changes_form ? 24.0 * static_cast<double>(M.local_rows() * options.rank) : 0;
   const Index filling =
       M.filling() != nullptr ? M.size() * RowArray::row_bytes(options.rank, M.precision()) : 0;
   return M.exchange_bytes(used, setting.team_members, setting.threads) +
          static_cast<double>(filling) + small_bytes(M, options, setting.threads) +
          phases.of_other_starts() +
          std::max({start, phases.sweeps(setting.takes_snapshots) + switching, phases.result()});
-}
-
-void require_solver_memory(const RowBlock& M, const SolverOptions& options,
-                           const SolveSetting& setting) {
-  const bool may_use_neighbors = M.facts().storage == Storage::Sparse &&
-                                 options.exchange == Exchange::Allgather &&
-                                 M.comm().processes() > 1;
-  require_memory(M.comm(), solver_bytes(M, options, setting), "X and the solver's arrays",
-                 std::string("lower the rank, use `precision=single`, or ") +
-                     (may_use_neighbors ? "use `exchange=neighbors`" : "run on more nodes"));
 }
 
 }  // namespace symnmf

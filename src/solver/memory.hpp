@@ -18,15 +18,12 @@ struct SolveSetting {
 /// The processes on this one's node, as they would share X.
 int node_processes(const Communicator& comm);
 
-/// The most that a solve takes on this process, beyond M. Memory that a node shares is divided
-/// among its processes. The options must be resolved.
-double solver_bytes(const RowBlock& M, const SolverOptions& options, const SolveSetting& setting);
+/// The most that a solve on dense rows takes on this process, beyond M. Memory that a node shares
+/// is divided among its processes. The options must be resolved.
+double dense_bytes(const RowBlock& M, const SolverOptions& options, const SolveSetting& setting,
+                   bool changes_form);
 
-/// The same while X is held by its supports, if a row has a few dozen nonzeros.
-double support_bytes(const RowBlock& M, const SolverOptions& options, int threads);
-
-/// Throws InputError unless all processes have room for `solver_bytes`. Collective.
-void require_solver_memory(const RowBlock& M, const SolverOptions& options,
-                           const SolveSetting& setting);
+/// The same while X is held by its supports. It is an estimate, since their sizes aren't known.
+double support_bytes(const RowBlock& M, const SolverOptions& options, const SolveSetting& setting);
 
 }  // namespace symnmf

@@ -6,6 +6,7 @@
 
 #include "kernels/row_array.hpp"
 #include "matrix/exchange/block_exchange.hpp"
+#include "solver/plan.hpp"
 #include "symnmf/eigen.hpp"
 #include "symnmf/options.hpp"
 
@@ -14,11 +15,12 @@ namespace symnmf {
 /// A solve in the block's units: with c the scale of M, the solver works on M/c and X/√c.
 struct Problem {
   /// The options must be resolved.
-  Problem(const RowBlock& block, const SolverOptions& resolved,
+  Problem(const RowBlock& block, const SolverOptions& resolved, Form planned,
           std::function<std::unique_ptr<BlockExchange>()> make_exchange)
       : M(block),
         comm(block.comm()),
         options(resolved),
+        form(planned),
         rank(resolved.rank),
         precision(block.precision()),
         scale(block.facts().scale),
@@ -49,6 +51,7 @@ struct Problem {
   const RowBlock& M;
   const Communicator& comm;
   const SolverOptions options;
+  const Form form;
   const Index rank;
   const Precision precision;
   const double scale;

@@ -66,13 +66,13 @@ void Run::switch_engine() {
 }
 
 void Run::choose_engine() {
-  if (!can_use_supports(problem_.M, problem_.options)) return;
+  if (problem_.form == Form::Dense) return;
   const bool is_dense = engine_->dense() != nullptr;
-  bool wants_supports = must_use_supports(problem_.M, problem_.options);
+  bool wants_supports = problem_.form == Form::Supports;
   // Only dense rows can be measured in double.
   const bool needs_digits =
       problem_.precision == Precision::Single && measures().relative_error < kNearlyExact;
-  if (!wants_supports && !needs_digits && problem_.rank >= kManyColumns) {
+  if (!wants_supports && !needs_digits) {
     const double cost = cost_of_supports(problem_, problem_.comm.sum(engine_->own_nonzeros()));
     wants_supports = cost < (is_dense ? 1 / kWorthSwitching : kWorthSwitching);
   }
@@ -86,7 +86,7 @@ bool Run::has_dead_columns() const {
 bool Run::reseed(Index sweep) {
   if (!has_dead_columns()) return false;
   if (engine_->dense() == nullptr) {
-    if (must_use_supports(problem_.M, problem_.options)) return false;
+    if (problem_.form == Form::Supports) return false;
     switch_engine();
   }
   const bool has_changed =
@@ -201,8 +201,8 @@ void Run::save(Snapshot& snapshot) const {
 }
 
 void Run::resume(const Snapshot& snapshot) {
-  const bool by_supports =
-      has_packed(snapshot, "X") && can_use_supports(problem_.M, problem_.options);
+  const bool by_supports = problem_.form == Form::Supports ||
+                           (problem_.form == Form::Cheaper && has_packed(snapshot, "X"));
   engine_ =
       (by_supports ? restore_support_engine : restore_dense_engine)(problem_, random_, snapshot);
   begun_ = saved_values(snapshot, "begun", 1)[0];

@@ -6,8 +6,8 @@
 #include "kernels/threads.hpp"
 #include "solver/algebra.hpp"
 #include "solver/arguments.hpp"
-#include "solver/memory.hpp"
 #include "solver/packed_rows.hpp"
+#include "solver/plan.hpp"
 #include "solver/run.hpp"
 #include "solver/saved.hpp"
 #include "solver/starts/start.hpp"
@@ -194,16 +194,21 @@ class Search {
   std::optional<StopReason> cut_short_;
 };
 
-/// Checks the memory, and then has each node share what the exchange wants.
-void take_memory(const RowBlock& M, const SolverOptions& options, int threads, NodeTeam& team) {
-  const int on_node = node_processes(M.comm());
-  require_solver_memory(M, options, {threads, on_node});
-  const Index bytes = M.node_bytes(exchange_plan(M, options));
-  if (bytes == 0) return;
-  team.share(bytes);
-  if (team.teams() != std::ssize(M.comm().topology().leaders)) {
-    require_solver_memory(M, options, {threads, team.members()});
+/// Checks the memory for dense rows, and then has each node share what their exchange wants.
+std::unique_ptr<BlockExchange> make_exchange(const RowBlock& M, const SolverOptions& options,
+                                             GivenStart given, int threads, NodeTeam& team) {
+  const auto require_room_on = [&](int members) {
+    Plan plan = plan_solve(M, options, given, {threads, members});
+    plan.first_bytes = plan.peak_bytes;
+    require_room(M, plan);
+    return plan.exchange;
+  };
+  const ExchangePlan exchange = require_room_on(node_processes(M.comm()));
+  if (const Index bytes = M.node_bytes(exchange); bytes > 0) {
+    team.share(bytes);
+    if (team.teams() != std::ssize(M.comm().topology().leaders)) require_room_on(team.members());
   }
+  return M.make_exchange(exchange, team);
 }
 
 }  // namespace
@@ -217,15 +222,12 @@ Result solve(const Matrix& M, const SolverOptions& options, const Hooks& hooks) 
     const SolverOptions resolved = check_arguments(block, options, hooks);
     const int threads = threads_to_use(comm, options.threads);
     const ThreadLimit limit(threads);
-    Problem problem(block, resolved, [&] {
-      take_memory(block, resolved, threads, team);
-      return block.make_exchange(exchange_plan(block, resolved), team);
-    });
-    const bool starts_sparse =
-        hooks.start == nullptr && (resolved.init == Init::Local || hooks.sparse_start != nullptr);
-    if (starts_sparse && can_use_supports(block, resolved)) {
-      require_memory(comm, support_bytes(block, resolved, threads), "X and the solver's arrays",
-                     "lower the rank, or ask for a sparse X with `sparse_x`");
+    const GivenStart given = given_start(hooks);
+    const Plan plan = plan_solve(block, resolved, given, {threads});
+    Problem problem(block, resolved, plan.form,
+                    [&] { return make_exchange(block, resolved, given, threads, team); });
+    if (plan.begins_on_supports) {
+      require_room(block, plan);
     } else {
       problem.exchange();
     }

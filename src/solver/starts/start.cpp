@@ -78,7 +78,7 @@ RowArray fill_columns(const Problem& problem, const RowArray& X, Random random) 
 /// Lets disjoint groups overlap and move, by sweeps that leave out the far tails and so cost
 /// little.
 SparseRows spread(const Problem& problem, SparseRows X, Random random) {
-  if (!suits_supports(problem.M, problem.options) || problem.options.prune > 0) return X;
+  if (problem.form == Form::Dense || problem.options.prune > 0) return X;
   const std::unique_ptr<Engine> engine = make_support_engine(problem, random, X, kStartPrune);
   for (Index sweep = 1; sweep <= kStartSweeps; ++sweep) {
     engine->sweep(sweep);
@@ -136,7 +136,7 @@ std::unique_ptr<Engine> Starts::make(int restart, Random sweeps) {
   }
   const SparseRows rows =
       is_given ? given_nonzeros() : spread(problem_, local_start(problem_, random), sweeps);
-  if (suits_supports(problem_.M, problem_.options))
+  if (problem_.form != Form::Dense)
     return make_support_engine(problem_, sweeps, rows, problem_.options.prune);
   Iterate iterate(problem_);
   iterate.assign(problem_, to_array(rows, problem_.rank, problem_.precision));
