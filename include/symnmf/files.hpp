@@ -44,6 +44,7 @@ struct Outputs {
   std::string config{};       ///< The text that the result file keeps of the options.
   /// List only that many of a row's largest memberships in the labels; 0 for all.
   Index memberships = 0;
+  std::string levels{};  ///< CSV: each row's id, and its label at each level. Only of `cluster`.
 };
 /// If that fails after a long solve, or a checkpoint has, it tries to save the result in the
 /// current or the temporary folder, and says so in the Error that it throws.
@@ -70,6 +71,8 @@ struct StoredResult {
 /// later format.
 StoredResult read_result(const std::string& path);
 std::vector<Index> read_result_labels(const std::string& path);
+/// The hierarchy of `cluster`; empty if the file has none.
+Levels read_result_levels(const std::string& path);
 /// The given rows of X, in the given order; all rows if none is given.
 RowMatrix read_result_rows(const std::string& path, std::span<const Index> rows = {});
 

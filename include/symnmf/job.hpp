@@ -70,6 +70,9 @@ class Job {
 /// and their numbers. Collective.
 Solution cluster(const Job& job, const ClusterOptions& options = {}, const Watch& watch = {});
 
+/// As `Job::peak_bytes`, for `cluster`. Collective.
+double cluster_peak_bytes(const Job& job, const ClusterOptions& options = {});
+
 /// Every process's rows, on process 0.
 RowMatrix gather_rows(const Processes& processes, const RowMatrix& own_rows);
 

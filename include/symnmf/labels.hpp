@@ -53,11 +53,14 @@ struct ClusterReport {
   /// For each cluster, the names of up to `kCentral` members with the largest entries in its
   /// column; then empty names up to that number. Only on process 0.
   std::vector<std::string> central;
-  /// If r was chosen: those that were tried, and the modularity of each before its last refinement.
+  /// If r was chosen: the candidates' numbers of clusters, ascending, and their modularities.
   std::vector<Index> ranks_tried;
   std::vector<double> rank_scores;
   /// The mean entry of each cell of a square grid over M, with the rows sorted by cluster.
   std::vector<double> picture;
+  /// The nats by which each candidate shortens the description of the graph, which decides among
+  /// them. Empty in the files of releases that chose by modularity.
+  std::vector<double> rank_savings{};
 
   std::vector<std::string> central_of(Index cluster) const {
     std::vector<std::string> names(&central.at(cluster * kCentral),

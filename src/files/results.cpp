@@ -60,29 +60,35 @@ void with_all_rows(
 void write_solution(const Job& job, const Solution& solution, const Outputs& outputs) {
   constexpr double kSecondsWorthRescue = 2;
   const Result& result = solution.result;
-  const std::vector<Index> moved =
-      labels_on_root(job.content().audience.comm(), result, solution.moved);
-  with_all_rows(
-      job.content().audience.comm(), result, solution.labels,
-      [&](const auto& labels, const io::FactorRows& X) {
-        const std::vector<std::string> ids = job.content().ids.unpack();
-        const auto write = [&](const std::string& path) {
-          io::write_result(path, result, X, {labels, ids, moved}, outputs.config, solution.summary,
-                           solution.report ? &*solution.report : nullptr);
-        };
-        try {
-          if (!solution.checkpoint_failure.empty()) throw Error(solution.checkpoint_failure);
-          if (!outputs.result.empty()) write(outputs.result);
-          if (!outputs.labels.empty())
-            io::write_labels(outputs.labels, ids, labels, X, solution.noise, outputs.memberships);
-          if (!outputs.communities.empty())
-            io::write_communities(outputs.communities, ids, labels, X, solution.noise);
-        } catch (const std::exception& error) {
-          if (job.load_seconds() + result.costs.solve_seconds < kSecondsWorthRescue)
-            throw Error(error.what());
-          rescue(error.what(), write);
-        }
-      });
+  const Communicator& comm = job.content().audience.comm();
+  if (!outputs.levels.empty() && solution.levels.empty())
+    throw InputError("only a solution of `cluster` has levels to write to " + outputs.levels);
+  const std::vector<Index> moved = labels_on_root(comm, result, solution.moved);
+  const bool is_split = !result.options.whole_x && comm.processes() > 1;
+  Levels gathered;
+  for (std::size_t l = 0; l < solution.levels.size() && is_split; ++l)
+    gathered.push_back(comm.concatenate_on_root(solution.levels[l]));
+  const Levels& levels = is_split ? gathered : solution.levels;
+  with_all_rows(comm, result, solution.labels, [&](const auto& labels, const io::FactorRows& X) {
+    const std::vector<std::string> ids = job.content().ids.unpack();
+    const auto write = [&](const std::string& path) {
+      io::write_result(path, result, X, {labels, ids, moved, levels}, outputs.config,
+                       solution.summary, solution.report ? &*solution.report : nullptr);
+    };
+    try {
+      if (!solution.checkpoint_failure.empty()) throw Error(solution.checkpoint_failure);
+      if (!outputs.result.empty()) write(outputs.result);
+      if (!outputs.labels.empty())
+        io::write_labels(outputs.labels, ids, labels, X, solution.noise, outputs.memberships);
+      if (!outputs.levels.empty()) io::write_levels(outputs.levels, ids, levels);
+      if (!outputs.communities.empty())
+        io::write_communities(outputs.communities, ids, labels, X, solution.noise);
+    } catch (const std::exception& error) {
+      if (job.load_seconds() + result.costs.solve_seconds < kSecondsWorthRescue)
+        throw Error(error.what());
+      rescue(error.what(), write);
+    }
+  });
 }
 
 void write_result(const Processes& processes, const std::string& path, const Matrix& M,

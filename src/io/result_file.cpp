@@ -1,12 +1,16 @@
 #include "io/result_file.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "io/atomic_file.hpp"
 #include "io/binary/container.hpp"
 #include "io/folder.hpp"
 #include "io/hdf5/own_file.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::io {
 namespace {
@@ -51,9 +55,12 @@ std::optional<ClusterReport> read_report(const Node& root, Index rank) {
                        group->at("central").strings(rank * ClusterReport::kCentral),
                        to_sizes(group->at("ranks_tried").numbers()),
                        group->at("rank_scores").numbers(), group->at("picture").numbers()};
+  if (const std::optional<Node> savings = root.find("rank_savings"))
+    report.rank_savings = savings->numbers();
   if (std::ssize(report.conductance) != rank ||
       std::ssize(report.central) != rank * ClusterReport::kCentral ||
-      report.ranks_tried.size() != report.rank_scores.size()) {
+      report.ranks_tried.size() != report.rank_scores.size() ||
+      (!report.rank_savings.empty() && report.rank_savings.size() != report.ranks_tried.size())) {
     throw InputError("it is damaged: its 'clusters' don't fit its X");
   }
   return report;
@@ -81,6 +88,60 @@ RowMatrix rows_of_csr(const Node& X, Shape shape, std::span<const Index> rows) {
   return sample;
 }
 
+/// Levels pass through memory in blocks of this many rows.
+constexpr Index kLevelRows = 1 << 16;
+
+void write_levels_at(const File& file, Index offset, std::span<const Levels::value_type> levels) {
+  const Index n = std::ssize(levels.front());
+  std::vector<std::int32_t> block;
+  for (Index first = 0; first < n; first += kLevelRows, block.clear()) {
+    for (Index i = first; i < std::min(n, first + kLevelRows); ++i) {
+      for (const auto& level : levels) block.push_back(level[i]);
+    }
+    file.write_at(offset + first * std::ssize(levels) * Index{sizeof block[0]}, bytes_of(block));
+  }
+}
+
+Levels read_levels(const Node& stored, Shape x) {
+  constexpr Index kMostLevels = 1000;  // Bounds the memory that a damaged file can claim.
+  const bool is_table = stored.is_dataset() && stored.rank() == 2 && stored.defect().empty();
+  const auto [n, count] = is_table ? shape_of(stored.dimensions()) : Shape();
+  if (n != x.rows || count < 1 || count > kMostLevels)
+    throw InputError("it is damaged: its 'levels' are no table of labels for the rows of its X");
+  const auto bound = static_cast<double>(std::max(n, x.columns));
+  const std::unique_ptr<Array> table = stored.array();
+  Levels levels(count);
+  std::vector<double> block;
+  for (Index first = 0; first < n; first += kLevelRows) {
+    block.resize(std::min(kLevelRows, n - first) * count);
+    table->read({first, 0, std::ssize(block) / count, count}, block.data());
+    for (Index k = 0; k < std::ssize(block); ++k) {
+      const double label = block[k];
+      if (!(label >= kNoLabel && label < bound) || label != std::floor(label))
+        throw InputError("it is damaged: its 'levels' have the label " + exact(label));
+      levels[k % count].push_back(static_cast<std::int32_t>(label));
+    }
+  }
+  return levels;
+}
+
+/// All rows of a cluster must have one label at the level before.
+void require_nested(const Levels& levels) {
+  constexpr std::int32_t kUnseen = -2;
+  for (std::size_t l = 1; l < levels.size() && !levels[l].empty(); ++l) {
+    std::vector<std::int32_t> parents(std::ranges::max(levels[l]) + 1, kUnseen);
+    for (std::size_t i = 0; i < levels[l].size(); ++i) {
+      const std::int32_t label = levels[l][i];
+      if (label == kNoLabel) continue;
+      const std::int32_t parent = std::exchange(parents[label], levels[l - 1][i]);
+      if (parent == kUnseen || parent == parents[label]) continue;
+      throw InputError(fmt::format(
+          "it is damaged: its 'levels' aren't nested: cluster {} of level {} has two parents",
+          label, l));
+    }
+  }
+}
+
 template <class Read>
 auto with_result(const std::string& path, const Read& read) {
   refresh_lookup(path);
@@ -101,7 +162,7 @@ std::optional<T> find_value(const Summary& summary, const std::string& key) {
 void write_result(const std::string& path, const Result& result, const FactorRows& X,
                   const RowFacts& rows, const std::string& config, const Summary& summary,
                   const ClusterReport* report) {
-  const auto& [labels, ids, moved] = rows;
+  const auto& [labels, ids, moved, levels] = rows;
   hdf5::FilePlan plan;
   hdf5::stamp(plan, X.sparse != nullptr ? kResultFormat : kDenseFormat);
   plan.add_attribute("/", "config", config);
@@ -120,12 +181,18 @@ void write_result(const std::string& path, const Result& result, const FactorRow
     plan.add_vector("clusters/ranks_tried", report->ranks_tried);
     plan.add_vector("clusters/rank_scores", report->rank_scores);
     plan.add_vector("clusters/picture", report->picture);
+    // Outside the group, in which released Python packages allow no other name.
+    plan.add_vector("rank_savings", report->rank_savings);
   }
   const std::vector<Index> shape{std::ssize(labels), X.columns};
+  std::vector<hdf5::Reservation> arrays;
+  if (X.sparse == nullptr) arrays.push_back({"X", hdf5::Type::Float64, shape});
+  if (!levels.empty())
+    arrays.push_back({"levels", hdf5::Type::Int32, {shape[0], std::ssize(levels)}});
   const hdf5::Skeleton skeleton =
       X.sparse != nullptr
-          ? std::move(plan).finish_with_csr("X", shape, std::ssize(X.sparse->values))
-          : std::move(plan).finish({{"X", hdf5::Type::Float64, shape}});
+          ? std::move(plan).finish_with_csr("X", shape, std::ssize(X.sparse->values), arrays)
+          : std::move(plan).finish(arrays);
   AtomicFile output(path);
   for (const auto& [start, bytes] : skeleton.parts()) output.file().write_at(start, bytes);
   Index offset = skeleton.offsets[0];
@@ -139,6 +206,7 @@ void write_result(const std::string& path, const Result& result, const FactorRow
       offset += static_cast<Index>(values.size_bytes());
     });
   }
+  if (!levels.empty()) write_levels_at(output.file(), skeleton.offsets.back(), levels);
   output.commit();
 }
 
@@ -190,6 +258,15 @@ std::vector<Index> read_result_labels(const std::string& path) {
       throw InputError("it is damaged: its labels don't fit its X");
     }
     return std::vector<Index>(values.begin(), values.end());
+  });
+}
+
+Levels read_result_levels(const std::string& path) {
+  return with_result(path, [](const Node& root) {
+    const std::optional<Node> stored = root.find("levels");
+    Levels levels = stored ? io::read_levels(*stored, io::shape_of_x(root)) : Levels();
+    io::require_nested(levels);
+    return levels;
   });
 }
 

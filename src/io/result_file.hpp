@@ -19,6 +19,7 @@ struct RowFacts {
   std::span<const Index> labels;
   std::span<const std::string> ids{};
   std::span<const Index> moved{};
+  std::span<const Levels::value_type> levels{};
 };
 
 /// Writes atomically. `X` has a row for each label, and stands in for that of `result`. `config` is

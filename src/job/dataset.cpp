@@ -1,12 +1,12 @@
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include "clustering/components.hpp"
-#include "comm/same_arguments.hpp"
 #include "generators/generate.hpp"
 #include "job/content.hpp"
 #include "matrix/redistribute.hpp"
 #include "matrix/statistics.hpp"
 #include "matrix/wrap.hpp"
+#include "options/settings.hpp"
 #include "similarity/build.hpp"
 #include "solver/plan.hpp"
 #include "symnmf/names.hpp"
@@ -147,19 +147,7 @@ void Dataset::set_start(Dataset& given, const std::string& name) {
 void Dataset::build(const BuildOptions& options) {
   if (content_->built) throw InputError("the dataset is built already");
   const Audience& audience = content_->audience;
-  require_same_arguments(audience.comm(),
-                         {{"`similarity`", options.similarity},
-                          {"`neighbors`", options.neighbors},
-                          {"`neighbor_search`", options.neighbor_search},
-                          {"`normalize`", options.normalize},
-                          {"`regularization`", options.regularization},
-                          {"`for_clustering`", options.for_clustering},
-                          {"`symmetrize`", options.symmetrize},
-                          {"`values`", options.values},
-                          {"`missing`", options.missing},
-                          {"`storage`", options.storage},
-                          {"`precision`", options.precision},
-                          {"`shares`", fmt::to_string(fmt::join(options.shares, ","))}});
+  require_same_options(audience.comm(), options);
   BuildOptions chosen = options;
   chosen.is_edge_list |= content_->is_edge_list;
   BuiltMatrix built = build_matrix(

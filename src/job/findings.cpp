@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "job/settings.hpp"
+#include "options/settings.hpp"
 #include "symnmf/names.hpp"
 #include "symnmf/text.hpp"
 
@@ -136,8 +136,8 @@ void examine(const Job::Content& job, const RowLabels& labels, Solution& solutio
     summary.insert(summary.end(),
                    {{"accuracy", scores->accuracy}, {"nmi", scores->nmi}, {"ari", scores->ari}});
   }
-  solution.settings = method_settings(options, job.start_name);
-  solution.settings.merge(limit_settings(options));
+  solution.settings = settings_of(options);
+  if (!job.start_name.empty()) solution.settings["init"] = job.start_name;
   solution.settings.merge(settings_of(job.built));
   if (job.checkpoints.store) solution.settings["checkpoint-every"] = exact(job.checkpoints.period);
 }

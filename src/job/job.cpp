@@ -148,6 +148,16 @@ double Job::peak_bytes(SolverOptions options, bool has_start) const {
                                                             std::max(solving, writing)));
 }
 
+double cluster_peak_bytes(const Job& job, const ClusterOptions& options) {
+  constexpr Index kUsualRank = 32;
+  const auto [least, most] = options.ranks;
+  SolverOptions solver = options.solver;
+  solver.rank = std::min(job.matrix().size(), most != 0 ? most : std::max(least, kUsualRank));
+  solver.prune = options.prune.value_or(0);
+  solver.exchange = options.exchange.value_or(Exchange::Allgather);
+  return job.peak_bytes(solver);
+}
+
 RowMatrix gather_rows(const Processes& processes, const RowMatrix& own_rows) {
   const Communicator& comm = processes.comm();
   const Index columns = comm.max(Index{own_rows.cols()});

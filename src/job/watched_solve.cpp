@@ -6,8 +6,8 @@
 
 #include "host/resources.hpp"
 #include "job/checkpoints.hpp"
-#include "job/settings.hpp"
 #include "matrix/filling.hpp"
+#include "options/settings.hpp"
 #include "solver/arguments.hpp"
 #include "solver/plan.hpp"
 #include "symnmf/names.hpp"
@@ -28,7 +28,9 @@ std::string progress_line(const Progress& progress, const SolverOptions& options
 /// Only the start's own name counts, so that a job's folder may move between runs.
 CheckpointIdentity identity_of(const Job::Content& job, const SolverOptions& resolved,
                                Settings options) {
-  options.merge(method_settings(resolved, std::filesystem::path(job.start_name).filename()));
+  if (!job.start_name.empty())
+    options.emplace("init", std::filesystem::path(job.start_name).filename());
+  options.merge(settings_of(resolved, Field::kInCheckpoint));
   options["precision"] = name_of(kPrecisions, job.M.precision());
   if (const Filling* filling = job.M.block().filling())
     options["missing"] = "skip, for " + counted(filling->count(), "value");

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "comm/same_arguments.hpp"
 #include "kernels/random.hpp"
+#include "options/settings.hpp"
 #include "solver/method.hpp"
 #include "solver/plan.hpp"
 #include "symnmf/names.hpp"
@@ -35,33 +35,10 @@ void check_exchange(Exchange exchange, Storage storage) {
 
 SolverOptions check_arguments(const RowBlock& M, const SolverOptions& options, const Hooks& hooks) {
   SolverOptions o = resolve(options, M.comm().processes());
-  require_same_arguments(M.comm(),
-                         {{"`rank`", o.rank},
-                          {"`algorithm`", o.algorithm},
-                          {"`schedule`", o.schedule},
-                          {"`rounds`", o.rounds},
-                          {"`step`", o.step},
-                          {"`step_size`", o.step_size},
-                          {"`momentum`", o.momentum},
-                          {"`inner_iterations`", o.inner_iterations},
-                          {"`penalty`", o.penalty},
-                          {"`l1`", o.l1},
-                          {"`l1_squared`", o.l1_squared},
-                          {"`init`", o.init},
-                          {"`seed`", o.seed},
-                          {"`restarts`", o.restarts},
-                          {"`max_sweeps`", o.max_sweeps},
-                          {"`tolerance`", o.tolerance},
-                          {"`target_error`", o.target_error},
-                          {"`time_limit`", o.time_limit},
-                          {"`prune`", o.prune},
-                          {"`sparse_x`", o.sparse_x},
-                          {"the use of hooks.sparse_start", hooks.sparse_start != nullptr},
-                          {"`settle`", o.settle},
-                          {"`exchange`", o.exchange},
-                          {"`whole_x`", o.whole_x},
-                          {"the use of hooks.start", hooks.start != nullptr},
-                          {"hooks.resume", digest_of_shared(hooks.resume)}});
+  require_same_options(M.comm(), o,
+                       {{"the use of hooks.sparse_start", hooks.sparse_start != nullptr},
+                        {"the use of hooks.start", hooks.start != nullptr},
+                        {"hooks.resume", digest_of_shared(hooks.resume)}});
   if (o.rank > M.size()) {
     throw InputError(fmt::format("`rank` is {}, but must be at most n = {}", o.rank, M.size()));
   }

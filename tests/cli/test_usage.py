@@ -7,6 +7,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 from driver import ENDLESS, PROGRAM, ROOT, environment, finish
@@ -216,6 +217,33 @@ def test_help_manual_and_docs_name_every_option(symnmf):
             subprocess.run(["groff", "-man", "-ww", "-z"], input=page, capture_output=True).stderr
             == b""
         )
+
+
+def test_the_defaults_in_the_help_are_those_of_a_run(symnmf, M):
+    text = " ".join(symnmf("solve --help").out.split())
+
+    def default(name):
+        return re.search(rf"--{name} [^ ]+ [A-Za-z](?:(?!Default).)*Default: (.*?)\. ", text)[1]
+
+    def config(options):
+        lines = symnmf.solve("M.npy -r 2", options).config.splitlines()
+        return dict(line.split(" = ") for line in lines)
+
+    used = config("")
+    for name in "algorithm schedule rounds step seed restarts max-sweeps tolerance".split():
+        assert default(name) == used[name]
+    passes = config("--algorithm vbsum")["inner-iterations"], used["inner-iterations"]
+    assert default("inner-iterations") == "{} for vbsum, {} for vsbsum".format(*passes)
+
+
+def test_a_checkpoint_of_a_default_run_names_only_the_released_options(symnmf, M):
+    symnmf(SOLVE, "--max-sweeps 1 --checkpoint state.h5")
+    with h5py.File("state.h5") as file:
+        saved = " ".join(f"{name}={value}" for name, value in sorted(file["options"].attrs.items()))
+    assert saved == (
+        "algorithm=vsbsum init=spectral inner-iterations=2 l1=0 l1-squared=0 momentum=on "
+        "precision=double rank=2 restarts=1 rounds=4 schedule=parallel seed=1 step=search"
+    )
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ import time
 import tracemalloc
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -205,6 +206,75 @@ def test_cluster_agrees_with_the_program(graph, program):
     program(1, "report python.h5 -o report.html")
     with pytest.raises(ValueError, match="a pair"):
         symnmf.cluster(graph, (1, 2, 3))
+
+
+@pytest.mark.parametrize("resolution", [None, 3])
+def test_levels_agree_with_the_program(graph, program, resolution):
+    sp.save_npz("graph.npz", graph)
+    flag = f"--resolution {resolution}" if resolution else ""
+    program(1, f"cluster graph.npz {flag} -o program.h5 --levels-out program.csv")
+    files = {"output": "python.h5", "levels_out": "python.csv"}
+    result = symnmf.cluster(graph, resolution=resolution, threads=1, **files)
+    assert_array_equal(result.levels[:, result.level], result.labels)
+    for other in symnmf.load("program.h5"), symnmf.load("python.h5"):
+        assert_array_equal(other.levels, result.levels)
+        assert_array_equal(other.clusters.rank_savings, result.clusters.rank_savings)
+    assert Path("python.csv").read_text() == Path("program.csv").read_text()
+
+
+def test_only_cluster_has_levels_and_a_resolution(graph):
+    assert symnmf.solve(graph, 3, output="solved.h5").levels is None
+    assert symnmf.load("solved.h5").levels is None
+    with pytest.raises(TypeError, match="resolution"):
+        symnmf.solve(graph, 3, resolution=1)
+
+
+@pytest.mark.parametrize(
+    "options, words",
+    [
+        ({"rank": 3, "resolution": 1}, "rank and resolution both"),
+        ({"resolution": "high"}, "resolution must be a number"),
+        ({"levels_out": "absent/levels.csv"}, "cannot write"),
+        ({"levels_out": "a", "output": "./a"}, "a file of its own"),
+        ({"levels_out": "levels.csv", "whole_x": False}, "leave out whole_x"),
+    ],
+)
+def test_bad_options_of_cluster_name_their_cause(graph, options, words):
+    with pytest.raises(ValueError, match=words):
+        symnmf.cluster(graph, **options)
+
+
+def test_older_results_of_cluster_load_and_damaged_levels_are_named(graph):
+    symnmf.cluster(graph, output="result.h5")
+    with h5py.File("result.h5", "r+") as file:
+        del file["levels"], file["rank_savings"]
+    older = symnmf.load("result.h5")
+    assert older.levels is None and older.clusters.rank_savings.size == 0
+    with h5py.File("result.h5", "r+") as file:
+        file["levels"] = np.zeros((599, 2), int)
+    with pytest.raises(ValueError, match="damaged: its 'levels'"):
+        symnmf.load("result.h5")
+
+
+DISTRIBUTED_LEVELS = """
+import numpy as np, scipy.sparse as sp, symnmf
+from mpi4py import MPI
+comm = MPI.COMM_WORLD
+M = sp.load_npz("graph.npz")
+ends = [0, *[17] * (comm.size - 1), M.shape[0]]  # The middle blocks are empty.
+rows = M[ends[comm.rank] : ends[comm.rank + 1]]
+whole = symnmf.cluster(rows, comm=comm, levels_out="levels.csv")
+assert np.array_equal(whole.levels, np.loadtxt("levels.csv", delimiter=",", skiprows=1)[:, 1:])
+part = symnmf.cluster(rows, comm=comm, whole_x=False)
+assert np.array_equal(part.levels, whole.levels[part.first_row :][: len(part.labels)])
+"""
+
+
+@pytest.mark.parametrize("processes", [2, 3])
+def test_each_process_has_the_levels_of_its_rows(graph, run, processes):
+    sp.save_npz("graph.npz", graph)
+    run(processes, sys.executable, "-m", "mpi4py", "-c", DISTRIBUTED_LEVELS)
+    assert len(Path("levels.csv").read_text().splitlines()) == 601
 
 
 def test_a_released_result_loads():

@@ -136,8 +136,7 @@ Outcome run_compare(const Context& context) {
   const Arguments& arguments = context.arguments;
   arguments.require({"input", "rank", "algorithms", "output"});
   const InputOptions input = input_options(context);
-  SolverOptions given = solver_options(arguments);
-  given.threads = input.build.threads;
+  const SolverOptions given = solver_options(arguments, input.build.threads);
   const std::vector<SolverOptions> runs = plan_runs(context, given);
   prepare_folder(context, runs);
   Job job = load_job(context, input);

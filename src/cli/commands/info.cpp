@@ -11,9 +11,7 @@
 namespace symnmf::cli {
 namespace {
 
-std::optional<double> bytes_to_solve(const Context& context, Dataset M) {
-  SolverOptions options = solver_options(context.arguments);
-  options.threads = M.build_options().threads;
+std::optional<double> peak_bytes(const Context& context, Dataset M, const ClusterOptions& options) {
   M.listen({});
   std::optional<Job> job;
   try {
@@ -22,13 +20,21 @@ std::optional<double> bytes_to_solve(const Context& context, Dataset M) {
     context.console.warn(std::string("a solve would be refused: ") + error.what());
     return std::nullopt;
   }
-  return job->peak_bytes(options, !start_file(context.arguments).empty());
+  if (is_clustering(context.arguments)) return cluster_peak_bytes(*job, options);
+  return job->peak_bytes(options.solver, !start_file(context.arguments).empty());
 }
 
 Outcome run_info(const Context& context) {
-  context.arguments.require({"input"});
-  const std::optional<Index> rank = context.arguments.whole<Index>("rank");
-  Dataset M = load_dataset(context, input_options(context));
+  const Arguments& arguments = context.arguments;
+  arguments.require({"input"});
+  const bool clusters = is_clustering(arguments);
+  if (arguments.has("resolution") && !clusters)
+    throw InputError("--resolution applies only to cluster; add --cluster");
+  const InputOptions input = input_options(context);
+  const ClusterOptions options =
+      cluster_options(arguments, solver_options(arguments, input.build.threads));
+  const bool has_run = clusters || arguments.has("rank");
+  Dataset M = load_dataset(context, input);
   const Index n = M.rows();
   const BuildOptions built = M.build_options();
   const std::string description = M.description();
@@ -36,9 +42,11 @@ Outcome run_info(const Context& context) {
   const Statistics facts = M.statistics();
   const Components components = M.components();
   const double of_matrix = M.matrix_bytes();
-  const std::optional<double> peak = rank ? bytes_to_solve(context, std::move(M)) : std::nullopt;
+  const std::optional<double> peak =
+      has_run ? peak_bytes(context, std::move(M), options) : std::nullopt;
   const double needed = peak.value_or(of_matrix);
   const double density = static_cast<double>(facts.nonzeros) / std::pow(n, 2);
+  const std::string run = clusters ? "cluster" : fmt::format("r = {}", options.solver.rank);
   const std::string storage = name_of(kStorages, built.storage);
 
   Outcome outcome{.is_answer = true};
@@ -59,10 +67,10 @@ Outcome run_info(const Context& context) {
       fact("Storage",
            fmt::format("{}, {} precision", storage, name_of(kPrecisions, built.precision))) +
       fact("Memory needed", format_bytes(of_matrix) + " for M, shared among the processes") +
-      fact("", peak   ? fmt::format("up to {} in all, for r = {} on {}", format_bytes(needed),
-                                    exact(rank), counted(context.processes.count(), "process"))
-               : rank ? "and more for the solver"
-                      : "add -r R to count the solver's too");
+      fact("", peak      ? fmt::format("up to {} in all, for {} on {}", format_bytes(needed), run,
+                                       counted(context.processes.count(), "process"))
+               : has_run ? "and more for the solver"
+                         : "add -r R to count the solver's too");
   outcome.facts = {{"n", n},
                    {"nonzeros", facts.nonzeros},
                    {"minimum", facts.minimum},
@@ -89,7 +97,8 @@ Command info_command() {
           .operands = {"input"},
           .examples = {{"Look at a graph", "symnmf info edges.txt"},
                        {"Size up a solve before running it",
-                        "symnmf info samples.csv --similarity gaussian -r 4"}},
+                        "symnmf info samples.csv --similarity gaussian -r 4"},
+                       {"The same for cluster", "symnmf info edges.txt --cluster"}},
           .run = run_info};
 }
 

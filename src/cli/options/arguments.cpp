@@ -91,6 +91,40 @@ std::string Arguments::word(const std::string& name) const {
   return value;
 }
 
+/// Nothing for a FILE in place of a word, which the command reads itself.
+std::optional<FieldValue> Arguments::value_of(const Field& field) const {
+  const std::string& name = field.name;
+  const Field::Member& member = field.member;
+  if (member.placeholder == "on|off") return name_of(kOnOff, flag(name));
+  if (member.placeholder.ends_with("|FILE") &&
+      std::ranges::count(member.words, lower_case(text(name))) == 0) {
+    return std::nullopt;
+  }
+  if (const std::optional<double> size = parse_number(text(name)); size && member.takes_number())
+    return size;
+  const auto parse = [&]<class Value>(const Value&) -> std::optional<FieldValue> {
+    if constexpr (std::is_same_v<Value, bool>) {
+      return on_or_off(name);
+    } else if constexpr (std::is_integral_v<Value>) {
+      return whole<Value>(name);
+    } else if constexpr (std::is_same_v<Value, double>) {
+      return number(name);
+    } else if constexpr (std::is_same_v<Value, std::string>) {
+      return word(name);
+    } else {
+      return numbers(name);
+    }
+  };
+  return std::visit(parse, member.type);
+}
+
+void Arguments::read(const std::vector<Field>& fields) const {
+  for (const Field& field : fields) {
+    if (!field.member.set || !has(field.name)) continue;
+    if (const std::optional<FieldValue> value = value_of(field)) field.member.set(*value);
+  }
+}
+
 std::string Arguments::complaint(const std::string& name, const std::string& rule) const {
   const std::string& origin = given_.at(name).origin;
   const bool is_operand = command_->is_operand(*command_->find(name));

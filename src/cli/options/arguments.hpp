@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "options/definitions.hpp"
+#include "symnmf/fields.hpp"
 #include "symnmf/names.hpp"
-#include "symnmf/summary.hpp"
 
 namespace symnmf::cli {
 
@@ -45,6 +45,9 @@ class Arguments {
     return value_named(names, word(name));
   }
 
+  /// Sets each of the fields that was given.
+  void read(const std::vector<Field>& fields) const;
+
   /// Throws "--NAME must be RULE, but is 'VALUE'".
   [[noreturn]] void refuse(const std::string& name, const std::string& rule) const;
   /// Refuses a value that is none of the option's alternatives, and suggests the nearest.
@@ -60,6 +63,7 @@ class Arguments {
   };
 
   std::string word(const std::string& name) const;
+  std::optional<FieldValue> value_of(const Field& field) const;
   std::string complaint(const std::string& name, const std::string& rule) const;
 
   const Command* command_;

@@ -58,32 +58,64 @@ std::string list_of_sizes(const std::vector<Index>& sizes) {
   return list;
 }
 
-/// Those near the chosen one, since there may be hundreds.
-std::string rank_scores(const ClusterReport& report, Index chosen) {
-  constexpr Index kEachSide = 20;
+/// Those near the chosen one, since there may be hundreds. A search that an earlier release began
+/// has no savings.
+std::string candidates(const ClusterReport& report, Index chosen) {
+  constexpr Index kEachSide = 10;
+  const std::vector<Index>& tried = report.ranks_tried;
+  const bool has_savings = !report.rank_savings.empty();
+  const Index middle = std::ranges::lower_bound(tried, chosen) - tried.begin();
   std::vector<std::string> scores;
-  for (std::size_t k = 0; k < report.ranks_tried.size(); ++k) {
-    if (std::abs(report.ranks_tried[k] - chosen) > kEachSide) continue;
-    scores.push_back(fmt::format("{}:{:.3f}", report.ranks_tried[k], report.rank_scores[k]));
+  for (Index k = 0; k < std::ssize(tried); ++k) {
+    if (std::abs(k - middle) > kEachSide) continue;
+    scores.push_back(has_savings ? fmt::format("{}:{:.0f}", tried[k], report.rank_savings[k])
+                                 : fmt::format("{}:{:.3f}", tried[k], report.rank_scores[k]));
   }
-  const char* rest = scores.size() < report.ranks_tried.size() ? "; --json lists them all" : "";
-  return fact("Rank",
-              fmt::format("{}, chosen by these modularities; to override it, use -r", chosen)) +
-         paragraph("", join(scores, " ") + rest, kFactIndent);
+  const char* rest = scores.size() < tried.size() ? "; --json lists them all" : "";
+  return fact("Rank", fmt::format("{}, chosen by {}; to override it, use -r", chosen,
+                                  has_savings ? "description length" : "these modularities")) +
+         paragraph("", (has_savings ? "nats saved by each r: " : "") + join(scores, " ") + rest,
+                   kFactIndent);
+}
+
+template <class Value>
+Value summary_value(const Solution& solution, const char* key) {
+  return std::get<Value>(
+      std::ranges::find(solution.summary, key, &Summary::value_type::first)->second);
+}
+
+/// The number of clusters of each level, on process 0. Each process has the labels of its own rows.
+std::vector<Index> count_clusters(const Processes& processes, const Levels& levels) {
+  RowMatrix own = RowMatrix::Zero(1, std::ssize(levels));
+  for (Index l = 0; l < own.cols(); ++l) {
+    if (!levels[l].empty()) own(0, l) = std::ranges::max(levels[l]) + 1;
+  }
+  const RowMatrix all = gather_rows(processes, own);
+  std::vector<Index> counts(levels.size());
+  for (Index l = 0; l < all.cols() && all.rows() > 0; ++l)
+    counts[l] = static_cast<Index>(all.col(l).maxCoeff());
+  return counts;
+}
+
+void describe_levels(const Processes& processes, const Solution& solution, Outcome& outcome) {
+  const std::vector<Index> counts = count_clusters(processes, solution.levels);
+  outcome.details.emplace_back("level_clusters", counts);
+  outcome.text +=
+      paragraph("Levels",
+                counts.size() == 1
+                    ? "one, of " + counted(counts[0], "cluster")
+                    : fmt::format("{} clusters, from level 0 on; the labels are level {}",
+                                  list_of_sizes(counts), summary_value<Index>(solution, "level")),
+                kFactIndent);
 }
 
 void describe_clusters(const Solution& solution, const ClusterReport& report, Outcome& outcome) {
   constexpr std::size_t kMostShown = 20;
-  const auto value_of = [&](const char* key) {
-    return std::ranges::find(solution.summary, key, &Summary::value_type::first)->second;
-  };
-  if (!report.ranks_tried.empty())
-    outcome.text += rank_scores(report, solution.result.options.rank);
-  outcome.text +=
-      fact("Modularity", fmt::format("{:.4f}, with {} moved from their column of X",
-                                     std::get<double>(value_of("modularity")),
-                                     counted(std::get<Index>(value_of("moved_rows")), "row"))) +
-      fact("Clusters", "number, size, conductance and most central members");
+  outcome.text += fact("Modularity",
+                       fmt::format("{:.4f}, with {} moved from their column of X",
+                                   summary_value<double>(solution, "modularity"),
+                                   counted(summary_value<Index>(solution, "moved_rows"), "row"))) +
+                  fact("Clusters", "number, size, conductance and most central members");
   std::vector<Summary> clusters;
   for (std::size_t c = 0; c * ClusterReport::kCentral < report.central.size(); ++c) {
     std::vector<std::string> names = report.central_of(static_cast<Index>(c));
@@ -101,12 +133,13 @@ void describe_clusters(const Solution& solution, const ClusterReport& report, Ou
         fact("", fmt::format("and {} more; --json lists them all", clusters.size() - kMostShown));
   outcome.details.insert(outcome.details.end(), {{"clusters", clusters},
                                                  {"ranks_tried", report.ranks_tried},
-                                                 {"rank_scores", report.rank_scores}});
+                                                 {"rank_scores", report.rank_scores},
+                                                 {"rank_savings", report.rank_savings}});
 }
 
 }  // namespace
 
-Outcome closing_summary(const Job& job, const Solution& solution) {
+Outcome closing_summary(const Processes& processes, const Job& job, const Solution& solution) {
   const Result& result = solution.result;
   const Measures& last = result.measures();
   Outcome outcome{.facts = solution.summary,
@@ -127,6 +160,9 @@ Outcome closing_summary(const Job& job, const Solution& solution) {
                                    duration(result.costs.solve_seconds)));
   if (result.restart_objectives.size() > 1) text += spread_of_restarts(result);
   if (solution.report) {
+    if (!solution.report->ranks_tried.empty())
+      text += candidates(*solution.report, result.options.rank);
+    describe_levels(processes, solution, outcome);
     describe_clusters(solution, *solution.report, outcome);
   } else {
     text += paragraph("Cluster sizes", list_of_sizes(solution.clusters.sizes), kFactIndent);

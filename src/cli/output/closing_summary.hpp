@@ -5,7 +5,7 @@
 
 namespace symnmf::cli {
 
-/// What a solve found, in words and for --json.
-Outcome closing_summary(const Job& job, const Solution& solution);
+/// What a solve found, in words and for --json. Collective.
+Outcome closing_summary(const Processes& processes, const Job& job, const Solution& solution);
 
 }  // namespace symnmf::cli

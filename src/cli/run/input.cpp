@@ -27,19 +27,9 @@ int chosen_threads(const Context& context) {
 InputOptions input_options(const Context& context) {
   const Arguments& arguments = context.arguments;
   BuildOptions build;
-  build.similarity = arguments.choice("similarity", kSimilarities).value_or(build.similarity);
-  build.neighbors = arguments.whole<Index>("neighbors");
-  build.neighbor_search = arguments.choice("neighbor-search", kNeighborSearches);
-  build.normalize = arguments.choice("normalize", kNormalizations);
-  build.symmetrize = arguments.choice("symmetrize", kSymmetrizations);
-  build.values = arguments.choice("values", kValues);
-  build.missing = arguments.choice("missing", kMissing).value_or(build.missing);
-  build.storage = arguments.choice("storage", kStorages);
-  build.regularization = arguments.number("regularization");
-  build.for_clustering = arguments.command().name == "cluster";
-  build.precision = arguments.choice("precision", kPrecisions)
-                        .value_or(build.for_clustering ? Precision::Single : build.precision);
-  build.shares = arguments.numbers("shares");
+  build.for_clustering = is_clustering(arguments);
+  if (build.for_clustering) build.precision = Precision::Single;
+  arguments.read(fields_of(build));
   build.threads = chosen_threads(context);
 
   ReadOptions read = read_options_for(build);
@@ -89,7 +79,8 @@ Job load_job(const Context& context, const InputOptions& input, const Checkpoint
   }
   Job job(load_dataset(context, input), checkpoints);
   const double share = job.matrix().neighbor_share();
-  if (!context.arguments.has("exchange") && share < kShareWorthAdvice) {
+  if (!input.build.for_clustering && !context.arguments.has("exchange") &&
+      share < kShareWorthAdvice) {
     context.console.note(fmt::format(
         "With --exchange neighbors, this run would send {:.2g}% of the bytes", 100 * share));
   }

@@ -20,8 +20,10 @@ void check_paths(const Context& context) {
                   "the result is HDF5, so name it RESULT.h5. For a table of labels and "
                   "memberships, use --labels-out FILE.csv");
   check_extension(context.arguments, "labels-out", ".csv .txt", "name it FILE.csv");
+  check_extension(context.arguments, "levels-out", ".csv .txt", "name it FILE.csv");
   check_extension(context.arguments, "communities-out", ".txt .tsv", "name it FILE.txt");
-  check_output_options(context, {"output", "labels-out", "communities-out", "checkpoint"});
+  check_output_options(context,
+                       {"output", "labels-out", "levels-out", "communities-out", "checkpoint"});
 }
 
 Checkpoints checkpoint_options(const Context& context) {
@@ -39,7 +41,8 @@ Checkpoints checkpoint_options(const Context& context) {
 }
 
 std::string list_outputs(const Outputs& outputs) {
-  std::vector<std::string> paths{outputs.result, outputs.labels, outputs.communities};
+  std::vector<std::string> paths{outputs.result, outputs.labels, outputs.levels,
+                                 outputs.communities};
   std::erase(paths, "");
   if (!paths.empty()) return fact("Wrote", listed(paths, "and"));
   return fact("Not saved", "to keep X, add -o RESULT.h5 or --labels-out FILE.csv");
@@ -61,13 +64,13 @@ std::string signal_message(const Arguments& arguments) {
 
 Outcome run_solve(const Context& context) {
   const Arguments& arguments = context.arguments;
-  const bool clusters = arguments.command().name == "cluster";
+  const bool clusters = is_clustering(arguments);
   arguments.require({"input"});
   if (!clusters) arguments.require({"rank"});
   const InputOptions input = input_options(context);
-  SolverOptions options = solver_options(arguments);
-  options.threads = input.build.threads;
-  options = resolve(options, context.processes.count());
+  const SolverOptions options =
+      resolve(solver_options(arguments, input.build.threads), context.processes.count());
+  const ClusterOptions clustering = cluster_options(arguments, options);
   const Checkpoints checkpoints = checkpoint_options(context);
   const std::optional<Index> memberships = arguments.whole<Index>("memberships");
   if (memberships.value_or(1) < 1) arguments.refuse("memberships", "at least 1");
@@ -76,17 +79,21 @@ Outcome run_solve(const Context& context) {
   const Job job = load_job(context, input, checkpoints);
   const Watch watch{.should_stop = stop_is_requested};
   context.console.begin_phase();
-  const Solution solution =
-      clusters ? job.cluster(rank_range(arguments), options, watch) : job.solve(options, watch);
-  const Outputs outputs{
-      arguments.text("output"), arguments.text("labels-out"), arguments.text("communities-out"),
-      arguments.config(solution.settings),
-      memberships.value_or(solution.result.options.sparse_x ? kSparseMemberships : 0)};
+  Solution solution = clusters ? cluster(job, clustering, watch) : job.solve(options, watch);
+  // A solve's settings leave out a 0, which a repeated `cluster` would take for unset.
+  if (clusters && clustering.prune == 0) solution.settings["prune"] = "0";
+  const Outputs outputs{.result = arguments.text("output"),
+                        .labels = arguments.text("labels-out"),
+                        .communities = arguments.text("communities-out"),
+                        .config = arguments.config(solution.settings),
+                        .memberships = memberships.value_or(
+                            solution.result.options.sparse_x ? kSparseMemberships : 0),
+                        .levels = arguments.text("levels-out")};
   if (solution.result.options.sparse_x && !options.sparse_x)
     context.console.note("X is large, so it is written as with --sparse-x");
   write_solution(job, solution, outputs);
 
-  Outcome outcome = closing_summary(job, solution);
+  Outcome outcome = closing_summary(context.processes, job, solution);
   outcome.text += list_outputs(outputs);
   if (solution.result.stop_reason == StopReason::Signal) {
     context.console.warn(signal_message(arguments));

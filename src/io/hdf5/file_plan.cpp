@@ -146,13 +146,14 @@ void FilePlan::add_vector(const std::string& path, std::span<const std::string> 
 }
 
 Skeleton FilePlan::finish_with_csr(const std::string& group, const std::vector<Index>& shape,
-                                   Index nonzeros) && {
+                                   Index nonzeros, std::vector<Reservation> more) && {
   add_attribute(group, "encoding-type", std::string("csr_matrix"));
   add_attribute(group, "encoding-version", std::string("0.1.0"));
   add_attribute(group, "shape", shape);
-  return std::move(*this).finish({{group + "/data", Type::Float64, {nonzeros}},
-                                  {group + "/indices", Type::Int32, {nonzeros}},
-                                  {group + "/indptr", Type::Int64, {shape[0] + 1}}});
+  more.insert(more.begin(), {{group + "/data", Type::Float64, {nonzeros}},
+                             {group + "/indices", Type::Int32, {nonzeros}},
+                             {group + "/indptr", Type::Int64, {shape[0] + 1}}});
+  return std::move(*this).finish(more);
 }
 
 Skeleton FilePlan::finish(const std::vector<Reservation>& reservations) && {

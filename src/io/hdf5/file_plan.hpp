@@ -45,9 +45,10 @@ class FilePlan {
   void add_vector(const std::string& path, std::span<const std::string> values);
 
   Skeleton finish(const std::vector<Reservation>& reservations) &&;
-  /// Reserves the data, the indices and the offsets of a CSR group in AnnData's layout.
+  /// Reserves the data, the indices and the offsets of a CSR group in AnnData's layout, then
+  /// `more`.
   Skeleton finish_with_csr(const std::string& group, const std::vector<Index>& shape,
-                           Index nonzeros) &&;
+                           Index nonzeros, std::vector<Reservation> more = {}) &&;
 
  private:
   struct State;

@@ -9,6 +9,7 @@
 
 #include "io/factor_rows.hpp"
 #include "io/text/byte_stream.hpp"
+#include "symnmf/cluster.hpp"
 #include "symnmf/labels.hpp"
 
 namespace symnmf::io {
@@ -37,6 +38,10 @@ Truth match_truth(const std::string& path, Index n, const std::vector<std::strin
 void write_labels(const std::string& path, const std::vector<std::string>& ids,
                   std::span<const Index> labels, const FactorRows& X, NoiseLevels noise = {},
                   Index most = 0);
+
+/// Writes `id,level_0,level_1,…` for each row, with the ids as in `write_labels`.
+void write_levels(const std::string& path, const std::vector<std::string>& ids,
+                  const Levels& levels);
 
 /// Writes a line of ids for each column of X: its cluster, and the rows with `kCommunityShare` in
 /// it.

@@ -38,6 +38,10 @@ void for_each_membership(std::span<const Index> labels, const FactorRows& X, Noi
   });
 }
 
+std::string id_cell(const std::vector<std::string>& ids, std::size_t row) {
+  return ids.empty() ? std::to_string(row) : csv_text(ids[row]);
+}
+
 void append_share(std::string& line, double share) {
   constexpr int kDigits = 9;
   std::array<char, 32> digits{};
@@ -74,11 +78,25 @@ void write_labels(const std::string& path, const std::vector<std::string>& ids,
   for (Index j = 0; j < X.columns && most == 0; ++j) line += ",membership_" + std::to_string(j);
   file.append(line += '\n');
   for_each_membership(labels, X, noise, [&](std::size_t i, std::vector<Membership>& row) {
-    line = ids.empty() ? std::to_string(i) : csv_text(ids[i]);
+    line = id_cell(ids, i);
     line.append(1, ',').append(std::to_string(labels[i]));
     most > 0 ? append_largest(line, row, most) : append_all(line, row, X.columns);
     file.append(line += '\n');
   });
+  file.commit();
+}
+
+void write_levels(const std::string& path, const std::vector<std::string>& ids,
+                  const Levels& levels) {
+  AtomicFile file(path);
+  std::string line = "id";
+  for (std::size_t l = 0; l < levels.size(); ++l) line += ",level_" + std::to_string(l);
+  file.append(line += '\n');
+  for (std::size_t i = 0; i < levels.front().size(); ++i) {
+    line = id_cell(ids, i);
+    for (const auto& level : levels) line.append(1, ',') += std::to_string(level[i]);
+    file.append(line += '\n');
+  }
   file.commit();
 }
 

@@ -153,8 +153,11 @@ nb::dict to_python(Solution solution, const Matrix& M) {
   if (const std::optional<ClusterReport>& report = solution.report) {
     parts["clusters"] = nb::make_tuple(array_of(report->conductance), report->central,
                                        array_of(report->ranks_tried), array_of(report->rank_scores),
-                                       array_of(report->picture));
+                                       array_of(report->picture), array_of(report->rank_savings));
   }
+  nb::list levels;
+  for (const auto& level : solution.levels) levels.append(array_of(level));
+  parts["levels"] = levels;
   parts["history"] = history;
   parts["restart_objectives"] = array_of(result.restart_objectives);
   parts["summary"] = solution.summary;
@@ -178,9 +181,11 @@ nb::dict run(const Job& job, const Options& options, const std::function<bool()>
   Solution solution;
   {
     const nb::gil_scoped_release unlocked;
-    solution = options.build.for_clustering ? job.cluster(options.ranks, options.solver, watch)
-                                            : job.solve(options.solver, watch);
+    solution = options.build.for_clustering ? cluster(job, options.cluster, watch)
+                                            : job.solve(options.cluster.solver, watch);
   }
+  // A solve's settings leave out a 0, which a repeated `cluster` would take for unset.
+  if (options.cluster.prune == 0) solution.settings["prune"] = "0";
   return to_python(std::move(solution), job.matrix());
 }
 

@@ -12,8 +12,7 @@ struct Options {
   Options(const nanobind::dict& keywords, int processes);
 
   BuildOptions build;
-  SolverOptions solver;
-  RankRange ranks;
+  ClusterOptions cluster;  ///< A solve takes only its `solver`.
 };
 
 }  // namespace symnmf::python

@@ -211,7 +211,7 @@ class SymNMFClustering(ClusterMixin, _Estimator):
     Parameters
     ----------
     n_clusters : int, pair of int or None, default=None
-        The number of clusters, or the range to choose it from. None chooses from 1 to 200.
+        The number of clusters, or the range to choose it from. None chooses among all.
     affinity : str, default='knn-gaussian'
         As for `SymNMF`. With 'precomputed', the input is a graph's adjacency matrix.
     n_neighbors, normalize, init, max_iter, tol, n_init, random_state, n_jobs, verbose, options

@@ -13,9 +13,17 @@ from ._result import HISTORY, Clusters, Result
 
 Path = str | os.PathLike[str]
 _LATEST_VERSIONS = {"result file": 2, "checkpoint": 1}
+_CLUSTERS = {
+    "conductance": "clusters/conductance",
+    "central": "clusters/central",
+    "ranks_tried": "clusters/ranks_tried",
+    "rank_scores": "clusters/rank_scores",
+    "picture": "clusters/picture",
+    "rank_savings": "rank_savings",  # Released packages allow no other name in the group.
+}
 
 
-def _h5py() -> Any:
+def require_h5py() -> Any:
     try:
         import h5py
     except ImportError:
@@ -29,7 +37,6 @@ def _plain(value: Any) -> Any:
 
 
 def check_writable(path: Path) -> None:
-    _h5py()
     if os.path.isdir(path) or not os.access(os.path.dirname(os.path.realpath(path)), os.W_OK):
         raise InputError(f"cannot write {os.fspath(path)}: name a file in a writable folder")
 
@@ -41,9 +48,7 @@ def _replacing(path: Path) -> Iterator[Any]:
     working = f"{target}.{uuid.uuid4().hex}.tmp"
     try:
         with open(working, "w+b") as stream:
-            with _h5py().File(stream, "w") as file:
-                file.attrs.update(format_version=1, version=version)
-                yield file
+            yield stream
             stream.flush()
             os.fsync(stream.fileno())
         os.replace(working, target)
@@ -53,10 +58,17 @@ def _replacing(path: Path) -> Iterator[Any]:
 
 
 @contextlib.contextmanager
+def _writing(path: Path) -> Iterator[Any]:
+    with _replacing(path) as stream, require_h5py().File(stream, "w") as file:
+        file.attrs.update(format_version=1, version=version)
+        yield file
+
+
+@contextlib.contextmanager
 def _reading(path: Path, kind: str, landmark: str) -> Iterator[Any]:
     with open(path, "rb") as stream:
         try:
-            with _h5py().File(stream, "r") as file:
+            with require_h5py().File(stream, "r") as file:
                 if "format_version" not in file.attrs or landmark not in file:
                     raise InputError(f"it is no {kind} of symnmf")
                 if file.attrs["format_version"] > _LATEST_VERSIONS[kind]:
@@ -67,7 +79,7 @@ def _reading(path: Path, kind: str, landmark: str) -> Iterator[Any]:
 
 
 def save(result: Result, path: Path) -> None:
-    with _replacing(path) as file:
+    with _writing(path) as file:
         settings = {name.replace("_", "-"): value for name, value in result.settings.items()}
         file.attrs["config"] = "".join(f"{name} = {value}\n" for name, value in settings.items())
         file.attrs.update(result.summary)
@@ -83,14 +95,33 @@ def save(result: Result, path: Path) -> None:
         file["restart_objectives"] = result.restart_objectives
         if result.moved is not None:
             file["moved"] = result.moved.astype(np.int64)
-        for name, values in vars(result.clusters).items() if result.clusters else ():
-            file[f"clusters/{name}"] = values
+        if result.levels is not None:
+            file["levels"] = result.levels
+        if result.clusters is not None:
+            for name, stored in _CLUSTERS.items():
+                file[stored] = getattr(result.clusters, name)
         for name, column in result.history.items():
             file[f"history/{name}"] = column
 
 
+def save_levels(levels: Any, path: Path) -> None:
+    header = ",".join(["id", *(f"level_{k}" for k in range(levels.shape[1]))])
+    table = np.column_stack([np.arange(len(levels)), levels])
+    with _replacing(path) as stream:
+        np.savetxt(stream, table, "%d", ",", header=header, comments="")
+
+
+def _read_levels(file: Any) -> Any:
+    if "levels" not in file:
+        return None
+    levels = np.asarray(file["levels"])
+    if levels.ndim != 2 or len(levels) != len(file["labels"]) or levels.dtype.kind not in "iu":
+        raise InputError("it is damaged: its 'levels' are no table of labels for the rows of its X")
+    return levels
+
+
 def _read_x(stored: Any) -> Any:
-    if isinstance(stored, _h5py().Dataset):
+    if isinstance(stored, require_h5py().Dataset):
         return stored[...]
     import scipy.sparse as sp
 
@@ -118,7 +149,7 @@ def load(path: Path) -> Result:
         summary = {name: _plain(value) for name, value in file.attrs.items()}
         lines = (line.partition(" = ") for line in summary.pop("config", "").splitlines())
         del summary["format_version"], summary["version"]
-        clusters = {name: array[...] for name, array in file.get("clusters", {}).items()}
+        clusters = {name: file[stored][...] for name, stored in _CLUSTERS.items() if stored in file}
         if clusters:
             clusters["central"] = [_plain(name) for name in clusters["central"]]
         return Result(
@@ -132,6 +163,7 @@ def load(path: Path) -> Result:
             ids=list(file["ids"].asstr(errors="replace")[...]) if "ids" in file else None,
             moved=file["moved"][...] != 0 if "moved" in file else None,
             clusters=Clusters(**clusters) if clusters else None,
+            levels=_read_levels(file),
         )
 
 
@@ -139,6 +171,7 @@ class CheckpointFile:
     """Moves a checkpoint's values. The library makes and checks them."""
 
     def __init__(self, path: Path) -> None:
+        require_h5py()
         check_writable(path)
         self.path = os.fspath(path)
 
@@ -163,7 +196,7 @@ class CheckpointFile:
         rows: dict[str, Any],
         shared: dict[str, list[float]],
     ) -> None:
-        with _replacing(self.path) as file:
+        with _writing(self.path) as file:
             file.attrs["checksum"] = checksum
             file["fingerprint"] = fingerprint
             file.create_group("options").attrs.update(options)

@@ -49,9 +49,12 @@ class Clusters:
     central : list of str
         For each cluster in turn, its five most central rows, padded with ''. Only on process 0.
     ranks_tried, rank_scores : ndarray
-        If the rank was chosen, the candidates and their modularities.
+        If the rank was chosen, the candidates' numbers of clusters, and their modularities.
     picture : ndarray
         The mean entries of a square grid over M, sorted by cluster, row by row.
+    rank_savings : ndarray
+        The nats by which each candidate shortens the description of the graph, which decides among
+        them. Empty in the files of releases that chose by modularity.
     """
 
     conductance: NDArray[Any]
@@ -59,6 +62,7 @@ class Clusters:
     ranks_tried: NDArray[Any]
     rank_scores: NDArray[Any]
     picture: NDArray[Any] = field(repr=False)
+    rank_savings: NDArray[Any] = field(default_factory=lambda: np.empty(0))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -84,13 +88,15 @@ class Result:
     remarks : list of str
         What looks wrong, and what to try.
     first_row : int
-        With ``whole_x=False``, the row at which this process's `X` and `labels` begin.
+        With ``whole_x=False``, the row at which this process's `X`, `labels` and `levels` begin.
     ids : list of str or None
         The rows' names, if the result comes from a file that has them.
     moved : ndarray of bool or None
         Whether a row's label came from the graph, rather than from its largest entry.
     clusters : Clusters or None
         From `cluster`.
+    levels : ndarray of shape (n, levels) or None
+        From `cluster`: nested labels, from coarse to fine. ``levels[:, result.level]`` is `labels`.
     """
 
     X: Any
@@ -104,6 +110,7 @@ class Result:
     ids: list[str] | None = None
     moved: NDArray[Any] | None = None
     clusters: Clusters | None = None
+    levels: NDArray[Any] | None = None
 
     def communities(self) -> list[NDArray[Any]]:
         """Overlapping communities: each cluster's rows, and those with over a fifth of their sum in it."""

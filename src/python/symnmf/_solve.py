@@ -32,6 +32,7 @@ class Call:
     callback: Callable[[Progress], object] | None = None
     verbose: bool = False
     keywords: Mapping[str, str] = field(default_factory=dict)
+    levels_out: _files.Path | None = None
     scales: tuple[Any, ...] = ()  # Set by `run`: the Gaussian's widths, and the degrees.
 
     def run(self, M: Any) -> Result:
@@ -41,7 +42,7 @@ class Call:
             parts = self._solve(M, console)
             result = _to_result(parts, console)
             console.note(f"Stopped ({result.stop_reason}) after {result.sweeps} sweeps")
-            if self.output is not None:
+            if self.output is not None or self.levels_out is not None:
                 self._together(lambda: self._save(result))
         for line in console.warnings:
             warnings.warn(console.spelled(line), stacklevel=3)
@@ -83,9 +84,15 @@ class Call:
         if self.resume and self.checkpoint is None:
             raise InputError("`resume` needs a file: add `checkpoint`")
         if self.output is not None:
-            _files.check_writable(self.output)
-            if not options.get("whole_x", True):
-                raise InputError("`output` needs all of X; leave out `whole_x`")
+            _files.require_h5py()
+        for name, path in ("output", self.output), ("levels_out", self.levels_out):
+            if path is not None:
+                _files.check_writable(path)
+                if not options.get("whole_x", True):
+                    raise InputError(f"`{name}` needs all of X; leave out `whole_x`")
+        others = [os.path.realpath(path) for path in (self.output, self.checkpoint) if path]
+        if self.levels_out is not None and os.path.realpath(self.levels_out) in others:
+            raise InputError("`levels_out` needs a file of its own")
         if self.callback is not None and not callable(self.callback):
             raise InputError(f"`callback` must be callable, but is {self.callback!r}")
         return (
@@ -129,8 +136,12 @@ class Call:
         return bool(self.callback and self.callback(Progress(*state)))
 
     def _save(self, result: Result) -> None:
-        if self.output is not None and (self.comm is None or self.comm.Get_rank() == 0):
+        if self.comm is not None and self.comm.Get_rank() > 0:
+            return
+        if self.output is not None:
             _files.save(result, self.output)
+        if self.levels_out is not None and result.levels is not None:
+            _files.save_levels(result.levels, self.levels_out)
 
 
 def _to_result(parts: dict[str, Any], console: Console) -> Result:
@@ -146,6 +157,7 @@ def _to_result(parts: dict[str, Any], console: Console) -> Result:
         first_row=parts["first_row"],
         moved=parts["moved"].astype(bool),
         clusters=Clusters(*parts["clusters"]) if "clusters" in parts else None,
+        levels=np.stack(parts["levels"], axis=1) if parts["levels"] else None,
     )
 
 
@@ -231,7 +243,14 @@ def solve(
     return call.run(M)
 
 
-def cluster(M: Any, rank: int | tuple[int, int] | None = None, **keywords: Any) -> Result:
+def cluster(
+    M: Any,
+    rank: int | tuple[int, int] | None = None,
+    *,
+    resolution: float | None = None,
+    levels_out: _files.Path | None = None,
+    **keywords: Any,
+) -> Result:
     """Cluster a graph, a similarity matrix or samples, with defaults that serve good labels.
 
     Parameters
@@ -239,14 +258,19 @@ def cluster(M: Any, rank: int | tuple[int, int] | None = None, **keywords: Any) 
     M : array-like or SciPy sparse matrix
         A square one is a graph or similarities. The rows of any other are samples.
     rank : int, pair of int or None
-        The number of clusters, or the range to choose it from. None chooses from 1 to 200.
+        The number of clusters, or the range to choose it from. None chooses among all.
+    resolution : float, optional
+        In place of `rank`: take the clusters with the highest modularity at this resolution, as
+        Leiden does. 1 is the usual modularity, and a higher one gives smaller clusters.
+    levels_out : path, optional
+        A CSV file to write, with each row's number and its label at each level.
     **keywords
         Those of `solve`. With `init`, the clusters keep their numbers.
 
     Returns
     -------
     Result
-        With ``modularity``, `Result.clusters` and `Result.communities`.
+        With ``modularity``, `Result.levels`, `Result.clusters` and `Result.communities`.
 
     Examples
     --------
@@ -256,7 +280,8 @@ def cluster(M: Any, rank: int | tuple[int, int] | None = None, **keywords: Any) 
     2
     """
     own = {name: keywords.pop(name) for name in _OWN_KEYWORDS if name in keywords}
-    return Call({**keywords, "rank": rank, "for_clustering": True}, **own).run(M)
+    options = {**keywords, "rank": rank, "resolution": resolution, "for_clustering": True}
+    return Call(options, levels_out=levels_out, **own).run(M)
 
 
 _OWN_KEYWORDS = tuple(solve.__kwdefaults__ or ())
