@@ -20,9 +20,9 @@ std::string text_of(const Value& value) {
   } else if constexpr (std::is_floating_point_v<Value>) {
     return exact(value);
   } else {
-    std::vector<std::string> texts;
-    for (const double number : value) texts.push_back(exact(number));
-    return join(texts, ",");
+    std::string list;
+    for (const double number : value) list.append(list.empty() ? "" : ",") += exact(number);
+    return list;
   }
 }
 
