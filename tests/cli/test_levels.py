@@ -15,7 +15,9 @@ def names(symnmf):
     """Writes edges.csv: 3 groups of 4 cliques of 7 nodes, whose names need quotes or look like numbers."""
     names = [f"00{i}" if i % 2 else f'a "{i}", b' for i in range(84)]
     edges = [(i, j) for i in range(84) for j in range(i) if i // 7 == j // 7]
-    edges += [(i, j) for i in range(84) for j in range(i) if i // 28 == j // 28 and (i - j) % 7 == 0]
+    edges += [
+        (i, j) for i in range(84) for j in range(i) if i // 28 == j // 28 and (i - j) % 7 == 0
+    ]
     edges += [(0, 28), (29, 56), (57, 1)]
     with open("edges.csv", "w", newline="") as file:
         rows = [(names[i], names[j]) for i, j in edges]

@@ -152,3 +152,141 @@ def test_mistakes_are_named(symnmf, variant):
     )
     assert "M.npy" in symnmf.error("report M.npy -o r.html")
     assert not Path("r.html").exists()
+
+
+@pytest.fixture
+def clustered(symnmf):
+    """Makes a result of cluster that has these levels, with the labels at one of them."""
+    symnmf("generate planted -n 90 -r 3 -o M.h5")
+    symnmf("cluster M.h5 -o base.h5")
+
+    def make(levels, level, **datasets):
+        labels = levels[:, level]
+        n, rank = len(labels), labels.max() + 1
+        changes = {
+            "X/data": np.ones(n),
+            "X/indices": np.maximum(labels, 0),
+            "X/indptr": np.arange(n + 1),
+            "labels": labels,
+            "levels": levels,
+            "clusters/conductance": np.full(rank, 0.25),
+            "clusters/central": np.array([NASTY, "", "", "", ""] * rank, h5py.string_dtype()),
+            **{name.replace("__", "/"): values for name, values in datasets.items()},
+        }
+        shutil.copy("base.h5", "found.h5")
+        with h5py.File("found.h5", "r+") as file:
+            del file["X"]
+            for name, values in changes.items():
+                file.pop(name, None)
+                if values is not None:
+                    file[name] = values
+            file["X"].attrs["shape"] = n, rank
+            file.attrs.update(n=n, rank=rank, level=level)
+        return "found.h5"
+
+    return make
+
+
+# Rows 0 to 9 are a small cluster, 10 to 89 a large one of two parts, and 90 to 99 have no label.
+SMALL_LEVELS = np.repeat(
+    [[0, 0, 0], [1, 1, 1], [1, 2, 2], [1, 2, 3], [-1] * 3], [10, 30, 35, 15, 10], 0
+)
+
+
+def tables(page):
+    return [
+        [re.findall(r"<t[dh]>(.*?)</t[dh]>", row, re.S) for row in table.split("<tr>")[1:]]
+        for table in re.findall(r"<table>.*?</table>", page.source, re.S)
+    ]
+
+
+def test_a_clustering_leads_with_its_hierarchy_and_ends_with_convergence(symnmf, clustered):
+    symnmf("report", clustered(SMALL_LEVELS, 1), "-o r.html")
+    page = Page("r.html")
+    assert re.findall("<h2>(.*?)</h2>", page.source) == ["Clusters", "Settings", "Convergence"]
+    assert next(iter(page.plots)).startswith("The hierarchy")
+    assert NASTY in page.text and "script" not in page.tags
+    _, levels, clusters = tables(page)
+    assert levels[1:] == [
+        ["0", "2", "80", "80", "10", "10"],
+        ["1 (the labels)", "3", "50", "30", "10", "10"],
+        ["2", "4", "35", "30", "10", "10"],
+    ]
+    assert [row[:5] for row in clusters[1:]] == [
+        ["2", "50", "0.25", "1", "2"],
+        ["1", "30", "0.25", "1", "1"],
+        ["0", "10", "0.25", "0", "1"],
+    ]
+
+
+def test_the_icicle_puts_each_cluster_below_its_parent(symnmf, clustered):
+    symnmf("report", clustered(SMALL_LEVELS, 1), "-o r.html")
+    plot = Page("r.html").plot("The hierarchy")
+    ticks = {t.text: float(t.get("x")) for t in plot.findall(SVG + "text")}
+    row = (ticks["100"] - ticks["20"]) / 80
+    bands = [
+        re.findall(r"M([\d.]+) [\d.]+h([\d.]+)", group[0].get("d"))
+        for group in plot.findall(SVG + "g[@shape-rendering]")
+    ]
+    spans = [(np.array(band, float) - [ticks["20"] - 20 * row, 0]) / row for band in bands if band]
+    assert [span.round().tolist() for span in spans] == [
+        [[0, 80], [80, 10]],
+        [[0, 50], [50, 30], [80, 10]],
+        [[0, 35], [35, 15], [50, 30], [80, 10]],
+    ]
+
+
+def test_the_page_stays_small_for_very_many_clusters(symnmf, clustered):
+    fine = (100_000 * np.linspace(0, 1, 1_000_000, endpoint=False) ** 3).astype(np.int32)
+    levels = np.stack([fine // 10**k for k in (4, 3, 2, 1, 0)], axis=1)
+    symnmf("report", clustered(levels, 4), "-o r.html")
+    page = Page("r.html")
+    assert len(page.source) < 200_000 and "The 30 largest of 100000 clusters" in page.text
+    places, sizes = curves(page.plot("Cluster sizes"), log_x=True, log_y=True)["100000 clusters"]
+    counts = np.bincount(fine)
+    np.testing.assert_allclose([places[0], sizes[0], sizes[-1]], [1, counts[0], counts.min()], 0.01)
+
+
+@pytest.mark.parametrize(
+    "savings, axis, shown",
+    [([0, 70, 50], "nats", [0, 70, 50]), (None, "Modularity", [0, 0.4, 0.5])],
+)
+def test_the_candidates_are_plotted_by_what_chose(symnmf, clustered, savings, axis, shown):
+    candidates = {"clusters__ranks_tried": [1, 3, 12], "clusters__rank_scores": [0, 0.4, 0.5]}
+    symnmf("report", clustered(SMALL_LEVELS, 1, rank_savings=savings, **candidates), "-o r.html")
+    plot = Page("r.html").plot("The score of each r")
+    assert axis in "".join(plot.itertext())
+    np.testing.assert_allclose(curves(plot)["candidates"], [[1, 3, 12], shown], 0.01, 0.03)
+
+
+def test_an_older_clustering_without_levels_has_its_page(symnmf, clustered):
+    file = clustered(SMALL_LEVELS, 1)
+    with h5py.File(file, "r+") as result:
+        del result["levels"], result["rank_savings"], result.attrs["level"]
+    symnmf("report", file, "-o r.html")
+    page = Page("r.html")
+    assert next(iter(page.plots)).startswith("Cluster sizes")
+    assert [row[:2] for row in tables(page)[1][1:]] == [["2", "50"], ["1", "30"], ["0", "10"]]
+
+
+@pytest.mark.parametrize(
+    "levels, words",
+    [
+        (SMALL_LEVELS[1:], "no table of labels"),
+        (SMALL_LEVELS[:, 1], "no table of labels"),
+        (SMALL_LEVELS[:, :0], "no table of labels"),
+        (SMALL_LEVELS.astype("S2"), "no table of labels"),
+        (SMALL_LEVELS - 1, "the label -2"),
+        (SMALL_LEVELS * 10**9, "the label 1e+09"),
+        (SMALL_LEVELS / 2, "the label 0.5"),
+        (SMALL_LEVELS[:, ::-1], "cluster 2 of level 1 has two parents"),
+        (SMALL_LEVELS[:, :1], "names no column"),
+        (SMALL_LEVELS[:, ::2], "names no column"),
+    ],
+)
+def test_damaged_levels_are_named(symnmf, clustered, levels, words):
+    with h5py.File(clustered(SMALL_LEVELS, 1), "r+") as file:
+        del file["levels"]
+        file["levels"] = levels
+    message = symnmf.error("report found.h5 -o r.html")
+    assert "found.h5: it is damaged" in message and words in message

@@ -48,7 +48,8 @@ Command report_command() {
       .description =
           "Writes one self-contained page: error and optimality gap against time and sweeps; "
           "speed-up, if the results differ in their processes; and for a single result, its "
-          "clusters. A folder stands for the .h5 files in it.",
+          "clusters, which lead the page with their hierarchy if it is of cluster. A folder stands "
+          "for the .h5 files in it.",
       .operands = {"results"},
       .examples = {{"One result", "symnmf report p1.h5 -o report.html"},
                    {"Several, side by side", "symnmf report p1.h5 p2.h5 -o report.html"},

@@ -10,6 +10,7 @@ namespace symnmf::cli::report {
 namespace {
 
 constexpr double kMostSteps = 7;
+constexpr double kMillion = 1e6;
 /// Keeps a value that is a tick but for rounding from widening the axis by a step.
 constexpr double kSlack = 1e-9;
 
@@ -28,7 +29,9 @@ Axis stepped_axis(std::string title, double low, double high, double step) {
   Axis axis{std::move(title), first * step, (first + steps) * step, false, {}};
   for (int k = 0; k <= steps; ++k) {
     const double value = (first + k) * step;
-    axis.ticks.push_back({value, rounded(value, 9)});
+    const bool in_millions = step >= kMillion / 10 && value != 0;  // All digits wouldn't fit.
+    axis.ticks.push_back(
+        {value, in_millions ? rounded(value / kMillion, 9) + 'M' : rounded(value, 9)});
   }
   return axis;
 }
@@ -69,6 +72,13 @@ Axis linear_axis(std::string title, double low, double high) {
 
 Axis counting_axis(std::string title, double high) {
   return stepped_axis(std::move(title), 0, high, round_step(std::max(high / kMostSteps, 1.0)));
+}
+
+Axis rows_axis(std::string title, double count) {
+  Axis axis = counting_axis(std::move(title), count);
+  std::erase_if(axis.ticks, [&](const Tick& tick) { return tick.value > count; });
+  axis.high = count;
+  return axis;
 }
 
 Axis decade_axis(std::string title, double low, double high) {

@@ -25,6 +25,8 @@ struct Axis {
 Axis linear_axis(std::string title, double low, double high);
 /// A linear axis from 0 whose ticks are whole numbers.
 Axis counting_axis(std::string title, double high);
+/// The same, but it ends at exactly `count`.
+Axis rows_axis(std::string title, double count);
 /// Both need 0 < low ≤ high. The ticks are powers of ten, and of two.
 Axis decade_axis(std::string title, double low, double high);
 Axis doubling_axis(std::string title, double low, double high);

@@ -108,6 +108,10 @@ void Chart::fill(const std::string& path, const std::string& colour) {
   drawing_ += element("g", {{"shape-rendering", "crispEdges"}}, svg_fill(path, colour));
 }
 
+void Chart::label(Point point, const std::string& text) {
+  drawing_ += moved(place(point), "", svg_text(0, 4, "middle", text));
+}
+
 void Chart::add_key(const std::string& label, const std::string& colour) {
   keys_.push_back(
       {label,

@@ -33,6 +33,8 @@ class Chart {
   /// Path data for the rectangle between two corners.
   std::string area(Point corner, Point opposite) const;
   void fill(const std::string& path, const std::string& colour);
+  /// Text that is centred on a point.
+  void label(Point point, const std::string& text);
   void add_key(const std::string& label, const std::string& colour);
 
   /// An element for a page, which is a whole SVG file too.

@@ -1,7 +1,6 @@
 #include "report/markup.hpp"
 
 #include <cmath>
-#include <vector>
 
 #include "symnmf/text.hpp"
 
@@ -32,6 +31,17 @@ std::string element(std::string_view tag, std::initializer_list<Attribute> attri
   markup += tag;
   for (const Attribute& attribute : attributes) markup += attribute.markup;
   return markup.append(">").append(content).append("</").append(tag).append(">\n");
+}
+
+std::string html_table(const Cells& cells) {
+  std::string table;
+  for (const std::vector<std::string>& texts : cells) {
+    std::string row;
+    for (const std::string& text : texts)
+      row += element(table.empty() ? "th" : "td", {}, escaped(text));
+    table += element("tr", {}, row);
+  }
+  return element("div", {}, element("table", {}, table));
 }
 
 std::string svg_text(double x, double y, std::string_view anchor, std::string_view text) {

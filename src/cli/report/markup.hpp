@@ -5,6 +5,7 @@
 #include <initializer_list>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace symnmf::cli::report {
 
@@ -23,6 +24,10 @@ struct Attribute {
 /// `content` is markup.
 std::string element(std::string_view tag, std::initializer_list<Attribute> attributes,
                     std::string_view content = "");
+
+/// Rows of plain text, of which the first has the headings.
+using Cells = std::vector<std::vector<std::string>>;
+std::string html_table(const Cells& cells);
 
 /// `anchor` is "start", "middle" or "end".
 std::string svg_text(double x, double y, std::string_view anchor, std::string_view text);

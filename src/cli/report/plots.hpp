@@ -18,7 +18,17 @@ std::string convergence_plot(const std::vector<StoredResult>& results,
 /// processes or threads. Empty if none do.
 std::string scaling_plots(const std::vector<StoredResult>& results);
 
-/// The sizes of the clusters, and a picture of X from a bounded number of its rows.
-std::string cluster_plots(const StoredResult& result);
+/// Bars for a few clusters; for many, the sizes in descending order on log axes.
+std::string sizes_plot(const ClusterSizes& clusters);
+/// From a bounded number of X's rows.
+std::string picture_of_x(const StoredResult& result, const std::vector<Index>& labels,
+                         const ClusterSizes& clusters);
+/// Empty if `means` has no positive entry.
+std::string picture_of_m(const std::vector<double>& means, Index rows);
+/// The score of each candidate. Empty if r was given.
+std::string rank_plot(const ClusterReport& report, Index chosen);
+
+/// The plots and tables of one result's clusters, as HTML whose size doesn't grow with n or r.
+std::string cluster_section(const StoredResult& result);
 
 }  // namespace symnmf::cli::report

@@ -23,7 +23,7 @@ body { font: 15px/1.45 Helvetica, Arial, sans-serif; color: #222; background: #f
        max-width: 1150px; margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere; }
 h2 { border-bottom: 1px solid #ccc; margin-top: 1.6em; }
 svg { max-width: 100%; height: auto; vertical-align: top; margin-bottom: 1em; }
-div { overflow-x: auto; }
+div { overflow-x: auto; margin-bottom: 1em; }
 table { border-collapse: collapse; font-size: 14px; overflow-wrap: normal; }
 th, td { padding: .3em .6em; border-bottom: 1px solid #e4e4e4; text-align: right; }
 th:first-child, td:first-child { text-align: left; }
@@ -59,20 +59,16 @@ std::string cell_of(const StoredResult& result, const Column& column) {
 }
 
 std::string summary_table(const Results& results, const Texts& names) {
-  std::string headings = element("th", {}, "Result");
-  Texts rows;
-  for (const std::string& name : names) rows.push_back(element("td", {}, escaped(name)));
+  Cells cells{{"Result"}};
+  for (const std::string& name : names) cells.push_back({name});
   for (const Column& column : kColumns) {
     const auto is_empty = [&](const auto& result) { return cell_of(result, column).empty(); };
     if (std::ranges::all_of(results, is_empty)) continue;
-    headings += element("th", {}, column.heading);
-    for (std::size_t k = 0; k < rows.size(); ++k) {
-      rows[k] += element("td", {}, escaped(cell_of(results[k], column)));
-    }
+    cells[0].emplace_back(column.heading);
+    for (std::size_t k = 0; k < results.size(); ++k)
+      cells[k + 1].push_back(cell_of(results[k], column));
   }
-  std::string table = element("tr", {}, headings);
-  for (const std::string& row : rows) table += element("tr", {}, row);
-  return element("div", {}, element("table", {}, table));
+  return html_table(cells);
 }
 
 std::string all_convergence_plots(const Results& results, const Texts& names, bool average) {
@@ -104,23 +100,29 @@ std::string section(const char* heading, const char* explanation, const std::str
 
 std::string page(const Results& results, const Texts& names, const ReportOptions& options) {
   const std::string title = escaped(options.title.empty() ? "symnmf report" : options.title);
-  std::string body = element("h1", {}, title) + summary_table(results, names);
-  body += section("Convergence",
-                  "The relative error is ‖M − XX<sup>T</sup>‖ / ‖M‖, and the optimality gap is max "
-                  "|X − [X − ∇F]<sub>+</sub>|. "
-                  "Each curve is of the result's best start. On a log axis, zero lies at the edge.",
-                  all_convergence_plots(results, names, options.average));
-  body += section("Scaling",
-                  "Times are of the solve, without reading. The run on the fewest cores counts as "
-                  "ideal. In weak scaling, work is counted in nonzeros.",
-                  scaling_plots(results));
-  body += section(
+  const std::string convergence =
+      section("Convergence",
+              "The relative error is ‖M − XX<sup>T</sup>‖ / ‖M‖, and the optimality gap is max "
+              "|X − [X − ∇F]<sub>+</sub>|. "
+              "Each curve is of the result's best start. On a log axis, zero lies at the edge.",
+              all_convergence_plots(results, names, options.average));
+  const std::string scaling =
+      section("Scaling",
+              "Times are of the solve, without reading. The run on the fewest cores counts as "
+              "ideal. In weak scaling, work is counted in nonzeros.",
+              scaling_plots(results));
+  const std::string clusters = section(
       "Clusters",
       "A row belongs to the column of its largest entry in X, unless its edges moved it. "
       "Conductance is the share of a cluster's edge weight that leaves it. For a graph, an error "
       "near 100% is usual: X describes how dense the clusters are, not each single edge.",
-      results.size() == 1 ? cluster_plots(results[0]) : "");
-  body += section("Settings", "Every effective option of each run.", settings_of(results, names));
+      results.size() == 1 ? cluster_section(results[0]) : "");
+  const std::string settings =
+      section("Settings", "Every effective option of each run.", settings_of(results, names));
+  const bool is_of_cluster = results.size() == 1 && results[0].report;
+  const std::string body = element("h1", {}, title) + summary_table(results, names) +
+                           (is_of_cluster ? clusters + settings + convergence
+                                          : convergence + scaling + clusters + settings);
   return "<!DOCTYPE html>\n" +
          element("html", {{"lang", "en"}},
                  element("head", {}, std::string(kHead) + element("title", {}, title)) +
