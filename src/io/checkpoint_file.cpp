@@ -11,7 +11,7 @@ namespace {
 
 using hdf5::Node;
 
-constexpr hdf5::OwnFormat kFormat{"checkpoint", "fingerprint", 1};
+constexpr hdf5::OwnFormat kFormat{"checkpoint", "fingerprint", 2};
 
 Settings read_options(const Node& root) {
   Settings options;

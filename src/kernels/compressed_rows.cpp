@@ -31,6 +31,11 @@ void CompressedRows::set(Index row, Index column, double value) {
   with_type(precision_, [&]<class T>(T) { values_.as<T>()[place] = static_cast<T>(value); });
 }
 
+void CompressedRows::renumber_columns(std::span<const std::int32_t> numbers, Index columns) {
+  for (std::int32_t& j : std::span(indices_.as<std::int32_t>(), nonzeros())) j = numbers[j];
+  columns_ = columns;
+}
+
 CompressedRows CompressedRows::transposed() const {
   std::vector<Index> next(columns_ + 1, 0);
   for (Index e = 0; e < nonzeros(); ++e) ++next[indices()[e] + 1];

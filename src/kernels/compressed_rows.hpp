@@ -32,6 +32,8 @@ class CompressedRows {
   }
   /// Changes an entry that is stored.
   void set(Index row, Index column, double value);
+  /// Column j becomes `numbers[j]` of `columns`. The numbers must ascend.
+  void renumber_columns(std::span<const std::int32_t> numbers, Index columns);
 
   CompressedRows transposed() const;
   CompressedRows in_double() const;

@@ -30,6 +30,7 @@ HWY_INLINE void narrow(SupportRow<T>& row, const SupportGram<T>& G, const Index*
     from[m] = G.row(row.columns[listed[m]]);
     row.places[listed[m]] = row.narrowed_size + m * width;
   }
+  row.rows_of_g = row.narrowed.data();
   T* to = row.narrowed.data() + row.narrowed_size;
   row.narrowed_size += kRows * width;
   const auto* columns = row.columns.data();
@@ -78,8 +79,23 @@ void list_candidates(SupportRow<T>& row, const SupportGram<T>& G, T shift) {
 }
 
 template <class T>
-void find(SupportRow<T>& row, const SupportGram<T>& G, double shift) {
+void sum_rows_of_g(SupportRow<T>& row) {
   const hn::ScalableTag<T> d;
+  for (Index l = 0; l < row.count; l += 2 * hn::MaxLanes(d)) {
+    auto first = hn::Zero(d), second = first;
+    for (const Index k : std::span(row.support.data(), row.support_size)) {
+      const T* g = row.rows_of_g + row.places[k] + l;
+      const auto x = hn::Set(d, row.x[k]);
+      first = hn::MulAdd(x, hn::LoadU(d, g), first);
+      second = hn::MulAdd(x, hn::LoadU(d, g + hn::MaxLanes(d)), second);
+    }
+    hn::StoreU(first, d, &row.gx[l]);
+    hn::StoreU(second, d, &row.gx[l + hn::MaxLanes(d)]);
+  }
+}
+
+template <class T>
+void find(SupportRow<T>& row, const SupportGram<T>& G, double shift) {
   list_candidates(row, G, static_cast<T>(shift));
   const Index count = row.count;
   std::copy_n(row.x.begin(), count, row.start.begin());
@@ -94,19 +110,22 @@ void find(SupportRow<T>& row, const SupportGram<T>& G, double shift) {
   Index done = 0;
   for (; done + 4 <= size; done += 4) narrow<4>(row, G, support + done);
   for (; done < size; ++done) narrow<1>(row, G, support + done);
+  row.support_size = size;
+  sum_rows_of_g(row);
+}
 
-  const Index width = in_whole_vectors(count) + kSupportLanes;
-  for (Index l = 0; l < count; l += 2 * hn::MaxLanes(d)) {
-    auto first = hn::Zero(d), second = first;
-    const T* g = row.narrowed.data() + l;
-    for (Index m = 0; m < size; ++m, g += width) {
-      const auto x = hn::Set(d, row.x[support[m]]);
-      first = hn::MulAdd(x, hn::LoadU(d, g), first);
-      second = hn::MulAdd(x, hn::LoadU(d, g + hn::MaxLanes(d)), second);
-    }
-    hn::StoreU(first, d, &row.gx[l]);
-    hn::StoreU(second, d, &row.gx[l + hn::MaxLanes(d)]);
+template <class T>
+Descent descent(const SupportRow<T>& row, T shift) {
+  const hn::ScalableTag<T> d;
+  auto squares = hn::Zero(d), largest = squares;
+  for (Index k = 0; k < row.count; k += hn::MaxLanes(d)) {
+    const auto fall = hn::LoadU(d, &row.y[k]) - hn::LoadU(d, &row.gx[k]) - hn::Set(d, shift);
+    const auto counted =
+        hn::IfThenElseZero(hn::FirstN(d, row.count - k), hn::Max(fall, hn::Zero(d)));
+    squares = hn::MulAdd(counted, counted, squares);
+    largest = hn::Max(largest, counted);
   }
+  return {hn::GetLane(hn::SumOfLanes(d, squares)), hn::GetLane(hn::MaxOfLanes(d, largest))};
 }
 
 /// The series of cubic-inl.hpp, where it holds. Most entries are tiny, and need one term of it.
@@ -122,13 +141,12 @@ HWY_INLINE T root_of(T p, T s) {
 
 /// p and s are those of `update_entry` in rules-inl.hpp.
 template <class T>
-void update(SupportRow<T>& row, const SupportGram<T>& G, T shift, T m_ii, int passes) {
+void update(SupportRow<T>& row, const SupportGram<T>* G, T shift, T m_ii, int passes) {
   const hn::ScalableTag<T> d;
   constexpr Index kLanes = hn::MaxLanes(d);
   const Index count = row.count;
   const T* start = row.start.data();
   const T* y = row.y.data();
-  const T* diagonal = G.diagonal();
   T* gx = row.gx.data();
   T* xs = row.x.data();
   T norm = 0;
@@ -139,7 +157,9 @@ void update(SupportRow<T>& row, const SupportGram<T>& G, T shift, T m_ii, int pa
       const T x = xs[k];
       const T x0 = start[k];
       if ((x + x0 == 0) & (y[k] - shift <= gx[k])) continue;
-      const T g_kk = diagonal[row.columns[k]];
+      if (row.places[k] < 0) narrow<1>(row, *G, &k);
+      const T* g = row.rows_of_g + row.places[k];
+      const T g_kk = g[k];
       const T other_norm = norm - x * x;
       const T other_overlap = overlap - x0 * x;
       const T p = other_norm + (g_kk - x0 * x0 - m_ii);
@@ -148,8 +168,6 @@ void update(SupportRow<T>& row, const SupportGram<T>& G, T shift, T m_ii, int pa
       xs[k] = t;
       norm = other_norm + t * t;
       overlap = other_overlap + x0 * t;
-      if (row.places[k] < 0) narrow<1>(row, G, &k);
-      const T* g = row.narrowed.data() + row.places[k];
       const auto change = hn::Set(d, t - x);
       for (Index l = 0; l < count; l += kLanes)
         hn::StoreU(hn::MulAdd(change, hn::LoadU(d, g + l), hn::LoadU(d, gx + l)), d, gx + l);
@@ -163,11 +181,15 @@ void find_floats(SupportRow<float>& row, const SupportGram<float>& G, double shi
 void find_doubles(SupportRow<double>& row, const SupportGram<double>& G, double shift) {
   find(row, G, shift);
 }
-void update_floats(SupportRow<float>& row, const SupportGram<float>& G, float shift, float m_ii,
+void gx_floats(SupportRow<float>& row) { sum_rows_of_g(row); }
+void gx_doubles(SupportRow<double>& row) { sum_rows_of_g(row); }
+Descent descent_floats(const SupportRow<float>& row, float shift) { return descent(row, shift); }
+Descent descent_doubles(const SupportRow<double>& row, double shift) { return descent(row, shift); }
+void update_floats(SupportRow<float>& row, const SupportGram<float>* G, float shift, float m_ii,
                    int passes) {
   update(row, G, shift, m_ii, passes);
 }
-void update_doubles(SupportRow<double>& row, const SupportGram<double>& G, double shift,
+void update_doubles(SupportRow<double>& row, const SupportGram<double>* G, double shift,
                     double m_ii, int passes) {
   update(row, G, shift, m_ii, passes);
 }
@@ -181,6 +203,10 @@ namespace symnmf {
 
 HWY_EXPORT(find_floats);
 HWY_EXPORT(find_doubles);
+HWY_EXPORT(gx_floats);
+HWY_EXPORT(gx_doubles);
+HWY_EXPORT(descent_floats);
+HWY_EXPORT(descent_doubles);
 HWY_EXPORT(update_floats);
 HWY_EXPORT(update_doubles);
 
@@ -192,13 +218,25 @@ void find_candidates(SupportRow<double>& row, const SupportGram<double>& G, doub
   HWY_DYNAMIC_DISPATCH(find_doubles)(row, G, shift);
 }
 
-void update_candidates(SupportRow<float>& row, const SupportGram<float>& G, double shift,
+void find_gx(SupportRow<float>& row) { HWY_DYNAMIC_DISPATCH(gx_floats)(row); }
+
+void find_gx(SupportRow<double>& row) { HWY_DYNAMIC_DISPATCH(gx_doubles)(row); }
+
+Descent descent_of(const SupportRow<float>& row, double shift) {
+  return HWY_DYNAMIC_DISPATCH(descent_floats)(row, static_cast<float>(shift));
+}
+
+Descent descent_of(const SupportRow<double>& row, double shift) {
+  return HWY_DYNAMIC_DISPATCH(descent_doubles)(row, shift);
+}
+
+void update_candidates(SupportRow<float>& row, const SupportGram<float>* G, double shift,
                        double m_ii, int passes) {
   HWY_DYNAMIC_DISPATCH(update_floats)
   (row, G, static_cast<float>(shift), static_cast<float>(m_ii), passes);
 }
 
-void update_candidates(SupportRow<double>& row, const SupportGram<double>& G, double shift,
+void update_candidates(SupportRow<double>& row, const SupportGram<double>* G, double shift,
                        double m_ii, int passes) {
   HWY_DYNAMIC_DISPATCH(update_doubles)(row, G, shift, m_ii, passes);
 }

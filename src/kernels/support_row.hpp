@@ -47,26 +47,35 @@ struct SupportRow {
     std::int32_t column, candidate;
   };
 
-  explicit SupportRow(Index rank)
-      : all_x(in_whole_vectors(rank) + kSupportLanes),
-        all_y(all_x),
-        columns(all_x.size()),
-        start(all_x),
-        y(all_x),
-        x(all_x),
-        gx(all_x),
-        stretches(all_x.size()),
-        support(all_x.size()),
-        places(support) {}
+  explicit SupportRow(Index rank) : all_x(in_whole_vectors(rank)), all_y(all_x) {}
 
-  /// For all r columns. The caller adds x and Yᵢ to them, and `find_candidates` makes them zero
-  /// again.
+  /// For that many candidates; `find_candidates` needs room for r.
+  void make_room(Index candidates) {
+    if (candidates + 2 * kSupportLanes <= std::ssize(x)) return;
+    const Index size = in_whole_vectors(candidates) + 2 * kSupportLanes;
+    for (std::vector<T>* values : {&start, &y, &x, &gx}) values->resize(size);
+    columns.resize(size);
+    stretches.resize(size);
+    support.resize(size);
+    places.resize(size);
+  }
+  /// Returns the place after the `used` touched columns.
+  std::int32_t* room_to_touch(Index used, Index more) {
+    if (used + more > std::ssize(touched)) touched.resize(2 * (used + more));
+    return touched.data() + used;
+  }
+
+  /// For all r columns. The caller adds x and Yᵢ to them, and whoever lists the candidates makes
+  /// them zero again.
   std::vector<T> all_x, all_y;
+  /// The columns that were added to, the `support_size` of x first. They may repeat.
+  std::vector<std::int32_t> touched;
+  Index touched_count = 0;
   /// A zero entry is no candidate if Yᵢⱼ/Gⱼⱼ, about the most it can become, is below this.
   T small = 0;
   double y_squared = 0;
 
-  // For the candidates, in ascending order.
+  // For the candidates, in ascending order if they are to be updated.
   Index count = 0;
   std::vector<Column> columns;
   std::vector<T> start, y, x, gx;  ///< x₀, Yᵢ, x and Gx.
@@ -75,7 +84,9 @@ struct SupportRow {
   Index stretch_count = 0;
   std::vector<Stretch> stretches;
   std::vector<Index> support;  ///< The candidates where x₀ > 0.
-  std::vector<Index> places;   ///< Of each candidate's row in `narrowed`, or −1.
+  Index support_size = 0;
+  std::vector<Index> places;     ///< Of each candidate's row in `rows_of_g`, or −1.
+  const T* rows_of_g = nullptr;  ///< `narrowed`, or the caller's own.
   std::vector<T> narrowed;
   Index narrowed_size = 0;
 };
@@ -84,10 +95,24 @@ struct SupportRow {
 void find_candidates(SupportRow<float>& row, const SupportGram<float>& G, double shift);
 void find_candidates(SupportRow<double>& row, const SupportGram<double>& G, double shift);
 
-/// Then makes x the proposal of `passes` passes of sBSUM, as `update_row` would.
-void update_candidates(SupportRow<float>& row, const SupportGram<float>& G, double shift,
+/// Its last step, for a caller that has brought the support's rows of G itself. They are read in
+/// whole vectors, up to 2·`kSupportLanes` values past their ends.
+void find_gx(SupportRow<float>& row);
+void find_gx(SupportRow<double>& row);
+
+/// The negative part of ∇F/4 = Gx − Yᵢ + `shift` in a row.
+struct Descent {
+  double squared_norm = 0;
+  double largest = 0;  ///< In size.
+};
+Descent descent_of(const SupportRow<float>& row, double shift);
+Descent descent_of(const SupportRow<double>& row, double shift);
+
+/// Makes x the proposal of `passes` passes of sBSUM, as `update_row` would. G may be null if
+/// every candidate has its place.
+void update_candidates(SupportRow<float>& row, const SupportGram<float>* G, double shift,
                        double m_ii, int passes);
-void update_candidates(SupportRow<double>& row, const SupportGram<double>& G, double shift,
+void update_candidates(SupportRow<double>& row, const SupportGram<double>* G, double shift,
                        double m_ii, int passes);
 
 }  // namespace symnmf

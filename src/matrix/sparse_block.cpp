@@ -1,6 +1,3 @@
-// The own rows of M are held in two parts. The square on the diagonal is symmetric, and so serves
-// as its own transpose. The rest is held transposed, with a row for each ghost.
-
 #include <optional>
 
 #include "kernels/row_operations.hpp"
@@ -10,17 +7,10 @@
 #include "matrix/exchange/neighbor_exchange.hpp"
 #include "matrix/ghosts.hpp"
 #include "matrix/scatter.hpp"
+#include "matrix/sparse_parts.hpp"
 
 namespace symnmf {
 namespace {
-
-struct SparseParts {
-  CompressedRows own;
-  CompressedRows by_ghost;
-  std::vector<std::int32_t> ghosts;
-  /// The own rows, each counted once for each process that has it as a ghost.
-  Index sent_rows = 0;
-};
 
 /// Visits only the columns of the rows that moved. MD is never formed: most steps are 1, so it is
 /// added to Y at once, and a shorter step takes some of it back.
@@ -108,6 +98,8 @@ class SparseBlock final : public RowBlock {
  public:
   SparseBlock(const Communicator& comm, MatrixFacts known, SparseParts parts)
       : RowBlock(comm, std::move(known)), parts_(std::move(parts)) {}
+
+  const SparseParts& parts() const { return parts_; }
 
   Index node_bytes(const ExchangePlan& plan) const override {
     if (!uses_allgather(plan)) return 0;
@@ -216,6 +208,10 @@ SparseParts cut_into_parts(SparseRows rows, const MatrixFacts& facts, Index firs
 }
 
 }  // namespace
+
+const SparseParts& sparse_parts(const RowBlock& M) {
+  return dynamic_cast<const SparseBlock&>(M).parts();
+}
 
 std::shared_ptr<RowBlock> make_sparse_block(const Communicator& comm, MatrixFacts facts,
                                             SparseRows rows) {

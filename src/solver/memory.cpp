@@ -2,11 +2,13 @@
 
 #include <algorithm>
 
+#include "matrix/sparse_parts.hpp"
 #include "solver/bsum/reseed.hpp"
 #include "solver/method.hpp"
 #include "solver/rivals/rivals.hpp"
 #include "solver/starts/rotation.hpp"
 #include "solver/starts/subspace_iteration.hpp"
+#include "solver/supports/gram.hpp"
 
 namespace symnmf {
 namespace {
@@ -132,15 +134,35 @@ int node_processes(const Communicator& comm) {
 }
 
 double support_bytes(const RowBlock& M, const SolverOptions& options, const SolveSetting& setting) {
-  constexpr double kRowBytes = 700;  // Of X and of its last move, and its part of the start.
+  const SparseParts& parts = sparse_parts(M);
   const auto n = static_cast<double>(M.size());
   const auto own = static_cast<double>(M.local_rows());
   const auto r = static_cast<double>(options.rank);
+  const auto value = static_cast<double>(value_bytes(M.precision()));
   const double held =
-      options.exchange == Exchange::Allgather ? n : std::min(n, own + n * M.facts().neighbor_share);
-  const double result = options.sparse_x ? 0 : 8 * r * (own + (options.whole_x ? n : own));
-  return kRowBytes * held + 40 * n + 24 * static_cast<double>(M.facts().nonzeros) * own / n +
-         r * r * 36 + 2e4 * r * setting.threads + result;
+      options.exchange == Exchange::Allgather ? n : own + static_cast<double>(parts.ghosts.size());
+  // The nonzeros in a row, as on graphs with clear clusters.
+  const double k =
+      std::min(r, options.prune > 0 ? 0.4 / std::max(options.prune, 0.0125) + 0.5 : 32);
+  const double row = 2 * value * k;
+
+  // X, with its slack and the ghosts' moves; the last moves and a round's lists; M by own rows.
+  const double rows = held * (20 + 1.5 * row) + own * (20 + 2 * row + 5 * k) +
+                      (4 + value) * static_cast<double>(parts.by_ghost.nonzeros());
+  // A sparse G comes with a batch of questions, of about its own size.
+  const double G = suits_full_gram(M, options.rank, options.prune > 0, n * k)
+                       ? (12 + value) * r * r
+                       : 3 * value * std::min(r * r, n * k * k / 2) / M.comm().processes() + 1e7;
+  const double scratch = 64 * r * (1 + setting.threads);
+
+  const double returned = options.whole_x ? n : own;
+  const double result = options.sparse_x ? (8 + 12 * k) * returned : 8 * r * (own + returned);
+  const double snapshot = setting.takes_snapshots ? 64 * k * own : 0;
+  // The local start holds all labels, and a copy of the own rows of M.
+  const double start = options.init == Init::Local
+                           ? 40 * n + 24 * static_cast<double>(M.facts().nonzeros) * own / n
+                           : 0;
+  return std::max(start, rows + G + scratch + std::max(result, snapshot));
 }
 
 double dense_bytes(const RowBlock& M, const SolverOptions& options, const SolveSetting& setting,

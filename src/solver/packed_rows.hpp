@@ -13,12 +13,13 @@ SparseRowMatrix to_eigen(const SparseRows& rows, Index columns);
 /// All processes' rows. Collective.
 SparseRows concatenate_rows(const Communicator& comm, const SparseRows& own);
 
-/// Stores own rows under "NAME_packed": each as its columns and values in turn, padded with zeros
-/// to the longest of all. Collective.
+/// A snapshot has only arrays of n rows, which may be dealt anew to other processes. So
+/// "NAME_lengths" has each row's number of nonzeros, and "NAME_nonzeros" has the columns and values
+/// of all rows in turn, running on from one of its rows to the next. Collective.
 void save_packed(const Communicator& comm, const SparseRows& rows, const std::string& name,
                  Snapshot& snapshot);
 bool has_packed(const Snapshot& snapshot, const std::string& name);
-/// This process's rows of an n×r array that was saved in either form, times `factor`. Collective.
+/// This process's rows of an n×r array that was saved in any form, times `factor`. Collective.
 SparseRows saved_nonzeros(const Problem& problem, const Snapshot& snapshot, const std::string& name,
                           double factor);
 

@@ -9,18 +9,24 @@ void refuse_snapshot(const std::string& name) {
                    "' is missing or damaged, or belongs to another problem");
 }
 
+const RowMatrix& saved_array(const Problem& problem, const Snapshot& snapshot,
+                             const std::string& name, const std::function<bool(Index)>& suits) {
+  const auto found = snapshot.rows.find(name);
+  const Index count = problem.M.local_rows();
+  const bool fits = found != snapshot.rows.end() && found->second.rows() == count &&
+                    found->second.allFinite() && (count == 0 || suits(found->second.cols()));
+  if (problem.comm.any(!fits)) refuse_snapshot(name);
+  return found->second;
+}
+
 RowArray saved_rows(const Problem& problem, const Snapshot& snapshot, const std::string& name,
                     double factor) {
   if (has_packed(snapshot, name))
     return to_array(saved_nonzeros(problem, snapshot, name, factor), problem.rank,
                     problem.precision);
-  const auto found = snapshot.rows.find(name);
-  const Index rows = problem.M.local_rows();
-  const bool fits = found != snapshot.rows.end() && found->second.rows() == rows &&
-                    (rows == 0 || found->second.cols() == problem.rank) &&
-                    found->second.allFinite();
-  if (problem.comm.any(!fits)) refuse_snapshot(name);
-  return RowArray::from(found->second.data(), rows, problem.rank, problem.precision, factor);
+  const RowMatrix& rows =
+      saved_array(problem, snapshot, name, [&](Index width) { return width == problem.rank; });
+  return RowArray::from(rows.data(), rows.rows(), problem.rank, problem.precision, factor);
 }
 
 const std::vector<double>& saved_values(const Snapshot& snapshot, const std::string& name,

@@ -10,6 +10,10 @@
 
 namespace symnmf {
 
+/// An array with finite values in this process's rows, and a width that `suits`. Collective.
+const RowMatrix& saved_array(const Problem& problem, const Snapshot& snapshot,
+                             const std::string& name, const std::function<bool(Index)>& suits);
+
 /// This process's rows of an n×r array, times `factor`. Collective.
 RowArray saved_rows(const Problem& problem, const Snapshot& snapshot, const std::string& name,
                     double factor);

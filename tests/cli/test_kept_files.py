@@ -11,7 +11,8 @@ from driver import ROOT, load
 KEPT = ROOT / "tests/compatibility"
 SOLVE = ("solve", KEPT / "graph.txt", "--config", KEPT / "sample.ini")
 RESULTS = [1, 2]
-CHECKPOINTS = [1]
+CHECKPOINTS = [1, 2]
+SPARSE = "--prune 0.05 --sparse-x"
 
 
 def restart_objectives(path):
@@ -39,13 +40,17 @@ def test_a_kept_result_is_reported_and_serves_as_a_start(symnmf, version):
 
 
 @pytest.mark.parametrize("processes", [1, 3])
-@pytest.mark.parametrize("version", CHECKPOINTS)
-def test_a_kept_checkpoint_resumes_in_its_second_start(symnmf, version, processes):
-    shutil.copyfile(KEPT / f"checkpoint-{version}.h5", "c.h5")
-    symnmf(*SOLVE, "--checkpoint c.h5 --resume -o resumed.h5", processes=processes)
-    before = restart_objectives(KEPT / f"result-{version}.h5")
+@pytest.mark.parametrize(("name", "options"), [("1", ""), ("1-sparse", SPARSE), ("2", SPARSE)])
+def test_a_kept_checkpoint_resumes_in_its_second_start(symnmf, name, options, processes):
+    shutil.copyfile(KEPT / f"checkpoint-{name}.h5", "c.h5")
+    with h5py.File("c.h5") as file:
+        before = [file["shared/restart_objectives"][0], file["shared/history"][-4]]
+    symnmf(*SOLVE, options, "--checkpoint c.h5 --resume -o resumed.h5", processes=processes)
     after = restart_objectives("resumed.h5")
     # A fresh run would not have cut the first start short.
     assert after[0] == before[0]
     assert after[1] < before[1]
-    assert load("resumed.h5").stop_reason == "converged"
+    assert load("resumed.h5").stop_reason in ("converged", "stalled" if options else "")
+    # The second start goes on as if it had never stopped.
+    symnmf(*SOLVE, options, "-o unbroken.h5")
+    assert after[1] == pytest.approx(restart_objectives("unbroken.h5")[1], rel=1e-9)

@@ -4,6 +4,7 @@
 
 #include "matrix/make_matrix.hpp"
 #include "matrix/row_block.hpp"
+#include "solver/packed_rows.hpp"
 #include "support/distribute.hpp"
 #include "symnmf/solve.hpp"
 
@@ -38,6 +39,33 @@ inline RowMatrix clustered_graph(Index n, Index r, std::uint64_t seed) {
     W(e % n, (e % n % r + r * random.below(e, n / r)) % n) = 1 + random.fork(1).uniform(e);
   }
   return W + RowMatrix(W.transpose());
+}
+
+/// This process's rows of the n×n matrix for which `fill(i, rows)` appends row i.
+template <class Fill>
+Matrix sparse_matrix(Index n, Precision precision, const Fill& fill) {
+  const Partition partition = uneven_partition(n);
+  SparseRows rows;
+  for (Index i = partition.begin(world().process()); i < partition.end(world().process()); ++i) {
+    fill(i, rows);
+    rows.end_row();
+  }
+  return make_matrix(world(), {partition, n, std::move(rows)}, false, precision);
+}
+
+/// Rows 2k and 2k + 1 are joined, and no others.
+inline Matrix disjoint_edges(Index n) {
+  return sparse_matrix(n, Precision::Single,
+                       [](Index i, SparseRows& rows) { rows.append(i ^ 1, 1); });
+}
+
+/// The own rows of a start that has ½ in column `column_of(i)` of row i.
+template <class ColumnOf>
+SparseRowMatrix one_in_each_row(const Matrix& M, Index rank, const ColumnOf& column_of) {
+  SparseRows rows;
+  for (Index i = M.first_row(); i < M.first_row() + M.local_rows(); ++i, rows.end_row())
+    rows.append(column_of(i), 0.5);
+  return to_eigen(rows, rank);
 }
 
 inline Measures plain_measures(const RowMatrix& M, const RowMatrix& X, double l1 = 0,

@@ -191,5 +191,20 @@ TEST(HostProgram, AFailedAllocationOnOneProcessThrowsOnAll) {
   }
 }
 
+TEST(HostProgram, AFailedAllocationOnTheSupportsThrowsOnAll) {
+  const Matrix M = disjoint_edges(1040);
+  const SparseRowMatrix start = one_in_each_row(M, 520, [](Index i) { return i / 2; });
+  SolverOptions options = sweeps(1, 520);
+  options.prune = 0.1;
+  options.sparse_x = true;
+  options.exchange = Exchange::Neighbors;
+  const auto on_sweep = [](const Progress& progress) {
+    progress.snapshot();
+    return Verdict::Continue;
+  };
+  expect_failed_allocations_to_throw_on_all(
+      [&] { solve(M, options, {.on_sweep = on_sweep, .sparse_start = &start}); });
+}
+
 }  // namespace
 }  // namespace symnmf::testing

@@ -7,17 +7,6 @@
 namespace symnmf::testing {
 namespace {
 
-/// Rows 2k and 2k + 1 are joined, and no others.
-Matrix disjoint_edges(Index n) {
-  const Partition partition = Partition::by_shares(n, world().processes());
-  SparseRows rows;
-  for (Index i = partition.begin(world().process()); i < partition.end(world().process()); ++i) {
-    rows.append(i ^ 1, 1);
-    rows.end_row();
-  }
-  return make_matrix(world(), {partition, n, std::move(rows)}, false, Precision::Single);
-}
-
 SolverOptions planned(Index rank, double prune = 0, bool sparse_x = false) {
   SolverOptions options = sweeps(2, rank);
   options.prune = prune;
@@ -74,6 +63,13 @@ TEST(Plan, DenseRowsCountOnlyIfTheyMayBeMade) {
   const Plan restarted = plan(options, GivenStart::Sparse);
   EXPECT_EQ(restarted.first_bytes, sparse.first_bytes);
   EXPECT_GT(restarted.peak_bytes, std::max(sparse.peak_bytes, dense_x));
+}
+
+TEST(Plan, BytesOnTheSupportsGrowWithNeitherNTimesRNorRSquared) {
+  const Matrix M = disjoint_edges(1 << 17);
+  const SolveSetting checkpointed{.takes_snapshots = true};
+  const SolverOptions options = planned(1 << 16, 0.1, true);
+  EXPECT_LT(plan_solve(M.block(), options, GivenStart::Sparse, checkpointed).peak_bytes, 2e8);
 }
 
 }  // namespace

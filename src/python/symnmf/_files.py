@@ -12,7 +12,7 @@ from ._core import InputError, version
 from ._result import HISTORY, Clusters, Result
 
 Path = str | os.PathLike[str]
-_LATEST_VERSIONS = {"result file": 2, "checkpoint": 1}
+_LATEST_VERSIONS = {"result file": 2, "checkpoint": 2}
 _CLUSTERS = {
     "conductance": "clusters/conductance",
     "central": "clusters/central",
@@ -197,7 +197,7 @@ class CheckpointFile:
         shared: dict[str, list[float]],
     ) -> None:
         with _writing(self.path) as file:
-            file.attrs["checksum"] = checksum
+            file.attrs.update(format_version=_LATEST_VERSIONS["checkpoint"], checksum=checksum)
             file["fingerprint"] = fingerprint
             file.create_group("options").attrs.update(options)
             for group, arrays in ("rows", rows), ("shared", shared):

@@ -1,44 +1,34 @@
 #include "solver/supports/held_rows.hpp"
 
-#include <algorithm>
-#include <numeric>
-
 namespace symnmf {
 
 HeldRows::HeldRows(const RowBlock& M, Exchange exchange)
     : comm_(M.comm()),
-      partition_(M.facts().partition),
+      parts_(sparse_parts(M)),
+      first_row_(M.first_row()),
       holds_all_(exchange == Exchange::Allgather || comm_.processes() == 1),
-      M_(M.own_rows(std::vector<bool>(M.local_rows(), true))),
-      first_own_slot_(M.first_row()) {
-  // M is symmetric, so a row is a ghost of each process in whose columns it has a nonzero.
-  for (Index i = 0; i < M_.rows(); ++i) {
-    if (holds_all_) holders_.indices.push_back(0);
-    for (Index e = M_.starts[i], end = 0; e < M_.starts[i + 1] && !holds_all_; ++e) {
-      if (M_.indices[e] < end) continue;
-      const int owner = partition_.owner(M_.indices[e]);
-      end = partition_.end(owner);
-      if (owner != comm_.process()) holders_.indices.push_back(owner);
+      slots_(M.facts().partition) {
+  const std::vector<std::int32_t>& ghosts = parts_.ghosts;
+  if (!holds_all_) {
+    std::vector<Index> counts(comm_.processes());
+    for (int p = 0; p < comm_.processes(); ++p) {
+      counts[p] = std::ranges::lower_bound(ghosts, slots_.end(p)) -
+                  std::ranges::lower_bound(ghosts, slots_.begin(p));
     }
-    holders_.starts.push_back(std::ssize(holders_.indices));
+    counts[comm_.process()] = M.local_rows();
+    slots_ = Partition::from_counts(counts);
   }
-  if (holds_all_) return;
-
-  rows_.resize(M.local_rows());
-  std::iota(rows_.begin(), rows_.end(), M.first_row());
-  std::ranges::copy_if(M_.indices, std::back_inserter(rows_), [&](Index j) {
-    return j < M.first_row() || j >= M.first_row() + M.local_rows();
-  });
-  std::ranges::sort(rows_);
-  rows_.erase(std::unique(rows_.begin(), rows_.end()), rows_.end());
-  first_own_slot_ = slot_of(static_cast<std::int32_t>(M.first_row()));
-  for (std::int32_t& column : M_.indices) column = slot_of(column);
+  first_own_slot_ = static_cast<std::int32_t>(slots_.begin(comm_.process()));
+  if (ghosts.empty()) return;
+  std::vector<std::int32_t> slots(ghosts.size());
+  for (Index g = 0; g < std::ssize(ghosts); ++g) slots[g] = slot_of_ghost(g);
+  outside_ = parts_.by_ghost.transposed();
+  outside_.renumber_columns(slots, count());
 }
 
-std::int32_t HeldRows::slot_of(std::int32_t row) const {
-  return holds_all_
-             ? row
-             : static_cast<std::int32_t>(std::ranges::lower_bound(rows_, row) - rows_.begin());
+std::int32_t HeldRows::slot_of_ghost(Index ghost) const {
+  if (holds_all_) return parts_.ghosts[ghost];
+  return static_cast<std::int32_t>(ghost < first_own_slot_ ? ghost : ghost + parts_.own.rows());
 }
 
 }  // namespace symnmf

@@ -1,77 +1,116 @@
 #pragma once
 
+#include <numeric>
 #include <vector>
 
-#include "matrix/row_block.hpp"
+#include "matrix/sparse_parts.hpp"
+#include "solver/supports/row_store.hpp"
 
 namespace symnmf {
 
-template <class T>
-struct Nonzero {
-  std::int32_t column;
-  T value;
-};
-
-/// By ascending column.
-template <class T>
-using SparseRow = std::vector<Nonzero<T>>;
-
-/// The rows of a sparse X that this process holds, and who else holds its own: everybody under the
-/// allgather, and otherwise the processes that have them as ghosts. Held rows are numbered in their
-/// order, by their *slot*.
+/// The rows of a sparse X that this process holds: all under the allgather, and otherwise its own
+/// and its ghosts. They are numbered in their order, by their *slot*.
 class HeldRows {
  public:
-  /// Collective.
   HeldRows(const RowBlock& M, Exchange exchange);
 
-  Index count() const { return holds_all_ ? partition_.rows() : std::ssize(rows_); }
-  Index first_own_slot() const { return first_own_slot_; }
+  Index count() const { return slots_.rows(); }
   bool holds_all() const { return holds_all_; }
-  /// The own rows of M, with slots for columns.
-  const SparseRows& M() const { return M_; }
+  /// Of own row i.
+  std::int32_t slot_of(Index i) const { return first_own_slot_ + static_cast<std::int32_t>(i); }
 
-  /// Sends the listed own rows of `rows`, each behind its index and length, and stores those that
-  /// arrive. Appends their slots to the list. Collective.
+  /// Calls `visit(slot, value)` for the nonzeros of own row i of M.
+  template <class T, class Visit>
+  void for_each_neighbor(Index i, const Visit& visit) const {
+    const auto walk = [&](const CompressedRows& part, std::int32_t offset) {
+      const std::int32_t* indices = part.indices();
+      const T* values = part.values<T>();
+      for (Index e = part.starts()[i], end = part.starts()[i + 1]; e < end; ++e)
+        visit(offset + indices[e], values[e]);
+    };
+    walk(parts_.own, first_own_slot_);
+    if (outside_.rows() > 0) walk(outside_, 0);
+  }
+
+  /// For a loop that is at `rows[0]`. It fetches M's part of the later rows, and what they need of
+  /// `store`. Each address depends on the load before it, so each row ahead is at another stage.
   template <class T>
-  void share(std::vector<SparseRow<T>>& rows, std::vector<std::int32_t>& slots) const {
+  void prefetch_ahead(RowList rows, const RowStore<T>& store) const {
+    if (rows.size() <= 4) return;
+    for (const CompressedRows* part : {&parts_.own, &outside_}) {
+      if (part->rows() == 0) continue;
+      fetch_soon(part->starts() + rows[4]);
+      const Index first = part->starts()[rows[3]];
+      const Index length = std::min<Index>(part->starts()[rows[3] + 1] - first, 64);
+      fetch_soon(part->indices() + first, 4 * length);
+      fetch_soon(part->values<T>() + first, Index{sizeof(T)} * length);
+    }
+    for_each_neighbor<T>(rows[2], [&](std::int32_t slot, T) { store.prefetch_extent(slot); });
+    for_each_neighbor<T>(rows[1], [&](std::int32_t slot, T) { store.prefetch(slot); });
+  }
+
+  /// Sends the own rows in the listed slots, which ascend, to all who hold them. Stores those that
+  /// arrive, and appends their slots to the list. Collective.
+  template <class T>
+  void share(RowStore<T>& rows, std::vector<std::int32_t>& slots) const {
     if (comm_.processes() == 1) return;
-    std::vector<std::vector<Nonzero<T>>> messages(holds_all_ ? 1 : comm_.processes());
-    for (const std::int32_t slot : slots) {
-      const Index i = slot - first_own_slot_;
-      const Nonzero<T> head{static_cast<std::int32_t>(partition_.begin(comm_.process()) + i),
-                            static_cast<T>(rows[slot].size())};
-      for (Index k = holders_.starts[i]; k < holders_.starts[i + 1]; ++k) {
-        std::vector<Nonzero<T>>& message = messages[holders_.indices[k]];
-        message.push_back(head);
-        message.insert(message.end(), rows[slot].begin(), rows[slot].end());
+    RowQueue<T> arrived = holds_all_ ? gather(rows, slots) : send_to_neighbors(rows, slots);
+    if (holds_all_) slots.clear();  // The own rows come back with the others.
+    auto ghost = parts_.ghosts.begin();
+    for_each_queued(arrived, [&](std::int32_t& number, SparseRow<T>) {
+      if (!holds_all_) {
+        ghost = std::find(ghost, parts_.ghosts.end(), number);
+        number = slot_of_ghost(ghost - parts_.ghosts.begin());
       }
-    }
-    std::vector<Nonzero<T>> all;
-    std::vector<Index> sizes;
-    for (const auto& message : messages) {
-      all.insert(all.end(), message.begin(), message.end());
-      sizes.push_back(std::ssize(message));
-    }
-    all = holds_all_ ? comm_.concatenate(all) : comm_.exchange(all, Partition::from_counts(sizes));
-    for (auto head = all.begin(), end = head; head != all.end(); head = end) {
-      end = head + 1 + static_cast<Index>(head->value);
-      const std::int32_t slot = slot_of(head->column);
-      if (slot >= first_own_slot_ && slot < first_own_slot_ + M_.rows()) continue;
-      rows[slot].assign(head + 1, end);
-      slots.push_back(slot);
-    }
+      slots.push_back(number);
+    });
+    rows.take(arrived);
   }
 
  private:
-  std::int32_t slot_of(std::int32_t row) const;
+  std::int32_t slot_of_ghost(Index ghost) const;
+
+  template <class T>
+  RowQueue<T> gather(const RowStore<T>& rows, RowList slots) const {
+    RowQueue<T> queue;
+    for (const std::int32_t slot : slots) enqueue(slot, rows[slot], queue);
+    return comm_.concatenate(queue);
+  }
+
+  template <class T>
+  RowQueue<T> send_to_neighbors(const RowStore<T>& rows, RowList slots) const {
+    // M is symmetric, so a row is a ghost of each process in whose columns it has a nonzero.
+    const auto for_each_copy = [&](const auto& visit) {
+      if (outside_.rows() == 0) return;
+      for (const std::int32_t slot : slots) {
+        const Index i = slot - first_own_slot_;
+        for (Index e = outside_.starts()[i], end = 0; e < outside_.starts()[i + 1]; ++e) {
+          if (outside_.indices()[e] < end) continue;
+          const int holder = slots_.owner(outside_.indices()[e]);
+          end = slots_.end(holder);
+          visit(holder, static_cast<std::int32_t>(first_row_ + i), rows[slot]);
+        }
+      }
+    };
+    std::vector<Index> next(comm_.processes());
+    for_each_copy([&](int p, std::int32_t, SparseRow<T> row) { next[p] += 1 + std::ssize(row); });
+    const Partition blocks = Partition::from_counts(next);
+    std::exclusive_scan(next.begin(), next.end(), next.begin(), Index{0});
+    RowQueue<T> queue(blocks.rows());
+    for_each_copy([&](int p, std::int32_t number, SparseRow<T> row) {
+      queue[next[p]++] = {number, static_cast<T>(row.size())};
+      for (const Nonzero<T> entry : row) queue[next[p]++] = entry;
+    });
+    return comm_.exchange(queue, blocks);
+  }
 
   const Communicator& comm_;
-  const Partition& partition_;
+  const SparseParts& parts_;
+  Index first_row_;
   bool holds_all_;
-  SparseRows M_;
-  std::vector<std::int32_t> rows_;  ///< Of each slot, unless all are held.
-  Index first_own_slot_ = 0;
-  SparseRows holders_;  ///< For each own row, the messages that it goes into; no values.
+  Partition slots_;  ///< By their owners.
+  std::int32_t first_own_slot_ = 0;
+  CompressedRows outside_;  ///< The own rows of M in the ghosts' columns, which are slots here.
 };
 
 }  // namespace symnmf

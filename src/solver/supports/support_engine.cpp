@@ -1,23 +1,21 @@
 // The parallel vsBSUM sweep of bsum/parallel_bsum.cpp, on the nonzeros of X. Y = MX is never
-// stored: a row of it is summed from the neighbours' rows when it is needed.
+// stored: a row of it is summed from the neighbours' rows when it is needed. G is summed afresh
+// after each sweep, so nothing drifts, and a snapshot needs no G.
 
 #include <numeric>
 
-#include "kernels/support_row.hpp"
 #include "kernels/threads.hpp"
-#include "solver/algebra.hpp"
 #include "solver/bsum/round_schedule.hpp"
 #include "solver/engine.hpp"
 #include "solver/packed_rows.hpp"
-#include "solver/saved.hpp"
+#include "solver/supports/gram.hpp"
 #include "solver/supports/held_rows.hpp"
-#include "solver/supports/triangle_sums.hpp"
 
 namespace symnmf {
 namespace {
 
-/// About the multiply-adds that a row is worth, for sharing rows among threads.
-constexpr Index kRowWork = 4000;
+/// Work on all rows at once goes in this many parts, which bounds its temporary memory.
+constexpr Index kParts = 4;
 
 template <class T>
 class SupportEngine final : public Engine {
@@ -28,55 +26,43 @@ class SupportEngine final : public Engine {
         held_(problem.M, problem.options.exchange),
         schedule_(problem, random),
         X_(held_.count()),
-        D_(held_.count()),
-        has_moved_(held_.count()),
-        kernel_G_(problem.rank),
-        triangles_(problem.rank) {
-    assign(start, X_);
-    std::vector<std::int32_t> slots(own_rows());
-    std::iota(slots.begin(), slots.end(), slot_of(0));
-    held_.share(X_, slots);
-    find_peaks();
+        D_(held_.count()) {
+    for (Index part = 0; part < kParts; ++part) {
+      std::vector<std::int32_t> slots = assign(start, part, X_);
+      held_.share(X_, slots);
+    }
+    refresh();
   }
 
   void sweep(Index sweep) override {
     schedule_.begin_sweep(sweep);
     for (int round = 0; round < schedule_.count(); ++round) {
-      std::array<double, 2> sums{propose(round), 0};
-      held_.share(D_, moved_);
-      sums[1] = curvature();
-      problem_.comm.sum(sums);
-      triangles_.sum_over(problem_.comm);
-      const double step = schedule_.choose_step(
-          triangles_.line(G_, problem_.l1_squared, sums[0], sums[1]), sweep, round);
-      advance_x(static_cast<T>(step));
-      triangles_.advance(step, G_, problem_.l1_squared, kernel_G_);
+      const std::vector<std::int32_t> rows = by_cluster(schedule_.own_rows(round));
+      const double linear_term = propose(rows, static_cast<T>(schedule_.momentum(round)));
+      const std::vector<std::int32_t> moved = share_moves(schedule_.own_rows(round));
+      const Line line = line_along(linear_term, curvature(rows, moved));
+      const double step = schedule_.choose_step(line, sweep, round);
+      advance_x(moved, static_cast<T>(step));
+      if (round + 1 < schedule_.count()) G_->advance(step);
     }
-    find_peaks();
+    refresh();
   }
 
   bool descends() const override { return problem_.options.step == Step::Search; }
   double& drift() override { return drift_; }
   void refresh() override {
-    find_gram(G_, kernel_G_);
+    find_peaks();
+    find_gram();
     drift_ = 0;
   }
   Measurement measure(double seconds, unsigned flags) const override {
-    return measure_with(G_, kernel_G_, seconds, flags);
+    const GramTotals totals = G_->totals();
+    return combine_sums(problem_, gradient_sums(), totals.squared_norm, totals.sum, seconds, flags);
   }
-  Measures measure_afresh(Precision /*precision*/) const override {
-    RowMatrix G;
-    SupportGram<T> kernel_G(problem_.rank);
-    find_gram(G, kernel_G);
-    return measure_with(G, kernel_G, 0, 0).measures;
-  }
-  Eigen::VectorXd column_squares() const override { return G_.diagonal(); }
+  Measures measure_afresh(Precision /*precision*/) const override { return measure(0, 0).measures; }
+  Eigen::VectorXd column_squares() const override { return G_->diagonal(); }
 
-  Index own_nonzeros() const override {
-    Index count = 0;
-    for (Index i = 0; i < own_rows(); ++i) count += std::ssize(X_[slot_of(i)]);
-    return count;
-  }
+  Index own_nonzeros() const override { return count_own(X_); }
   std::vector<std::int32_t> largest_columns() const override { return peaks_; }
   std::pair<Index, Index> readable_rows() const override {
     const Index first = problem_.M.first_row();
@@ -86,7 +72,7 @@ class SupportEngine final : public Engine {
   RowMatrix read(Index first, Index count) const override {
     RowMatrix rows = RowMatrix::Zero(count, problem_.rank);
     for (Index i = 0; i < count; ++i) {
-      for (const auto [j, value] : X_[slot_of(first + i - problem_.M.first_row())])
+      for (const auto [j, value] : X_[held_.slot_of(first + i - problem_.M.first_row())])
         rows(i, j) = problem_.x_scale * value;
     }
     return rows;
@@ -98,50 +84,93 @@ class SupportEngine final : public Engine {
     if (schedule_.has_momentum())
       save_packed(problem_.comm, in_users_units(D_), "last_moves", snapshot);
     schedule_.save(snapshot);
-    const RowMatrix gram = RowMatrix(G_.selfadjointView<Eigen::Upper>()) * problem_.scale;
-    snapshot.shared["gram"].assign(gram.data(), gram.data() + gram.size());
-    snapshot.shared["drift"] = {drift_ * problem_.scale * problem_.x_scale};
   }
 
   void restore(const Snapshot& snapshot) {
-    if (schedule_.has_momentum())
-      assign(saved_nonzeros(problem_, snapshot, "last_moves", 1 / problem_.x_scale), D_);
     schedule_.restore(snapshot);
-    const Index r = problem_.rank;
-    G_ = RowMatrix::Map(saved_values(snapshot, "gram", r * r).data(), r, r) / problem_.scale;
-    regularise(G_, kernel_G_);
-    drift_ = saved_values(snapshot, "drift", 1)[0] / (problem_.scale * problem_.x_scale);
+    if (!schedule_.has_momentum()) return;
+    const SparseRows moves = saved_nonzeros(problem_, snapshot, "last_moves", 1 / problem_.x_scale);
+    for (Index part = 0; part < kParts; ++part) assign(moves, part, D_);
   }
 
  private:
-  Index own_rows() const { return held_.M().rows(); }
-  std::int32_t slot_of(Index i) const {
-    return static_cast<std::int32_t>(held_.first_own_slot() + i);
-  }
+  /// What one thread makes of its rows in a round.
+  struct alignas(64) Proposals {
+    MovedRows<T> list;
+    RowQueue<T> grown;
+    std::vector<Nonzero<T>> move;  ///< Scratch.
+    double linear_term = 0;
+  };
 
-  void assign(const SparseRows& own, std::vector<SparseRow<T>>& rows) const {
-    for (Index i = 0; i < own.rows(); ++i) {
+  Index own_rows() const { return problem_.M.local_rows(); }
+
+  /// Stores a part of the own rows, and returns their slots.
+  std::vector<std::int32_t> assign(const SparseRows& own, Index part, RowStore<T>& store) const {
+    std::vector<std::int32_t> slots;
+    std::vector<Nonzero<T>> row;
+    RowQueue<T> queue;
+    for (Index i = own.rows() * part / kParts; i < own.rows() * (part + 1) / kParts; ++i) {
+      row.clear();
       for (Index e = own.starts[i]; e < own.starts[i + 1]; ++e) {
         if (const auto value = static_cast<T>(own.values[e]); value != 0)
-          rows[slot_of(i)].push_back({own.indices[e], value});
+          row.push_back({own.indices[e], value});
       }
+      enqueue<T>(slots.emplace_back(held_.slot_of(i)), row, queue);
     }
+    store.take(queue);
+    return slots;
+  }
+
+  Index count_own(const RowStore<T>& store) const {
+    Index count = 0;
+    for (Index i = 0; i < own_rows(); ++i) count += std::ssize(store[held_.slot_of(i)]);
+    return count;
+  }
+
+  SparseRows in_users_units(const RowStore<T>& store) const {
+    SparseRows own;
+    own.starts.reserve(own_rows() + 1);
+    own.indices.reserve(count_own(store));
+    own.values.reserve(own.indices.capacity());
+    for (Index i = 0; i < own_rows(); ++i, own.end_row()) {
+      for (const auto [j, value] : store[held_.slot_of(i)]) own.append(j, problem_.x_scale * value);
+    }
+    return own;
   }
 
   void find_peaks() {
     peaks_.resize(own_rows());
-    for (Index i = 0; i < own_rows(); ++i) {
-      const SparseRow<T>& x = X_[slot_of(i)];
-      peaks_[i] = x.empty() ? 0 : std::ranges::max(x, {}, &Nonzero<T>::value).column;
-    }
+    in_parallel(own_rows(), kSupportRowWork / 100, [&](Index begin, Index end) {
+      for (Index i = begin; i < end; ++i) {
+        const SparseRow<T> x = X_[held_.slot_of(i)];
+        peaks_[i] = x.empty() ? 0 : std::ranges::max(x, {}, &Nonzero<T>::value).column;
+      }
+    });
   }
 
-  SparseRows in_users_units(const std::vector<SparseRow<T>>& rows) const {
-    SparseRows own;
-    for (Index i = 0; i < own_rows(); ++i, own.end_row()) {
-      for (const auto [j, value] : rows[slot_of(i)]) own.append(j, problem_.x_scale * value);
+  /// XᵀX is the B of a move from 0 to X.
+  void find_gram() {
+    G_.reset();
+    const double nonzeros = problem_.comm.sum(static_cast<double>(own_nonzeros()));
+    G_ = suits_full_gram(problem_.M, problem_.rank, prune_ > 0, nonzeros)
+             ? make_full_gram<T>(problem_)
+             : make_sparse_gram<T>(problem_);
+    for (Index part = 0; part < kParts; ++part) {
+      const Index first = own_rows() * part / kParts;
+      const ThreadRuns runs(own_rows() * (part + 1) / kParts - first, kSupportRowWork / 100);
+      std::vector<MovedRows<T>> lists(runs.size());
+      runs.for_each([&](int run, Index begin, Index end) {
+        MovedRows<T> list;
+        for (Index i = first + begin; i < first + end; ++i) {
+          const SparseRow<T> x = X_[held_.slot_of(i)];
+          list.push_back({0, 0, static_cast<std::int32_t>(x.size())});
+          for (const auto [j, value] : x) list.push_back({0, value, j});
+        }
+        lists[run] = std::move(list);
+      });
+      G_->begin_move(std::move(lists));
+      G_->advance(1);
     }
-    return own;
   }
 
   /// Rows of one cluster need the same rows of G and of X, which then stay in the cache.
@@ -154,37 +183,36 @@ class SupportEngine final : public Engine {
     return sorted;
   }
 
-  /// Calls `work(thread, begin, end)` on threads.
-  template <class Work>
-  void on_threads(Index count, const Work& work) const {
-    const ThreadRuns runs(count, kRowWork);
-    while (std::ssize(scratch_) < runs.size()) scratch_.emplace_back(problem_.rank);
-    lists_.resize(scratch_.size());
-    runs.for_each(work);
-  }
-
-  /// Row `next` follows, so its neighbours' rows are fetched meanwhile.
-  void load(Index i, Index next, const SupportGram<T>& G, T prune, SupportRow<T>& row) const {
-    const SparseRows& M = held_.M();
-    for (Index e = M.starts[next]; e < M.starts[next + 1]; ++e)
-      __builtin_prefetch(&X_[M.indices[e]]);
-    T* y = row.all_y.data();
-    for (Index e = M.starts[i]; e < M.starts[i + 1]; ++e) {
-      const auto weight = static_cast<T>(M.values[e]);
-      for (const auto [j, value] : X_[M.indices[e]]) y[j] += weight * value;
+  /// Adds x and Yᵢ of the first of the rows.
+  void load(RowList rows, T prune, SupportRow<T>& row) const {
+    held_.prefetch_ahead(rows, X_);
+    if (rows.size() > 2) {
+      X_.prefetch_extent(held_.slot_of(rows[2]));
+      X_.prefetch(held_.slot_of(rows[1]));
     }
+    const SparseRow<T> x = X_[held_.slot_of(rows[0])];
+    std::int32_t* next = row.room_to_touch(0, std::ssize(x));
     row.small = 0;
-    for (const auto [j, value] : X_[slot_of(i)]) {
+    row.support_size = std::ssize(x);
+    for (const auto [j, value] : x) {
+      *next++ = j;
       row.all_x[j] = value;
       row.small = std::max(row.small, prune * value);
     }
-    find_candidates(row, G, problem_.l1 / 4);
-    const auto fetch = [](const SparseRow<T>& x) {
-      prefetch_row(x.data(), std::ssize(x) * sizeof(x[0]));
-    };
-    for (Index e = M.starts[next]; e < M.starts[next + 1]; ++e) fetch(X_[M.indices[e]]);
-    fetch(X_[slot_of(next)]);
-    fetch(D_[slot_of(next)]);
+    T* const y = row.all_y.data();
+    const std::int32_t* end = row.touched.data() + row.touched.size();
+    held_.template for_each_neighbor<T>(rows[0], [&](std::int32_t slot, T weight) {
+      const SparseRow<T> neighbor = X_[slot];
+      if (std::ssize(neighbor) > end - next) {
+        next = row.room_to_touch(next - row.touched.data(), std::ssize(neighbor));
+        end = row.touched.data() + row.touched.size();
+      }
+      for (const Nonzero<T>& entry : neighbor) {
+        *next++ = entry.column;
+        y[entry.column] += weight * entry.value;
+      }
+    });
+    row.touched_count = next - row.touched.data();
   }
 
   /// A small entry may not grow, and goes to zero if it falls. Dropping one that would grow could
@@ -196,178 +224,189 @@ class SupportEngine final : public Engine {
     }
   }
 
-  /// Replaces the row's last move by its new one, and lists that. Returns ⟨d, Yᵢ − ρ₁/4⟩.
-  double take_move(SupportRow<T>& row, SparseRow<T>& d, T momentum, MovedRows<T>& list) const {
+  /// Replaces the row's last move by its new one, and lists that.
+  void take_move(std::int32_t slot, SupportRow<T>& row, T momentum, Proposals& made) {
     // Squares of smaller values would be subnormal, which some processors handle very slowly.
     const auto least = static_cast<T>(sizeof(T) == 8 ? 1e-100 : 1e-16);
     T* last = row.all_x.data();
-    for (const auto [j, value] : d) last[j] = value;
+    for (const auto [j, value] : D_[slot]) last[j] = value;
     for (Index k = 0; k < row.count; ++k) row.x[k] += momentum * last[row.columns[k]];
-    for (const auto [j, value] : d) last[j] = 0;
+    for (const auto [j, value] : D_[slot]) last[j] = 0;
     if (prune_ > 0 && row.count > 0) prune(row);
     // Few candidates move, and which is hard to predict, so the loop has no branch.
-    const std::size_t first = list.entries.size();
-    list.entries.resize(first + row.count);
-    auto* entry = list.entries.data() + first;
+    const std::size_t head = made.list.size();
+    made.list.resize(head + 1 + row.count);
+    MovedEntry<T>* const entries = made.list.data() + head + 1;
+    std::int32_t length = 0;
     T linear_term = 0;
     const auto shift = static_cast<T>(problem_.l1 / 4);
     for (Index k = 0; k < row.count; ++k) {
       const T target = row.x[k] > least ? row.x[k] : 0;
-      *entry = {row.start[k], target - row.start[k], static_cast<std::int32_t>(row.columns[k])};
-      linear_term += entry->d * (row.y[k] - shift);
-      entry += target + row.start[k] > 0 ? 1 : 0;
+      const T d = target - row.start[k];
+      entries[length] = {row.start[k], d, static_cast<std::int32_t>(row.columns[k])};
+      linear_term += d * (row.y[k] - shift);
+      length += target + row.start[k] > 0 ? 1 : 0;
     }
-    list.entries.resize(entry - list.entries.data());
-    d.clear();
-    for (const auto& kept : std::span(list.entries).subspan(first)) {
-      if (kept.d != 0) d.push_back({kept.column, kept.d});
+    made.linear_term += linear_term;
+    made.list[head].column = length;
+    made.move.clear();
+    for (const MovedEntry<T>& entry : std::span(entries, length)) {
+      if (entry.d != 0) made.move.push_back({entry.column, entry.d});
     }
-    if (d.empty()) list.entries.resize(first);
-    list.ends.push_back(std::ssize(list.entries));
+    made.list.resize(made.move.empty() ? head : head + 1 + length);
+    D_.put(slot, made.move, made.grown);
+  }
+
+  /// Finds the rows' moves, and begins that of G. Returns their ⟨D, MX − ρ₁/4⟩.
+  double propose(RowList rows, T momentum) {
+    std::vector<Proposals> proposals(ThreadRuns(std::ssize(rows), kSupportRowWork).size());
+    const std::vector<double>& diagonal = problem_.M.facts().diagonal;
+    G_->visit_rows(
+        {.rows = std::ssize(rows),
+         .prune = prune_,
+         .passes = problem_.options.inner_iterations.value_or(1),
+         .m_ii = [&](Index m) { return diagonal[rows[m]]; },
+         .load = [&](Index m, SupportRow<T>& row) { load(rows.subspan(m), prune_, row); },
+         .visit =
+             [&](int run, Index m, SupportRow<T>& row) {
+               if (m + 4 < std::ssize(rows)) {
+                 fetch_soon(&diagonal[rows[m + 4]]);
+                 D_.prefetch_extent(held_.slot_of(rows[m + 4]));
+                 D_.prefetch(held_.slot_of(rows[m + 2]));
+               }
+               take_move(held_.slot_of(rows[m]), row, momentum, proposals[run]);
+             }});
+    double linear_term = 0;
+    std::vector<MovedRows<T>> lists;
+    for (Proposals& made : proposals) {
+      D_.take(made.grown);
+      lists.push_back(std::move(made.list));
+      linear_term += made.linear_term;
+    }
+    G_->begin_move(std::move(lists));
     return linear_term;
   }
 
-  /// Lists the own rows that move, and returns their ⟨D, MX − ρ₁/4⟩.
-  double propose(int round) {
-    const std::vector<std::int32_t> rows = by_cluster(schedule_.own_rows(round));
-    const auto momentum = static_cast<T>(schedule_.momentum(round));
-    std::vector<double> linear_terms(rows.size());
-    on_threads(std::ssize(rows), [&](int thread, Index begin, Index end) {
-      SupportRow<T>& row = scratch_[thread];
-      for (Index m = begin; m < end; ++m) {
-        load(rows[m], rows[std::min(m + 1, end - 1)], kernel_G_, prune_, row);
-        update_candidates(row, kernel_G_, problem_.l1 / 4, problem_.M.facts().diagonal[rows[m]],
-                          problem_.options.inner_iterations.value_or(1));
-        linear_terms[m] = take_move(row, D_[slot_of(rows[m])], momentum, lists_[thread]);
-      }
-    });
-    triangles_.absorb(lists_);
-    moved_.clear();
-    for (const std::int32_t i : rows) {
-      if (!D_[slot_of(i)].empty()) moved_.push_back(slot_of(i));
+  /// Returns the slots of all held rows that move.
+  std::vector<std::int32_t> share_moves(RowList own) {
+    std::vector<std::int32_t> moved;
+    for (const std::int32_t i : own) {
+      if (!D_[held_.slot_of(i)].empty()) moved.push_back(held_.slot_of(i));
     }
-    own_moved_ = std::ssize(moved_);
-    return std::reduce(linear_terms.begin(), linear_terms.end());
+    held_.share(D_, moved);
+    return moved;
   }
 
-  /// This process's share of ⟨D, MD⟩.
-  double curvature() {
-    for (const std::int32_t slot : moved_) has_moved_[slot] = 1;
-    const SparseRows& M = held_.M();
-    std::vector<double> parts(own_moved_);
-    on_threads(own_moved_, [&](int thread, Index begin, Index end) {
-      T* d = scratch_[thread].all_x.data();
+  /// The listed own rows' share of ⟨D, MD⟩.
+  double curvature(RowList rows, RowList moved) const {
+    std::vector<bool> has_moved(held_.count());
+    for (const std::int32_t slot : moved) has_moved[slot] = true;
+    const ThreadRuns runs(std::ssize(rows), kSupportRowWork / 4);
+    std::vector<double> parts(runs.size());
+    runs.for_each([&](int run, Index begin, Index end) {
+      std::vector<T> d(problem_.rank);
+      double sum = 0;
       for (Index m = begin; m < end; ++m) {
-        const Index i = moved_[m] - held_.first_own_slot();
-        for (const auto [j, value] : D_[moved_[m]]) d[j] = value;
-        for (Index e = M.starts[i]; e < M.starts[i + 1]; ++e) {
-          if (has_moved_[M.indices[e]] == 0) continue;
+        held_.prefetch_ahead(rows.subspan(m), D_);
+        const SparseRow<T> move = D_[held_.slot_of(rows[m])];
+        for (const auto [j, value] : move) d[j] = value;
+        held_.template for_each_neighbor<T>(rows[m], [&](std::int32_t slot, T weight) {
+          if (!has_moved[slot]) return;
           T dot = 0;
-          for (const auto [j, value] : D_[M.indices[e]]) dot += d[j] * value;
-          parts[m] += M.values[e] * dot;
-        }
-        for (const auto [j, value] : D_[moved_[m]]) d[j] = 0;
+          for (const auto [j, value] : D_[slot]) dot += d[j] * value;
+          sum += double{weight} * dot;
+        });
+        for (const auto [j, value] : move) d[j] = 0;
       }
+      parts[run] = sum;
     });
-    for (const std::int32_t slot : moved_) has_moved_[slot] = 0;
     return std::reduce(parts.begin(), parts.end());
   }
 
-  /// As `advance_rows` does.
-  void advance_x(T step) {
+  /// F along D, from this process's shares of ⟨D, MX − ρ₁/4⟩ and ⟨D, MD⟩.
+  Line line_along(double linear_term, double curvature) const {
+    const auto [with_g, squares, mixed] = G_->move_sums();
+    std::array<double, 2> sums{linear_term, curvature};
+    problem_.comm.sum(sums);
+    return {2 * with_g[0] - 4 * sums[0], squares[0] + 2 * with_g[1] - 2 * sums[1], 2 * mixed,
+            squares[1]};
+  }
+
+  /// As `advance_rows` does. Only the own rows' moves are kept, and only for momentum.
+  void advance_x(RowList moved, T step) {
     const auto negligible = static_cast<T>(schedule_.negligible());
-    in_parallel(std::ssize(moved_), kRowWork / 10, [&](Index begin, Index end) {
-      SparseRow<T> next;
+    const ThreadRuns runs(std::ssize(moved), kSupportRowWork / 10);
+    std::vector<RowQueue<T>> queues(runs.size());
+    runs.for_each([&](int run, Index begin, Index end) {
+      std::vector<Nonzero<T>> next;
+      RowQueue<T> grown;
       for (Index m = begin; m < end; ++m) {
-        SparseRow<T>& x = X_[moved_[m]];
+        const std::int32_t slot = moved[m];
+        X_.prefetch(moved[std::min(m + 8, end - 1)]);
+        D_.prefetch(moved[std::min(m + 8, end - 1)]);
+        const SparseRow<T> x = X_[slot];
         next.clear();
         auto old = x.begin();
-        for (const auto [j, move] : D_[moved_[m]]) {
+        for (const auto [j, move] : D_[slot]) {
           while (old != x.end() && old->column < j) next.push_back(*old++);
           const T before = old != x.end() && old->column == j ? old++->value : 0;
           const T after = before + step * move;
           if (after > 0 && (before + move > 0 || after >= negligible)) next.push_back({j, after});
         }
         next.insert(next.end(), old, x.end());
-        x = next;
+        X_.put(slot, next, grown);
+        const bool is_own = slot >= held_.slot_of(0) && slot < held_.slot_of(own_rows());
+        if (!is_own || !schedule_.has_momentum()) D_.clear(slot);
       }
+      queues[run] = std::move(grown);
     });
+    for (RowQueue<T>& grown : queues) X_.take(grown);
   }
 
-  /// XᵀX is the B of a move from 0 to X.
-  void find_gram(RowMatrix& G, SupportGram<T>& kernel_G) const {
-    MovedRows<T> list;
-    for (Index i = 0; i < own_rows(); ++i) {
-      for (const auto [j, value] : X_[slot_of(i)]) list.entries.push_back({0, value, j});
-      list.ends.push_back(std::ssize(list.entries));
-    }
-    triangles_.absorb({&list, 1});
-    triangles_.sum_over(problem_.comm);
-    G.setZero(problem_.rank, problem_.rank);
-    regularise(G, kernel_G);
-    triangles_.advance(1, G, problem_.l1_squared, kernel_G);
-  }
-
-  void regularise(const RowMatrix& G, SupportGram<T>& kernel_G) const {
-    for (Index i = 0; i < G.rows(); ++i) {
-      for (Index j = i; j < G.rows(); ++j) kernel_G.set(i, j, G(i, j) + problem_.l1_squared / 2);
-    }
-  }
-
-  Measurement measure_with(const RowMatrix& G, const SupportGram<T>& kernel_G, double seconds,
-                           unsigned flags) const {
+  GradientSums gradient_sums() const {
+    struct alignas(64) Part {
+      GradientSums sums;
+    };
     const GapWeights weights(problem_);
     const double shift = problem_.l1 / 4;
-    std::vector<std::int32_t> rows(own_rows());
-    std::iota(rows.begin(), rows.end(), 0);
-    rows = by_cluster(rows);
-    std::vector<GradientSums> parts(ThreadRuns(own_rows(), kRowWork).size());
-    on_threads(own_rows(), [&](int thread, Index begin, Index end) {
-      SupportRow<T>& row = scratch_[thread];
-      GradientSums sums;
-      for (Index m = begin; m < end; ++m) {
-        load(rows[m], rows[std::min(m + 1, end - 1)], kernel_G, 0, row);
-        sums.y_squared += row.y_squared;
-        for (Index k = 0; k < row.count; ++k) {
-          const double x = row.x[k];
-          const double gradient = row.gx[k] - row.y[k] + shift;
-          const double projected = x > 0 ? gradient : std::min(gradient, 0.0);
-          sums.x_dot_y += x * row.y[k];
-          sums.x_sum += x;
-          sums.projected_squared += projected * projected;
-          sums.gap =
-              std::max(sums.gap, std::abs(std::min(weights.x * x, weights.gradient * gradient)));
-        }
+    std::vector<std::int32_t> all(own_rows());
+    std::iota(all.begin(), all.end(), 0);
+    all = by_cluster(all);
+    std::vector<Part> parts(ThreadRuns(own_rows(), kSupportRowWork).size());
+    const auto add_row = [&](int run, Index, const SupportRow<T>& row) {
+      GradientSums& sums = parts[run].sums;
+      // A negative gradient counts at every candidate, and a positive one only on the support.
+      const Descent descent = descent_of(row, shift);
+      sums.y_squared += row.y_squared;
+      sums.projected_squared += descent.squared_norm;
+      sums.gap = std::max(sums.gap, weights.gradient * descent.largest);
+      for (const Index k : std::span(row.support.data(), row.support_size)) {
+        const double x = row.x[k];
+        const double rise = std::max(row.gx[k] - row.y[k] + shift, 0.0);
+        sums.x_dot_y += x * row.y[k];
+        sums.x_sum += x;
+        sums.projected_squared += rise * rise;
+        sums.gap = std::max(sums.gap, std::min(weights.x * x, weights.gradient * rise));
       }
-      parts[thread] = sums;
-    });
+    };
+    G_->visit_rows(
+        {.rows = own_rows(),
+         .load = [&](Index m, SupportRow<T>& row) { load(RowList(all).subspan(m), 0, row); },
+         .visit = add_row});
     GradientSums total;
-    for (const GradientSums& part : parts) total += part;
-    double g_squared = -G.diagonal().squaredNorm();
-    double g_sum = -G.trace();
-    for (Index i = 0; i < G.rows(); ++i) {
-      g_squared += 2 * G.row(i).tail(G.rows() - i).squaredNorm();
-      g_sum += 2 * G.row(i).tail(G.rows() - i).sum();
-    }
-    return combine_sums(problem_, total, g_squared, g_sum, seconds, flags);
+    for (const Part& part : parts) total += part.sums;
+    return total;
   }
 
   const Problem& problem_;
   T prune_;
   HeldRows held_;
   RoundSchedule schedule_;
-  std::vector<SparseRow<T>> X_;      ///< By slot.
-  std::vector<SparseRow<T>> D_;      ///< Each row's latest move.
-  std::vector<std::int32_t> moved_;  ///< The slots that move in this round, the own ones first.
-  Index own_moved_ = 0;
+  RowStore<T> X_;                    ///< By slot.
+  RowStore<T> D_;                    ///< The moves of this round, and the own rows' last ones.
   std::vector<std::int32_t> peaks_;  ///< The column of each own row's largest entry.
-  std::vector<std::uint8_t> has_moved_;
-  RowMatrix G_;  ///< XᵀX, in the upper triangle.
-  SupportGram<T> kernel_G_;
+  std::unique_ptr<Gram<T>> G_;
   double drift_ = 0;
-  mutable TriangleSums<T> triangles_;
-  mutable std::vector<SupportRow<T>> scratch_;  ///< Of each thread.
-  mutable std::vector<MovedRows<T>> lists_;     ///< Likewise.
 };
 
 }  // namespace
@@ -375,9 +414,7 @@ class SupportEngine final : public Engine {
 std::unique_ptr<Engine> make_support_engine(const Problem& problem, Random random,
                                             const SparseRows& start, double prune) {
   return with_type(problem.precision, [&]<class T>(T) -> std::unique_ptr<Engine> {
-    auto engine = std::make_unique<SupportEngine<T>>(problem, random, start, prune);
-    engine->refresh();
-    return engine;
+    return std::make_unique<SupportEngine<T>>(problem, random, start, prune);
   });
 }
 

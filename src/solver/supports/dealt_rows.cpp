@@ -1,0 +1,299 @@
+// Rows of X go in batches. A row's *question* names a row of G and the candidates' columns: that
+// row's number, their count, and the columns. The answer has the same length, with each value where
+// its column stood. An owner spreads out each row of G once for a whole batch.
+
+#include "solver/supports/dealt_rows.hpp"
+
+#include <algorithm>
+
+#include "kernels/threads.hpp"
+
+namespace symnmf {
+namespace {
+
+constexpr Index kQuestionHead = 2;
+/// The values that a batch asks for, unless G is so large that spreading it out would take longer.
+constexpr Index kLeastBatch = Index{1} << 19;
+/// The new entries that a pruned row may get in a sweep. A hub would otherwise ask for, and might
+/// fill, all of G.
+constexpr Index kMostNewEntries = 256;
+
+/// One thread's part of a batch.
+template <class T>
+class alignas(64) BatchPart {
+ public:
+  BatchPart(const Problem& problem, const DealtRows<T>& G, const RowPass<T>& pass, Index begin,
+            Index end)
+      : G_(G),
+        pass_(pass),
+        shift_(static_cast<T>(problem.l1 / 4)),
+        coupling_(static_cast<T>(problem.l1_squared / 2)),
+        row_(problem.rank),
+        next_(begin),
+        end_(end) {}
+
+  bool is_done() const { return next_ == end_; }
+
+  /// Lists the candidates of the next rows, until their questions are that long.
+  void gather(Index length) {
+    rows_.clear();
+    used_ = 0;
+    offsets.assign(G_.processes, 0);
+    for (; next_ < end_ && length > 0; ++next_) {
+      pass_.load(next_, row_);
+      const Listed& listed = rows_.emplace_back(list_candidates());
+      for (Index k = 0; k < listed.questions; ++k)
+        offsets[G_.owner(columns_[used_ + k])] += kQuestionHead + listed.count;
+      length -= (listed.questions + 1) * (kQuestionHead + listed.count);
+      used_ += listed.count;
+    }
+  }
+
+  void ask(std::int32_t* questions) const {
+    std::vector<Index> next = offsets;
+    const std::int32_t* columns = columns_.data();
+    for (const Listed& listed : rows_) {
+      for (Index k = 0; k < listed.questions; ++k) {
+        std::int32_t* question = questions + claim(next, columns[k], listed);
+        question[-2] = G_.place(columns[k]);
+        question[-1] = listed.count;
+        std::copy_n(columns, listed.count, question);
+      }
+      columns += listed.count;
+    }
+  }
+
+  void visit(int run, const T* answers) {
+    Index m = next_ - std::ssize(rows_);
+    Index first = 0;
+    for (const Listed& listed : rows_) {
+      unpack(listed, first, answers);
+      if (pass_.passes > 0) update_candidates(row_, nullptr, shift_, pass_.m_ii(m), pass_.passes);
+      pass_.visit(run, m++, row_);
+      first += listed.count;
+    }
+  }
+
+  /// For each owner: the length of the questions, until the caller makes it their first place.
+  std::vector<Index> offsets;
+
+ private:
+  struct Listed {
+    std::int32_t count = 0;
+    std::int32_t questions = 0;  ///< For the rows of G of its first candidates.
+    T y_squared = 0;
+  };
+
+  /// The place of the columns of the next question about row a.
+  Index claim(std::vector<Index>& next, std::int32_t a, const Listed& listed) const {
+    return (next[G_.owner(a)] += kQuestionHead + listed.count) - listed.count;
+  }
+
+  /// Gx needs the rows of G of the support, which comes first. An update may need them all.
+  Listed list_candidates() {
+    const Index touched_count = row_.touched_count;
+    if (used_ + touched_count > std::ssize(columns_)) {
+      columns_.resize(used_ + used_ / 2 + touched_count);
+      x_.resize(columns_.size());
+      y_.resize(columns_.size());
+    }
+    const std::int32_t* touched = row_.touched.data();
+    std::int32_t* columns = columns_.data() + used_;
+    T* y = y_.data() + used_;
+    // A column that comes again finds a zero. In one loop with the next, loads would wait on
+    // stores.
+    for (Index t = 0; t < touched_count; ++t) y[t] = std::exchange(row_.all_y[touched[t]], 0);
+    T y_squared = 0;
+#pragma omp simd reduction(+ : y_squared)
+    for (Index t = 0; t < touched_count; ++t) y_squared += y[t] * y[t];
+
+    const Index support = row_.support_size;
+    std::copy_n(touched, support, columns);
+    Index count = support;
+    const auto keep_above = [&](const auto& least) {
+      for (Index t = support; t < touched_count; ++t) {
+        const T value = y[t];
+        columns[count] = touched[t];
+        y[count] = value;
+        count += value > least(touched[t]) ? 1 : 0;
+      }
+    };
+    if (const T small = row_.small, shift = shift_; small > 0) {
+      keep_above([&](std::int32_t j) { return std::max(shift, small * g_jj(j)); });
+    } else {
+      keep_above([&](std::int32_t) { return shift; });
+    }
+    T* x = x_.data() + used_;
+    if (pass_.passes > 0) {
+      count = sort_for_update(columns, y, support, count);
+    } else {
+      std::fill_n(x, count, 0);
+    }
+    const Index questions = pass_.passes > 0 ? count : support;
+    for (Index k = 0; k < questions; ++k) x[k] = std::exchange(row_.all_x[columns[k]], 0);
+    return {static_cast<std::int32_t>(count), static_cast<std::int32_t>(questions), y_squared};
+  }
+
+  T g_jj(std::int32_t j) const { return G_.diagonal[j] + coupling_; }
+
+  /// Returns the number of candidates that are kept.
+  Index sort_for_update(std::int32_t* columns, T* y, Index support, Index count) {
+    sorted_.clear();
+    for (Index k = 0; k < count; ++k) sorted_.push_back({columns[k], y[k]});
+    if (pass_.prune > 0 && count - support > kMostNewEntries) {
+      const auto reach = [&](Nonzero<T> c) { return c.value / g_jj(c.column); };
+      const auto first = sorted_.begin() + support, cut = first + kMostNewEntries;
+      std::ranges::nth_element(first, cut, sorted_.end(), std::greater(), reach);
+      // Near ties go together, so that rounding doesn't choose among equals.
+      const T least = T(1.001) * reach(*cut);
+      sorted_.erase(std::remove_if(first, cut, [&](Nonzero<T> c) { return reach(c) <= least; }),
+                    sorted_.end());
+    }
+    std::ranges::sort(sorted_, {}, &Nonzero<T>::column);
+    for (const auto [j, value] : sorted_) {
+      *columns++ = j;
+      *y++ = value;
+    }
+    return std::ssize(sorted_);
+  }
+
+  /// Leaves the row as `find_candidates` would.
+  void unpack(const Listed& listed, Index first, const T* answers) {
+    const Index count = row_.count = listed.count;
+    row_.make_room(count);
+    row_.y_squared = listed.y_squared;
+    std::copy_n(columns_.data() + first, count, row_.columns.data());
+    std::copy_n(x_.data() + first, count, row_.start.data());
+    std::copy_n(x_.data() + first, count, row_.x.data());
+    std::copy_n(y_.data() + first, count, row_.y.data());
+    row_.rows_of_g = answers;
+    row_.support_size = 0;
+    for (Index k = 0; k < listed.questions; ++k) {
+      row_.places[k] = claim(offsets, columns_[first + k], listed);
+      row_.support[row_.support_size] = k;
+      row_.support_size += row_.x[k] > 0 ? 1 : 0;
+    }
+    find_gx(row_);
+  }
+
+  const DealtRows<T>& G_;
+  const RowPass<T>& pass_;
+  T shift_, coupling_;
+  SupportRow<T> row_;
+  Index next_, end_;
+  std::vector<Listed> rows_;
+  std::vector<std::int32_t> columns_;  ///< The candidates of all the rows,
+  std::vector<T> x_, y_;               ///< and their values.
+  std::vector<Nonzero<T>> sorted_;     ///< Scratch.
+  Index used_ = 0;
+};
+
+/// Makes each part's offsets its first places, and returns the owners' blocks.
+template <class T>
+Partition lay_out(std::vector<BatchPart<T>>& parts, int processes) {
+  std::vector<Index> ends{0};
+  for (int p = 0; p < processes; ++p) {
+    ends.push_back(ends.back());
+    for (BatchPart<T>& part : parts) ends.back() += std::exchange(part.offsets[p], ends.back());
+  }
+  return Partition(std::move(ends));
+}
+
+/// Adds `coupling` to each entry, so that ρ₂'s rank-one term is never stored.
+template <class T>
+void answer(const DealtRows<T>& G, T coupling, std::span<const std::int32_t> questions,
+            T* answers) {
+  constexpr Index kAhead = 4;
+  constexpr Index kValueWork = 10;
+  const auto for_each_question = [&](const auto& visit) {
+    for (Index q = 0; q < std::ssize(questions); q += kQuestionHead + questions[q + 1]) {
+      fetch_soon(questions.data() + q + 512);
+      visit(q);
+    }
+  };
+  std::vector<Index> starts(G.rows.size() + 2);
+  for_each_question([&](Index q) { ++starts[questions[q] + 2]; });
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  std::vector<std::span<const std::int32_t>> sorted(starts.back());
+  for_each_question([&](Index q) {
+    sorted[starts[questions[q] + 1]++] = questions.subspan(q + kQuestionHead, questions[q + 1]);
+  });
+  const auto answer_to = [&](std::span<const std::int32_t> columns) {
+    return answers + (columns.data() - questions.data());
+  };
+
+  const ThreadRuns runs(std::ssize(questions), kValueWork);
+  runs.for_each([&](int run, Index, Index) {
+    std::vector<T> spread(G.rank);
+    for (Index a = run; a < std::ssize(G.rows); a += runs.size()) {
+      if (starts[a] == starts[a + 1]) continue;
+      for (const auto [j, value] : G.rows[a]) spread[j] = value;
+      for (Index q = starts[a]; q < starts[a + 1]; ++q) {
+        const auto ahead = sorted[std::min(q + kAhead, std::ssize(sorted) - 1)];
+        fetch_soon(ahead.data(), std::ssize(ahead) * 4);
+        fetch_soon(answer_to(ahead), std::ssize(ahead) * Index{sizeof(T)});
+        T* values = answer_to(sorted[q]);
+#pragma GCC unroll 4
+        for (const std::int32_t j : sorted[q]) *values++ = spread[j] + coupling;
+      }
+      if (std::ssize(G.rows[a]) > G.rank / kSupportLanes) {
+        std::ranges::fill(spread, 0);
+      } else {
+        for (const Nonzero<T>& entry : G.rows[a]) spread[entry.column] = 0;
+      }
+    }
+  });
+}
+
+/// The questions and answers of one end of an exchange. It only grows, and has room for the kernels
+/// to read whole vectors past the last answer.
+template <class T>
+struct Mailbox {
+  void make_room(Index length) {
+    if (length < capacity) return;
+    capacity = length + length / 8 + 1;
+    questions = Buffer(4 * capacity);
+    answers = Buffer(Index{sizeof(T)} * (capacity + 2 * kSupportLanes));
+  }
+  Buffer questions, answers;
+  Index capacity = 0;
+};
+
+}  // namespace
+
+template <class T>
+void visit_by_asking(const Problem& problem, const DealtRows<T>& G, const RowPass<T>& pass) {
+  const Communicator& comm = problem.comm;
+  const ThreadRuns runs(pass.rows, kSupportRowWork);
+  std::vector<BatchPart<T>> parts;
+  parts.reserve(runs.size());
+  for (int run = 0; run < runs.size(); ++run)
+    parts.emplace_back(problem, G, pass, runs.begin(run), runs.begin(run + 1));
+  Index nonzeros = G.rank;
+  for (const auto& row : G.rows) nonzeros += std::ssize(row);
+  const Index length = std::max(kLeastBatch, comm.max(nonzeros) / 3) / runs.size();
+
+  Mailbox<T> mine, theirs;
+  Mailbox<T>& asked = comm.processes() == 1 ? mine : theirs;
+  const auto questions = [](Mailbox<T>& box) { return box.questions.template as<std::int32_t>(); };
+  const auto answers = [](Mailbox<T>& box) { return box.answers.template as<T>(); };
+  while (comm.any(!std::ranges::all_of(parts, &BatchPart<T>::is_done))) {
+    runs.for_each([&](int run, Index, Index) { parts[run].gather(length); });
+    const Partition blocks = lay_out(parts, comm.processes());
+    mine.make_room(blocks.rows());
+    runs.for_each([&](int run, Index, Index) { parts[run].ask(questions(mine)); });
+    const Partition arriving = Partition::from_counts(
+        comm.exchange(blocks.counts(), Partition::by_shares(G.processes, G.processes)));
+    asked.make_room(arriving.rows());
+    if (&asked != &mine) comm.exchange_blocks(questions(mine), blocks, questions(asked), arriving);
+    answer(G, static_cast<T>(problem.l1_squared / 2), std::span(questions(asked), arriving.rows()),
+           answers(asked));
+    if (&asked != &mine) comm.exchange_blocks(answers(asked), arriving, answers(mine), blocks);
+    runs.for_each([&](int run, Index, Index) { parts[run].visit(run, answers(mine)); });
+  }
+}
+
+template void visit_by_asking(const Problem&, const DealtRows<float>&, const RowPass<float>&);
+template void visit_by_asking(const Problem&, const DealtRows<double>&, const RowPass<double>&);
+
+}  // namespace symnmf

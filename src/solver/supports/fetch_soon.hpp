@@ -1,0 +1,20 @@
+#pragma once
+
+#include "symnmf/types.hpp"
+
+namespace symnmf {
+
+/// A prefetch that stays. GCC takes a function that only prefetches for one with no effect, and
+/// drops its calls.
+inline void fetch_soon(const void* address) {
+  __builtin_prefetch(address);
+  asm volatile("");
+}
+
+inline void fetch_soon(const void* address, Index bytes) {
+  const auto* first = static_cast<const char*>(address);
+  for (Index b = 0; b < bytes; b += 64) fetch_soon(first + b);
+  fetch_soon(first + bytes);
+}
+
+}  // namespace symnmf
