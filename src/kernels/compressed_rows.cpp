@@ -6,9 +6,21 @@
 #include "kernels/row_array.hpp"
 
 namespace symnmf {
+namespace {
+
+/// Rows are read in any order, and a miss of the TLB costs more than one of the cache.
+std::vector<Index> on_huge_pages(std::vector<Index> starts) {
+  std::vector<Index> copy;
+  copy.reserve(starts.size());
+  prefer_huge_pages(copy.data(), 8 * std::ssize(starts));
+  copy.assign(starts.begin(), starts.end());
+  return copy;
+}
+
+}  // namespace
 
 CompressedRows::CompressedRows(std::vector<Index> starts, Index columns, Precision precision)
-    : starts_(std::move(starts)),
+    : starts_(on_huge_pages(std::move(starts))),
       columns_(columns),
       precision_(precision),
       indices_(4 * (nonzeros() + kLookAhead)),

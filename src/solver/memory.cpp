@@ -143,7 +143,7 @@ double support_bytes(const RowBlock& M, const SolverOptions& options, const Solv
       options.exchange == Exchange::Allgather ? n : own + static_cast<double>(parts.ghosts.size());
   // The nonzeros in a row, as on graphs with clear clusters.
   const double k =
-      std::min(r, options.prune > 0 ? 0.4 / std::max(options.prune, 0.0125) + 0.5 : 32);
+      std::min(r, options.prune > 0 ? 0.3 / std::max(options.prune, 0.01) + 0.5 : 32);
   const double row = 2 * value * k;
 
   // X, with its slack and the ghosts' moves; the last moves and a round's lists; M by own rows.

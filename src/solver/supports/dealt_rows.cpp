@@ -1,10 +1,11 @@
 // Rows of X go in batches. A row's *question* names a row of G and the candidates' columns: that
-// row's number, their count, and the columns. The answer has the same length, with each value where
-// its column stood. An owner spreads out each row of G once for a whole batch.
+// row's number, their count, and the columns. The answer overwrites it, with each value where its
+// column stood. An owner spreads out each row of G once for a whole batch.
 
 #include "solver/supports/dealt_rows.hpp"
 
 #include <algorithm>
+#include <cstring>
 
 #include "kernels/threads.hpp"
 
@@ -17,6 +18,10 @@ constexpr Index kLeastBatch = Index{1} << 19;
 /// The new entries that a pruned row may get in a sweep. A hub would otherwise ask for, and might
 /// fill, all of G.
 constexpr Index kMostNewEntries = 256;
+
+/// A number of a question, as wide as the value that replaces it.
+template <class T>
+using Word = typename SupportRow<T>::Column;
 
 /// One thread's part of a batch.
 template <class T>
@@ -37,6 +42,7 @@ class alignas(64) BatchPart {
   /// Lists the candidates of the next rows, until their questions are that long.
   void gather(Index length) {
     rows_.clear();
+    x_.clear();
     used_ = 0;
     offsets.assign(G_.processes, 0);
     for (; next_ < end_ && length > 0; ++next_) {
@@ -49,12 +55,12 @@ class alignas(64) BatchPart {
     }
   }
 
-  void ask(std::int32_t* questions) const {
+  void ask(Word<T>* questions) const {
     std::vector<Index> next = offsets;
     const std::int32_t* columns = columns_.data();
     for (const Listed& listed : rows_) {
       for (Index k = 0; k < listed.questions; ++k) {
-        std::int32_t* question = questions + claim(next, columns[k], listed);
+        Word<T>* question = questions + claim(next, columns[k], listed);
         question[-2] = G_.place(columns[k]);
         question[-1] = listed.count;
         std::copy_n(columns, listed.count, question);
@@ -66,11 +72,13 @@ class alignas(64) BatchPart {
   void visit(int run, const T* answers) {
     Index m = next_ - std::ssize(rows_);
     Index first = 0;
+    const T* x = x_.data();
     for (const Listed& listed : rows_) {
-      unpack(listed, first, answers);
+      unpack(listed, first, x, answers);
       if (pass_.passes > 0) update_candidates(row_, nullptr, shift_, pass_.m_ii(m), pass_.passes);
       pass_.visit(run, m++, row_);
       first += listed.count;
+      x += listed.questions;
     }
   }
 
@@ -94,7 +102,6 @@ class alignas(64) BatchPart {
     const Index touched_count = row_.touched_count;
     if (used_ + touched_count > std::ssize(columns_)) {
       columns_.resize(used_ + used_ / 2 + touched_count);
-      x_.resize(columns_.size());
       y_.resize(columns_.size());
     }
     const std::int32_t* touched = row_.touched.data();
@@ -123,14 +130,9 @@ class alignas(64) BatchPart {
     } else {
       keep_above([&](std::int32_t) { return shift; });
     }
-    T* x = x_.data() + used_;
-    if (pass_.passes > 0) {
-      count = sort_for_update(columns, y, support, count);
-    } else {
-      std::fill_n(x, count, 0);
-    }
+    if (pass_.passes > 0) count = sort_for_update(columns, y, support, count);
     const Index questions = pass_.passes > 0 ? count : support;
-    for (Index k = 0; k < questions; ++k) x[k] = std::exchange(row_.all_x[columns[k]], 0);
+    for (Index k = 0; k < questions; ++k) x_.push_back(std::exchange(row_.all_x[columns[k]], 0));
     return {static_cast<std::int32_t>(count), static_cast<std::int32_t>(questions), y_squared};
   }
 
@@ -157,18 +159,17 @@ class alignas(64) BatchPart {
     return std::ssize(sorted_);
   }
 
-  /// Leaves the row as `find_candidates` would.
-  void unpack(const Listed& listed, Index first, const T* answers) {
+  /// Leaves the row as `find_candidates` would, but with columns and x only where it asked.
+  void unpack(const Listed& listed, Index first, const T* x, const T* answers) {
     const Index count = row_.count = listed.count;
     row_.make_room(count);
     row_.y_squared = listed.y_squared;
-    std::copy_n(columns_.data() + first, count, row_.columns.data());
-    std::copy_n(x_.data() + first, count, row_.start.data());
-    std::copy_n(x_.data() + first, count, row_.x.data());
     std::copy_n(y_.data() + first, count, row_.y.data());
     row_.rows_of_g = answers;
     row_.support_size = 0;
     for (Index k = 0; k < listed.questions; ++k) {
+      row_.columns[k] = columns_[first + k];
+      row_.start[k] = row_.x[k] = x[k];
       row_.places[k] = claim(offsets, columns_[first + k], listed);
       row_.support[row_.support_size] = k;
       row_.support_size += row_.x[k] > 0 ? 1 : 0;
@@ -183,7 +184,8 @@ class alignas(64) BatchPart {
   Index next_, end_;
   std::vector<Listed> rows_;
   std::vector<std::int32_t> columns_;  ///< The candidates of all the rows,
-  std::vector<T> x_, y_;               ///< and their values.
+  std::vector<T> y_;                   ///< their Y,
+  std::vector<T> x_;                   ///< and x of those that have a question.
   std::vector<Nonzero<T>> sorted_;     ///< Scratch.
   Index used_ = 0;
 };
@@ -201,9 +203,8 @@ Partition lay_out(std::vector<BatchPart<T>>& parts, int processes) {
 
 /// Adds `coupling` to each entry, so that ρ₂'s rank-one term is never stored.
 template <class T>
-void answer(const DealtRows<T>& G, T coupling, std::span<const std::int32_t> questions,
-            T* answers) {
-  constexpr Index kAhead = 4;
+void answer(const DealtRows<T>& G, T coupling, std::span<Word<T>> questions) {
+  constexpr Index kAhead = 6;
   constexpr Index kValueWork = 10;
   const auto for_each_question = [&](const auto& visit) {
     for (Index q = 0; q < std::ssize(questions); q += kQuestionHead + questions[q + 1]) {
@@ -214,13 +215,9 @@ void answer(const DealtRows<T>& G, T coupling, std::span<const std::int32_t> que
   std::vector<Index> starts(G.rows.size() + 2);
   for_each_question([&](Index q) { ++starts[questions[q] + 2]; });
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  std::vector<std::span<const std::int32_t>> sorted(starts.back());
-  for_each_question([&](Index q) {
-    sorted[starts[questions[q] + 1]++] = questions.subspan(q + kQuestionHead, questions[q + 1]);
-  });
-  const auto answer_to = [&](std::span<const std::int32_t> columns) {
-    return answers + (columns.data() - questions.data());
-  };
+  std::vector<Word<T>*> sorted(starts.back());
+  for_each_question([&](Index q) { sorted[starts[questions[q] + 1]++] = &questions[q]; });
+  const auto mean_bytes = static_cast<Index>(questions.size_bytes() / (sorted.size() + 1));
 
   const ThreadRuns runs(std::ssize(questions), kValueWork);
   runs.for_each([&](int run, Index, Index) {
@@ -229,12 +226,16 @@ void answer(const DealtRows<T>& G, T coupling, std::span<const std::int32_t> que
       if (starts[a] == starts[a + 1]) continue;
       for (const auto [j, value] : G.rows[a]) spread[j] = value;
       for (Index q = starts[a]; q < starts[a + 1]; ++q) {
-        const auto ahead = sorted[std::min(q + kAhead, std::ssize(sorted) - 1)];
-        fetch_soon(ahead.data(), std::ssize(ahead) * 4);
-        fetch_soon(answer_to(ahead), std::ssize(ahead) * Index{sizeof(T)});
-        T* values = answer_to(sorted[q]);
+        fetch_soon(sorted[std::min(q + kAhead, std::ssize(sorted) - 1)],
+                   std::min<Index>(mean_bytes, 512));
+        const std::span words(sorted[q] + kQuestionHead, sorted[q][1]);
+        // The kernels read past an answer's end, and would take a head for subnormal values.
+        std::fill_n(sorted[q], kQuestionHead, 0);
 #pragma GCC unroll 4
-        for (const std::int32_t j : sorted[q]) *values++ = spread[j] + coupling;
+        for (Word<T>& word : words) {
+          const T value = spread[word] + coupling;
+          std::memcpy(&word, &value, sizeof(T));
+        }
       }
       if (std::ssize(G.rows[a]) > G.rank / kSupportLanes) {
         std::ranges::fill(spread, 0);
@@ -245,18 +246,25 @@ void answer(const DealtRows<T>& G, T coupling, std::span<const std::int32_t> que
   });
 }
 
-/// The questions and answers of one end of an exchange. It only grows, and has room for the kernels
-/// to read whole vectors past the last answer.
+/// The questions or answers at one end of an exchange.
 template <class T>
-struct Mailbox {
-  void make_room(Index length) {
-    if (length < capacity) return;
-    capacity = length + length / 8 + 1;
-    questions = Buffer(4 * capacity);
-    answers = Buffer(Index{sizeof(T)} * (capacity + 2 * kSupportLanes));
+class Mailbox {
+ public:
+  /// Zeros follow them, for the kernels' whole vectors.
+  std::span<Word<T>> open(Index length) {
+    const Index padded = length + 2 * kSupportLanes;
+    if (padded > capacity_) {
+      capacity_ = padded + padded / 8;
+      words_ = Buffer(capacity_ * Index{sizeof(T)});
+    }
+    std::fill(words_.as<Word<T>>() + length, words_.as<Word<T>>() + padded, 0);
+    return {words_.as<Word<T>>(), static_cast<std::size_t>(length)};
   }
-  Buffer questions, answers;
-  Index capacity = 0;
+  const T* answers() const { return words_.as<T>(); }
+
+ private:
+  Buffer words_;
+  Index capacity_ = 0;
 };
 
 }  // namespace
@@ -271,25 +279,26 @@ void visit_by_asking(const Problem& problem, const DealtRows<T>& G, const RowPas
     parts.emplace_back(problem, G, pass, runs.begin(run), runs.begin(run + 1));
   Index nonzeros = G.rank;
   for (const auto& row : G.rows) nonzeros += std::ssize(row);
-  const Index length = std::max(kLeastBatch, comm.max(nonzeros) / 3) / runs.size();
+  const Index length = std::max(kLeastBatch, comm.max(nonzeros) * 2 / 3) / runs.size();
 
   Mailbox<T> mine, theirs;
-  Mailbox<T>& asked = comm.processes() == 1 ? mine : theirs;
-  const auto questions = [](Mailbox<T>& box) { return box.questions.template as<std::int32_t>(); };
-  const auto answers = [](Mailbox<T>& box) { return box.answers.template as<T>(); };
+  const auto coupling = static_cast<T>(problem.l1_squared / 2);
   while (comm.any(!std::ranges::all_of(parts, &BatchPart<T>::is_done))) {
     runs.for_each([&](int run, Index, Index) { parts[run].gather(length); });
     const Partition blocks = lay_out(parts, comm.processes());
-    mine.make_room(blocks.rows());
-    runs.for_each([&](int run, Index, Index) { parts[run].ask(questions(mine)); });
-    const Partition arriving = Partition::from_counts(
-        comm.exchange(blocks.counts(), Partition::by_shares(G.processes, G.processes)));
-    asked.make_room(arriving.rows());
-    if (&asked != &mine) comm.exchange_blocks(questions(mine), blocks, questions(asked), arriving);
-    answer(G, static_cast<T>(problem.l1_squared / 2), std::span(questions(asked), arriving.rows()),
-           answers(asked));
-    if (&asked != &mine) comm.exchange_blocks(answers(asked), arriving, answers(mine), blocks);
-    runs.for_each([&](int run, Index, Index) { parts[run].visit(run, answers(mine)); });
+    const std::span<Word<T>> questions = mine.open(blocks.rows());
+    runs.for_each([&](int run, Index, Index) { parts[run].ask(questions.data()); });
+    if (comm.processes() == 1) {
+      answer(G, coupling, questions);
+    } else {
+      const Partition one_each = Partition::by_shares(G.processes, G.processes);
+      const Partition arriving = Partition::from_counts(comm.exchange(blocks.counts(), one_each));
+      const std::span<Word<T>> asked = theirs.open(arriving.rows());
+      comm.exchange_blocks(questions.data(), blocks, asked.data(), arriving);
+      answer(G, coupling, asked);
+      comm.exchange_blocks(asked.data(), arriving, questions.data(), blocks);
+    }
+    runs.for_each([&](int run, Index, Index) { parts[run].visit(run, mine.answers()); });
   }
 }
 

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "symnmf/types.hpp"
+#include <vector>
+
+#include "kernels/buffer.hpp"
 
 namespace symnmf {
 
@@ -15,6 +17,13 @@ inline void fetch_soon(const void* address, Index bytes) {
   const auto* first = static_cast<const char*>(address);
   for (Index b = 0; b < bytes; b += 64) fetch_soon(first + b);
   fetch_soon(first + bytes);
+}
+
+/// For a list that is read in any order. A prefetch can't hide a miss of the TLB.
+template <class T>
+void reserve_on_huge_pages(std::vector<T>& list, Index size) {
+  list.reserve(size);
+  prefer_huge_pages(list.data(), size * Index{sizeof(T)});
 }
 
 }  // namespace symnmf

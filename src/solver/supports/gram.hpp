@@ -65,6 +65,7 @@ class MovesByColumn {
       for (const MovedEntry<T>& entry : row) ++starts_[place(entry.column) + 2];
     });
     std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+    reserve_on_huge_pages(mentions_, starts_[count + 1]);
     mentions_.resize(starts_[count + 1]);
     for_each_moved(lists, [&](std::span<const MovedEntry<T>> row) {
       const auto length = static_cast<std::int32_t>(row.size());

@@ -32,10 +32,17 @@ class HeldRows {
     if (outside_.rows() > 0) walk(outside_, 0);
   }
 
-  /// For a loop that is at `rows[0]`. It fetches M's part of the later rows, and what they need of
-  /// `store`. Each address depends on the load before it, so each row ahead is at another stage.
+  Index degree(Index i) const {
+    const auto length = [i](const CompressedRows& part) {
+      return part.rows() > 0 ? part.starts()[i + 1] - part.starts()[i] : 0;
+    };
+    return length(parts_.own) + length(outside_);
+  }
+
+  /// For a loop that is at `rows[0]`: fetches the later rows of M. Each address depends on the load
+  /// before it, so each row ahead is at another stage.
   template <class T>
-  void prefetch_ahead(RowList rows, const RowStore<T>& store) const {
+  void prefetch_neighbors(RowList rows) const {
     if (rows.size() <= 4) return;
     for (const CompressedRows* part : {&parts_.own, &outside_}) {
       if (part->rows() == 0) continue;
@@ -45,7 +52,15 @@ class HeldRows {
       fetch_soon(part->indices() + first, 4 * length);
       fetch_soon(part->values<T>() + first, Index{sizeof(T)} * length);
     }
+  }
+  /// The same, and then what those rows need of `store`.
+  template <class T>
+  void prefetch_ahead(RowList rows, const RowStore<T>& store) const {
+    prefetch_neighbors<T>(rows);
+    if (rows.size() <= 2) return;
     for_each_neighbor<T>(rows[2], [&](std::int32_t slot, T) { store.prefetch_extent(slot); });
+    store.prefetch_extent(slot_of(rows[2]));
+    store.prefetch(slot_of(rows[1]));
     for_each_neighbor<T>(rows[1], [&](std::int32_t slot, T) { store.prefetch(slot); });
   }
 

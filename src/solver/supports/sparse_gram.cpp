@@ -82,11 +82,14 @@ class SparseGram final : public Gram<T> {
         value = static_cast<T>(value + change(sums[j]));
         sums[j].setZero();
       }
+      std::vector<Nonzero<T>> added;
+      added.reserve(touched.size());
       for (const std::int32_t j : touched) {
         const auto value = static_cast<T>(change(std::exchange(sums[j], Eigen::Array2d::Zero())));
-        if (value != 0) row.push_back({j, value});
+        if (value != 0) added.push_back({j, value});
       }
-      row.shrink_to_fit();
+      row.reserve(row.size() + added.size());
+      row.insert(row.end(), added.begin(), added.end());
     });
     moves_ = {};
     lists_.clear();

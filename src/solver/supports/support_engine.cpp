@@ -8,6 +8,7 @@
 #include "solver/bsum/round_schedule.hpp"
 #include "solver/engine.hpp"
 #include "solver/packed_rows.hpp"
+#include "solver/supports/curvature.hpp"
 #include "solver/supports/gram.hpp"
 #include "solver/supports/held_rows.hpp"
 
@@ -23,6 +24,7 @@ class SupportEngine final : public Engine {
   SupportEngine(const Problem& problem, Random random, const SparseRows& start, double prune)
       : problem_(problem),
         prune_(static_cast<T>(prune)),
+        has_diagonal_(std::ranges::any_of(problem.M.facts().diagonal, std::identity())),
         held_(problem.M, problem.options.exchange),
         schedule_(problem, random),
         X_(held_.count()),
@@ -37,10 +39,11 @@ class SupportEngine final : public Engine {
   void sweep(Index sweep) override {
     schedule_.begin_sweep(sweep);
     for (int round = 0; round < schedule_.count(); ++round) {
-      const std::vector<std::int32_t> rows = by_cluster(schedule_.own_rows(round));
-      const double linear_term = propose(rows, static_cast<T>(schedule_.momentum(round)));
-      const std::vector<std::int32_t> moved = share_moves(schedule_.own_rows(round));
-      const Line line = line_along(linear_term, curvature(rows, moved));
+      const RowList rows = schedule_.own_rows(round);
+      const double linear_term =
+          propose(by_cluster(rows), static_cast<T>(schedule_.momentum(round)));
+      const std::vector<std::int32_t> moved = share_moves(rows);
+      const Line line = line_along(linear_term, curvature(held_, D_, rows, moved, problem_.rank));
       const double step = schedule_.choose_step(line, sweep, round);
       advance_x(moved, static_cast<T>(step));
       if (round + 1 < schedule_.count()) G_->advance(step);
@@ -62,7 +65,7 @@ class SupportEngine final : public Engine {
   Measures measure_afresh(Precision /*precision*/) const override { return measure(0, 0).measures; }
   Eigen::VectorXd column_squares() const override { return G_->diagonal(); }
 
-  Index own_nonzeros() const override { return count_own(X_); }
+  Index own_nonzeros() const override { return own_nonzeros_; }
   std::vector<std::int32_t> largest_columns() const override { return peaks_; }
   std::pair<Index, Index> readable_rows() const override {
     const Index first = problem_.M.first_row();
@@ -103,6 +106,9 @@ class SupportEngine final : public Engine {
   };
 
   Index own_rows() const { return problem_.M.local_rows(); }
+
+  /// Most likely enough for the `MovedRows` of that many rows.
+  Index list_length(Index rows) const { return rows * (4 + 2 * own_nonzeros_ / (own_rows() + 1)); }
 
   /// Stores a part of the own rows, and returns their slots.
   std::vector<std::int32_t> assign(const SparseRows& own, Index part, RowStore<T>& store) const {
@@ -151,7 +157,8 @@ class SupportEngine final : public Engine {
   /// XᵀX is the B of a move from 0 to X.
   void find_gram() {
     G_.reset();
-    const double nonzeros = problem_.comm.sum(static_cast<double>(own_nonzeros()));
+    own_nonzeros_ = count_own(X_);
+    const double nonzeros = problem_.comm.sum(static_cast<double>(own_nonzeros_));
     G_ = suits_full_gram(problem_.M, problem_.rank, prune_ > 0, nonzeros)
              ? make_full_gram<T>(problem_)
              : make_sparse_gram<T>(problem_);
@@ -161,6 +168,7 @@ class SupportEngine final : public Engine {
       std::vector<MovedRows<T>> lists(runs.size());
       runs.for_each([&](int run, Index begin, Index end) {
         MovedRows<T> list;
+        reserve_on_huge_pages(list, list_length(end - begin));
         for (Index i = first + begin; i < first + end; ++i) {
           const SparseRow<T> x = X_[held_.slot_of(i)];
           list.push_back({0, 0, static_cast<std::int32_t>(x.size())});
@@ -186,10 +194,6 @@ class SupportEngine final : public Engine {
   /// Adds x and Yᵢ of the first of the rows.
   void load(RowList rows, T prune, SupportRow<T>& row) const {
     held_.prefetch_ahead(rows, X_);
-    if (rows.size() > 2) {
-      X_.prefetch_extent(held_.slot_of(rows[2]));
-      X_.prefetch(held_.slot_of(rows[1]));
-    }
     const SparseRow<T> x = X_[held_.slot_of(rows[0])];
     std::int32_t* next = row.room_to_touch(0, std::ssize(x));
     row.small = 0;
@@ -260,17 +264,19 @@ class SupportEngine final : public Engine {
   /// Finds the rows' moves, and begins that of G. Returns their ⟨D, MX − ρ₁/4⟩.
   double propose(RowList rows, T momentum) {
     std::vector<Proposals> proposals(ThreadRuns(std::ssize(rows), kSupportRowWork).size());
+    for (Proposals& made : proposals)
+      reserve_on_huge_pages(made.list, list_length(std::ssize(rows) / std::ssize(proposals)));
     const std::vector<double>& diagonal = problem_.M.facts().diagonal;
     G_->visit_rows(
         {.rows = std::ssize(rows),
          .prune = prune_,
          .passes = problem_.options.inner_iterations.value_or(1),
-         .m_ii = [&](Index m) { return diagonal[rows[m]]; },
+         .m_ii = [&](Index m) { return has_diagonal_ ? diagonal[rows[m]] : 0; },
          .load = [&](Index m, SupportRow<T>& row) { load(rows.subspan(m), prune_, row); },
          .visit =
              [&](int run, Index m, SupportRow<T>& row) {
                if (m + 4 < std::ssize(rows)) {
-                 fetch_soon(&diagonal[rows[m + 4]]);
+                 if (has_diagonal_) fetch_soon(&diagonal[rows[m + 4]]);
                  D_.prefetch_extent(held_.slot_of(rows[m + 4]));
                  D_.prefetch(held_.slot_of(rows[m + 2]));
                }
@@ -297,36 +303,10 @@ class SupportEngine final : public Engine {
     return moved;
   }
 
-  /// The listed own rows' share of ⟨D, MD⟩.
-  double curvature(RowList rows, RowList moved) const {
-    std::vector<bool> has_moved(held_.count());
-    for (const std::int32_t slot : moved) has_moved[slot] = true;
-    const ThreadRuns runs(std::ssize(rows), kSupportRowWork / 4);
-    std::vector<double> parts(runs.size());
-    runs.for_each([&](int run, Index begin, Index end) {
-      std::vector<T> d(problem_.rank);
-      double sum = 0;
-      for (Index m = begin; m < end; ++m) {
-        held_.prefetch_ahead(rows.subspan(m), D_);
-        const SparseRow<T> move = D_[held_.slot_of(rows[m])];
-        for (const auto [j, value] : move) d[j] = value;
-        held_.template for_each_neighbor<T>(rows[m], [&](std::int32_t slot, T weight) {
-          if (!has_moved[slot]) return;
-          T dot = 0;
-          for (const auto [j, value] : D_[slot]) dot += d[j] * value;
-          sum += double{weight} * dot;
-        });
-        for (const auto [j, value] : move) d[j] = 0;
-      }
-      parts[run] = sum;
-    });
-    return std::reduce(parts.begin(), parts.end());
-  }
-
   /// F along D, from this process's shares of ⟨D, MX − ρ₁/4⟩ and ⟨D, MD⟩.
-  Line line_along(double linear_term, double curvature) const {
+  Line line_along(double linear_term, double d_dot_md) const {
     const auto [with_g, squares, mixed] = G_->move_sums();
-    std::array<double, 2> sums{linear_term, curvature};
+    std::array<double, 2> sums{linear_term, d_dot_md};
     problem_.comm.sum(sums);
     return {2 * with_g[0] - 4 * sums[0], squares[0] + 2 * with_g[1] - 2 * sums[1], 2 * mixed,
             squares[1]};
@@ -400,11 +380,13 @@ class SupportEngine final : public Engine {
 
   const Problem& problem_;
   T prune_;
+  bool has_diagonal_;  ///< Most graphs have none, which spares a row a miss of the cache.
   HeldRows held_;
   RoundSchedule schedule_;
   RowStore<T> X_;                    ///< By slot.
   RowStore<T> D_;                    ///< The moves of this round, and the own rows' last ones.
   std::vector<std::int32_t> peaks_;  ///< The column of each own row's largest entry.
+  Index own_nonzeros_ = 0;           ///< After the last sweep.
   std::unique_ptr<Gram<T>> G_;
   double drift_ = 0;
 };
