@@ -142,12 +142,11 @@ double support_bytes(const RowBlock& M, const SolverOptions& options, const Solv
   const double held =
       options.exchange == Exchange::Allgather ? n : own + static_cast<double>(parts.ghosts.size());
   // The nonzeros in a row, as on graphs with clear clusters.
-  const double k =
-      std::min(r, options.prune > 0 ? 0.3 / std::max(options.prune, 0.01) + 0.5 : 32);
+  const double k = std::min(r, options.prune > 0 ? 0.3 / std::max(options.prune, 0.01) + 0.5 : 32);
   const double row = 2 * value * k;
 
   // X, with its slack and the ghosts' moves; the last moves and a round's lists; M by own rows.
-  const double rows = held * (20 + 1.5 * row) + own * (20 + 2 * row + 5 * k) +
+  const double rows = held * (16 + 1.5 * row) + own * (28 + 1.5 * row + 8 * k) +
                       (4 + value) * static_cast<double>(parts.by_ghost.nonzeros());
   // A sparse G comes with a batch of questions, of about its own size.
   const double G = suits_full_gram(M, options.rank, options.prune > 0, n * k)

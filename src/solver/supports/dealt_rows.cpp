@@ -23,14 +23,22 @@ constexpr Index kMostNewEntries = 256;
 template <class T>
 using Word = typename SupportRow<T>::Column;
 
+/// Questions are grouped by their owner, and then by its thread that will answer, if it has as many
+/// as this process. Threads would otherwise write to the same cache lines.
+struct Shelves {
+  int threads, count;
+  std::vector<std::int32_t> of_row;
+};
+
 /// One thread's part of a batch.
 template <class T>
 class alignas(64) BatchPart {
  public:
-  BatchPart(const Problem& problem, const DealtRows<T>& G, const RowPass<T>& pass, Index begin,
-            Index end)
+  BatchPart(const Problem& problem, const DealtRows<T>& G, const RowPass<T>& pass,
+            const Shelves& shelves, Index begin, Index end)
       : G_(G),
         pass_(pass),
+        shelves_(shelves),
         shift_(static_cast<T>(problem.l1 / 4)),
         coupling_(static_cast<T>(problem.l1_squared / 2)),
         row_(problem.rank),
@@ -44,12 +52,12 @@ class alignas(64) BatchPart {
     rows_.clear();
     x_.clear();
     used_ = 0;
-    offsets.assign(G_.processes, 0);
+    offsets.assign(shelves_.count, 0);
     for (; next_ < end_ && length > 0; ++next_) {
       pass_.load(next_, row_);
       const Listed& listed = rows_.emplace_back(list_candidates());
       for (Index k = 0; k < listed.questions; ++k)
-        offsets[G_.owner(columns_[used_ + k])] += kQuestionHead + listed.count;
+        offsets[shelves_.of_row[columns_[used_ + k]]] += kQuestionHead + listed.count;
       length -= (listed.questions + 1) * (kQuestionHead + listed.count);
       used_ += listed.count;
     }
@@ -82,7 +90,7 @@ class alignas(64) BatchPart {
     }
   }
 
-  /// For each owner: the length of the questions, until the caller makes it their first place.
+  /// For each shelf: the length of the questions, until the caller makes it their first place.
   std::vector<Index> offsets;
 
  private:
@@ -94,7 +102,7 @@ class alignas(64) BatchPart {
 
   /// The place of the columns of the next question about row a.
   Index claim(std::vector<Index>& next, std::int32_t a, const Listed& listed) const {
-    return (next[G_.owner(a)] += kQuestionHead + listed.count) - listed.count;
+    return (next[shelves_.of_row[a]] += kQuestionHead + listed.count) - listed.count;
   }
 
   /// Gx needs the rows of G of the support, which comes first. An update may need them all.
@@ -179,6 +187,7 @@ class alignas(64) BatchPart {
 
   const DealtRows<T>& G_;
   const RowPass<T>& pass_;
+  const Shelves& shelves_;
   T shift_, coupling_;
   SupportRow<T> row_;
   Index next_, end_;
@@ -192,11 +201,11 @@ class alignas(64) BatchPart {
 
 /// Makes each part's offsets its first places, and returns the owners' blocks.
 template <class T>
-Partition lay_out(std::vector<BatchPart<T>>& parts, int processes) {
+Partition lay_out(std::vector<BatchPart<T>>& parts, const Shelves& shelves) {
   std::vector<Index> ends{0};
-  for (int p = 0; p < processes; ++p) {
-    ends.push_back(ends.back());
-    for (BatchPart<T>& part : parts) ends.back() += std::exchange(part.offsets[p], ends.back());
+  for (int shelf = 0; shelf < shelves.count; ++shelf) {
+    if (shelf % shelves.threads == 0) ends.push_back(ends.back());
+    for (BatchPart<T>& part : parts) ends.back() += std::exchange(part.offsets[shelf], ends.back());
   }
   return Partition(std::move(ends));
 }
@@ -273,10 +282,13 @@ template <class T>
 void visit_by_asking(const Problem& problem, const DealtRows<T>& G, const RowPass<T>& pass) {
   const Communicator& comm = problem.comm;
   const ThreadRuns runs(pass.rows, kSupportRowWork);
+  const Shelves shelves{runs.size(), runs.size() * G.processes, G.table([&](std::int32_t a) {
+                          return G.owner(a) * runs.size() + G.place(a) % runs.size();
+                        })};
   std::vector<BatchPart<T>> parts;
   parts.reserve(runs.size());
   for (int run = 0; run < runs.size(); ++run)
-    parts.emplace_back(problem, G, pass, runs.begin(run), runs.begin(run + 1));
+    parts.emplace_back(problem, G, pass, shelves, runs.begin(run), runs.begin(run + 1));
   Index nonzeros = G.rank;
   for (const auto& row : G.rows) nonzeros += std::ssize(row);
   const Index length = std::max(kLeastBatch, comm.max(nonzeros) * 2 / 3) / runs.size();
@@ -285,7 +297,7 @@ void visit_by_asking(const Problem& problem, const DealtRows<T>& G, const RowPas
   const auto coupling = static_cast<T>(problem.l1_squared / 2);
   while (comm.any(!std::ranges::all_of(parts, &BatchPart<T>::is_done))) {
     runs.for_each([&](int run, Index, Index) { parts[run].gather(length); });
-    const Partition blocks = lay_out(parts, comm.processes());
+    const Partition blocks = lay_out(parts, shelves);
     const std::span<Word<T>> questions = mine.open(blocks.rows());
     runs.for_each([&](int run, Index, Index) { parts[run].ask(questions.data()); });
     if (comm.processes() == 1) {

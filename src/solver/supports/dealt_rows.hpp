@@ -18,9 +18,16 @@ struct DealtRows {
         rows((rank + processes - 1 - comm.process()) / processes),
         diagonal(rank) {}
 
-  int owner(std::int32_t a) const { return processes == 1 ? 0 : a % processes; }
+  int owner(std::int32_t a) const { return a % processes; }
   /// Of row a among its owner's.
-  std::int32_t place(std::int32_t a) const { return processes == 1 ? a : a / processes; }
+  std::int32_t place(std::int32_t a) const { return a / processes; }
+  /// `of(a)` for each row, for a loop that would otherwise divide.
+  template <class Of>
+  std::vector<std::int32_t> table(const Of& of) const {
+    std::vector<std::int32_t> values(rank);
+    for (std::int32_t a = 0; a < rank; ++a) values[a] = static_cast<std::int32_t>(of(a));
+    return values;
+  }
   Index row_at(Index place) const { return place * processes + comm.process(); }
 
   const Communicator& comm;

@@ -65,15 +65,17 @@ class MovesByColumn {
       for (const MovedEntry<T>& entry : row) ++starts_[place(entry.column) + 2];
     });
     std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-    reserve_on_huge_pages(mentions_, starts_[count + 1]);
-    mentions_.resize(starts_[count + 1]);
+    reserve_on_huge_pages(mentions_, starts_[count + 1] + 1);
+    mentions_.resize(starts_[count + 1] + 1);  // The last takes those left out, with no branch.
     for_each_moved(lists, [&](std::span<const MovedEntry<T>> row) {
       const auto length = static_cast<std::int32_t>(row.size());
       for (std::int32_t k = 0; k < length; ++k) {
-        if (const Index a = place(row[k].column); a < count)
-          mentions_[starts_[a + 1]++] = {&row[k], k, length - k};
+        const Index a = place(row[k].column);
+        mentions_[starts_[a + 1]] = {&row[k], k, length - k};
+        starts_[a + 1] += a < count ? 1 : 0;
       }
     });
+    mentions_.pop_back();
   }
 
   Index size() const { return std::ssize(mentions_); }

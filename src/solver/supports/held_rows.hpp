@@ -8,6 +8,18 @@
 
 namespace symnmf {
 
+/// Rows that other processes have sent.
+template <class T>
+struct Arrivals {
+  struct Row {
+    std::int32_t slot;
+    std::int32_t ghost;  ///< Its number among the ghosts, or −1.
+    SparseRow<T> entries;
+  };
+  RowQueue<T> queue;  ///< What the entries lie in.
+  std::vector<Row> rows;
+};
+
 /// The rows of a sparse X that this process holds: all under the allgather, and otherwise its own
 /// and its ghosts. They are numbered in their order, by their *slot*.
 class HeldRows {
@@ -32,17 +44,10 @@ class HeldRows {
     if (outside_.rows() > 0) walk(outside_, 0);
   }
 
-  Index degree(Index i) const {
-    const auto length = [i](const CompressedRows& part) {
-      return part.rows() > 0 ? part.starts()[i + 1] - part.starts()[i] : 0;
-    };
-    return length(parts_.own) + length(outside_);
-  }
-
-  /// For a loop that is at `rows[0]`: fetches the later rows of M. Each address depends on the load
-  /// before it, so each row ahead is at another stage.
+  /// For a loop that is at `rows[0]`. It fetches M's part of the later rows, and what they need of
+  /// `store`. Each address depends on the load before it, so each row ahead is at another stage.
   template <class T>
-  void prefetch_neighbors(RowList rows) const {
+  void prefetch_ahead(RowList rows, const RowStore<T>& store) const {
     if (rows.size() <= 4) return;
     for (const CompressedRows* part : {&parts_.own, &outside_}) {
       if (part->rows() == 0) continue;
@@ -52,58 +57,54 @@ class HeldRows {
       fetch_soon(part->indices() + first, 4 * length);
       fetch_soon(part->values<T>() + first, Index{sizeof(T)} * length);
     }
-  }
-  /// The same, and then what those rows need of `store`.
-  template <class T>
-  void prefetch_ahead(RowList rows, const RowStore<T>& store) const {
-    prefetch_neighbors<T>(rows);
-    if (rows.size() <= 2) return;
     for_each_neighbor<T>(rows[2], [&](std::int32_t slot, T) { store.prefetch_extent(slot); });
     store.prefetch_extent(slot_of(rows[2]));
     store.prefetch(slot_of(rows[1]));
     for_each_neighbor<T>(rows[1], [&](std::int32_t slot, T) { store.prefetch(slot); });
   }
 
-  /// Sends the own rows in the listed slots, which ascend, to all who hold them. Stores those that
-  /// arrive, and appends their slots to the list. Collective.
-  template <class T>
-  void share(RowStore<T>& rows, std::vector<std::int32_t>& slots) const {
-    if (comm_.processes() == 1) return;
-    RowQueue<T> arrived = holds_all_ ? gather(rows, slots) : send_to_neighbors(rows, slots);
-    if (holds_all_) slots.clear();  // The own rows come back with the others.
-    auto ghost = parts_.ghosts.begin();
-    for_each_queued(arrived, [&](std::int32_t& number, SparseRow<T>) {
-      if (!holds_all_) {
-        ghost = std::find(ghost, parts_.ghosts.end(), number);
-        number = slot_of_ghost(ghost - parts_.ghosts.begin());
-      }
-      slots.push_back(number);
+  /// Sends the listed own rows, which ascend, to all who hold them. Row i is `row_of(i)`.
+  /// Collective.
+  template <class T, class RowOf>
+  Arrivals<T> share(RowList own, const RowOf& row_of) const {
+    Arrivals<T> arrived;
+    if (comm_.processes() == 1) return arrived;
+    arrived.queue = holds_all_ ? gather<T>(own, row_of) : send_to_neighbors<T>(own, row_of);
+    Index count = 0;
+    for_each_queued(arrived.queue, [&](std::int32_t, SparseRow<T>) { ++count; });
+    arrived.rows.reserve(count);
+    const std::vector<std::int32_t>& ghosts = parts_.ghosts;
+    std::int32_t g = 0;
+    for_each_queued(arrived.queue, [&](std::int32_t number, SparseRow<T> row) {
+      if (number >= first_row_ && number < first_row_ + parts_.own.rows()) return;
+      while (g < std::ssize(ghosts) && ghosts[g] < number) ++g;
+      const bool is_ghost = g < std::ssize(ghosts) && ghosts[g] == number;
+      arrived.rows.push_back({is_ghost ? slot_of_ghost(g) : number, is_ghost ? g : -1, row});
     });
-    rows.take(arrived);
+    return arrived;
   }
 
  private:
   std::int32_t slot_of_ghost(Index ghost) const;
 
-  template <class T>
-  RowQueue<T> gather(const RowStore<T>& rows, RowList slots) const {
+  template <class T, class RowOf>
+  RowQueue<T> gather(RowList own, const RowOf& row_of) const {
     RowQueue<T> queue;
-    for (const std::int32_t slot : slots) enqueue(slot, rows[slot], queue);
+    for (const std::int32_t i : own) enqueue(slot_of(i), row_of(i), queue);
     return comm_.concatenate(queue);
   }
 
-  template <class T>
-  RowQueue<T> send_to_neighbors(const RowStore<T>& rows, RowList slots) const {
+  template <class T, class RowOf>
+  RowQueue<T> send_to_neighbors(RowList own, const RowOf& row_of) const {
     // M is symmetric, so a row is a ghost of each process in whose columns it has a nonzero.
     const auto for_each_copy = [&](const auto& visit) {
       if (outside_.rows() == 0) return;
-      for (const std::int32_t slot : slots) {
-        const Index i = slot - first_own_slot_;
+      for (const std::int32_t i : own) {
         for (Index e = outside_.starts()[i], end = 0; e < outside_.starts()[i + 1]; ++e) {
           if (outside_.indices()[e] < end) continue;
           const int holder = slots_.owner(outside_.indices()[e]);
           end = slots_.end(holder);
-          visit(holder, static_cast<std::int32_t>(first_row_ + i), rows[slot]);
+          visit(holder, static_cast<std::int32_t>(first_row_ + i), row_of(i));
         }
       }
     };

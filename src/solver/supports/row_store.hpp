@@ -31,9 +31,9 @@ void enqueue(std::int32_t number, SparseRow<T> row, RowQueue<T>& queue) {
   queue.insert(queue.end(), row.begin(), row.end());
 }
 
-/// Calls `visit(number, row)`, which may change the number.
+/// Calls `visit(number, row)`.
 template <class T, class Visit>
-void for_each_queued(RowQueue<T>& queue, const Visit& visit) {
+void for_each_queued(const RowQueue<T>& queue, const Visit& visit) {
   for (std::size_t head = 0; head < queue.size();) {
     const SparseRow<T> row(queue.data() + head + 1, static_cast<std::size_t>(queue[head].value));
     visit(queue[head].column, row);
@@ -41,17 +41,15 @@ void for_each_queued(RowQueue<T>& queue, const Visit& visit) {
   }
 }
 
-/// Sparse rows that change, in one pool. A row that grows moves to the pool's end, and a full pool
-/// is compacted.
+/// Sparse rows that change, in a few large pools. A row that grows moves to its pool's end, and a
+/// full pool is compacted.
 template <class T>
 class RowStore {
  public:
-  explicit RowStore(Index rows) : rows_(rows), extents_(rows * Index{sizeof(Extent)}) {}
+  explicit RowStore(Index rows)
+      : rows_(rows), extents_(rows * Index{sizeof(Extent)}), pools_((rows >> kPoolBits) + 1) {}
 
-  SparseRow<T> operator[](Index i) const {
-    const Extent extent = extents_.as<Extent>()[i];
-    return {pool_.as<Nonzero<T>>() + extent.first, static_cast<std::size_t>(extent.length)};
-  }
+  SparseRow<T> operator[](Index i) const { return row_in(pools_[i >> kPoolBits], i); }
   void prefetch_extent(Index i) const { fetch_soon(extents_.as<Extent>() + i); }
   void prefetch(Index i) const {
     const SparseRow<T> row = (*this)[i];
@@ -59,52 +57,66 @@ class RowStore {
     fetch_soon(row.data() + row.size());
   }
 
-  void clear(Index i) { extents_.as<Extent>()[i].length = 0; }
   /// Replaces row i, or queues it for `take` if it has grown. Threads may put different rows.
   void put(std::int32_t i, SparseRow<T> row, RowQueue<T>& grown) {
-    const Extent old = extents_.as<Extent>()[i];
-    if (row.size() <= old.length) return write(i, old.first, row);
-    clear(i);
+    Extent& extent = extents_.as<Extent>()[i];
+    if (row.size() <= extent.length) return write(i, extent.first, row);
+    extent.length = 0;
     enqueue(i, row, grown);
   }
-  /// Replaces the queued rows, and empties the queue.
-  void take(RowQueue<T>& queue) {
-    if (used_ + std::ssize(queue) > capacity_) compact(std::ssize(queue));
-    for_each_queued(queue, [&](std::int32_t i, SparseRow<T> row) { append(i, row); });
-    queue = RowQueue<T>();
+  void take(const RowQueue<T>& grown) {
+    for_each_queued(grown, [&](std::int32_t i, SparseRow<T> row) { set(i, row); });
+  }
+  /// For one thread.
+  void set(Index i, SparseRow<T> row) {
+    const Pool& pool = pools_[i >> kPoolBits];
+    if (pool.used + std::ssize(row) > pool.capacity) compact(i >> kPoolBits, std::ssize(row));
+    append(i, row);
   }
 
  private:
+  /// A pool has 2¹⁸ rows, so compacting one takes little memory beside them all.
+  static constexpr int kPoolBits = 18;
+
   struct Extent {
     std::uint64_t first : 40, length : 24;
   };
+  struct Pool {
+    Buffer entries;
+    Index used = 0;
+    Index capacity = 0;
+  };
 
+  SparseRow<T> row_in(const Pool& pool, Index i) const {
+    const Extent extent = extents_.as<Extent>()[i];
+    return {pool.entries.template as<Nonzero<T>>() + extent.first,
+            static_cast<std::size_t>(extent.length)};
+  }
   void write(Index i, Index first, SparseRow<T> row) {
-    std::ranges::copy(row, pool_.as<Nonzero<T>>() + first);
+    Nonzero<T>* to = pools_[i >> kPoolBits].entries.template as<Nonzero<T>>() + first;
+    for (const Nonzero<T> entry : row) *to++ = entry;
     extents_.as<Extent>()[i] = {static_cast<std::uint64_t>(first), row.size()};
   }
   void append(Index i, SparseRow<T> row) {
-    write(i, used_, row);
-    used_ += std::ssize(row);
+    Index& used = pools_[i >> kPoolBits].used;
+    write(i, used, row);
+    used += std::ssize(row);
   }
 
-  void compact(Index more) {
+  void compact(Index number, Index more) {
+    const Index first = number << kPoolBits;
+    const Index end = std::min(rows_, (number + 1) << kPoolBits);
     Index live = 0;
-    for (Index i = 0; i < rows_; ++i) live += std::ssize((*this)[i]);
-    capacity_ = more + live + (live + rows_) / 4;
-    const Buffer old = std::exchange(pool_, Buffer(capacity_ * Index{sizeof(Nonzero<T>)}));
-    used_ = 0;
-    for (Index i = 0; i < rows_; ++i) {
-      const Extent extent = extents_.as<Extent>()[i];
-      append(i, {old.as<Nonzero<T>>() + extent.first, static_cast<std::size_t>(extent.length)});
-    }
+    for (Index i = first; i < end; ++i) live += std::ssize((*this)[i]);
+    const Index capacity = more + live + live / 4 + (end - first) / 2;
+    const Pool old =
+        std::exchange(pools_[number], {Buffer(capacity * Index{sizeof(Nonzero<T>)}), 0, capacity});
+    for (Index i = first; i < end; ++i) append(i, row_in(old, i));
   }
 
   Index rows_;
   Buffer extents_;
-  Buffer pool_;
-  Index used_ = 0;
-  Index capacity_ = 0;
+  std::vector<Pool> pools_;
 };
 
 }  // namespace symnmf

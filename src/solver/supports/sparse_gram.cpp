@@ -13,7 +13,13 @@ namespace {
 template <class T>
 class SparseGram final : public Gram<T> {
  public:
-  explicit SparseGram(const Problem& problem) : problem_(problem), G_(problem.comm, problem.rank) {}
+  explicit SparseGram(const Problem& problem)
+      : problem_(problem),
+        G_(problem.comm, problem.rank),
+        owners_(G_.table([&](std::int32_t a) { return G_.owner(a); })),
+        own_places_(G_.table([&](std::int32_t a) {
+          return G_.owner(a) == problem.comm.process() ? G_.place(a) : std::ssize(G_.rows);
+        })) {}
 
   void visit_rows(const RowPass<T>& pass) const override { visit_by_asking(problem_, G_, pass); }
 
@@ -41,10 +47,8 @@ class SparseGram final : public Gram<T> {
       lists.push_back(std::move(arrived));
     }
     lists_ = std::move(lists);
-    const Index count = std::ssize(G_.rows);
-    moves_ = MovesByColumn<T>(lists_, count, [&](std::int32_t a) {
-      return G_.owner(a) == problem_.comm.process() ? G_.place(a) : count;
-    });
+    moves_ = MovesByColumn<T>(lists_, std::ssize(G_.rows),
+                              [&](std::int32_t a) { return own_places_[a]; });
   }
 
   MoveSums move_sums() const override {
@@ -102,12 +106,15 @@ class SparseGram final : public Gram<T> {
     using Row = std::span<const MovedEntry<T>>;
     const auto for_each_copy = [&](const auto& visit) {
       std::vector<const MovedEntry<T>*> last_sent(G_.processes);
+      std::vector<int> targets(G_.processes + 1);
       for_each_moved(lists, [&](Row row) {
+        int count = 0;
         for (const MovedEntry<T>& entry : row) {
-          const int p = G_.owner(entry.column);
-          if (std::exchange(last_sent[p], row.data()) != row.data())
-            visit(p, Row(row.data() - 1, row.size() + 1));  // With its head.
+          const int p = targets[count] = owners_[entry.column];
+          count += std::exchange(last_sent[p], row.data()) != row.data() ? 1 : 0;
         }
+        const Row with_head(row.data() - 1, row.size() + 1);
+        for (const int p : std::span(targets).first(count)) visit(p, with_head);
       });
     };
     std::vector<Index> next(G_.processes);
@@ -116,7 +123,8 @@ class SparseGram final : public Gram<T> {
     std::exclusive_scan(next.begin(), next.end(), next.begin(), Index{0});
     MovedRows<T> outgoing(blocks.rows());
     for_each_copy([&](int p, Row row) {
-      for (const MovedEntry<T>& entry : row) outgoing[next[p]++] = entry;
+      std::ranges::copy(row, outgoing.begin() + next[p]);
+      next[p] += std::ssize(row);
     });
     return problem_.comm.exchange(outgoing, blocks);
   }
@@ -157,6 +165,8 @@ class SparseGram final : public Gram<T> {
 
   const Problem& problem_;
   DealtRows<T> G_;
+  std::vector<std::int32_t> owners_;
+  std::vector<std::int32_t> own_places_;  ///< Past the last for the rows of others.
   std::vector<MovedRows<T>> lists_;
   MovesByColumn<T> moves_;
 };

@@ -28,10 +28,14 @@ class SupportEngine final : public Engine {
         held_(problem.M, problem.options.exchange),
         schedule_(problem, random),
         X_(held_.count()),
-        D_(held_.count()) {
+        D_(own_rows()) {
+    assign(start, X_, held_.slot_of(0));
     for (Index part = 0; part < kParts; ++part) {
-      std::vector<std::int32_t> slots = assign(start, part, X_);
-      held_.share(X_, slots);
+      const Index first = own_rows() * part / kParts;
+      std::vector<std::int32_t> rows(own_rows() * (part + 1) / kParts - first);
+      std::iota(rows.begin(), rows.end(), first);
+      const Arrivals<T> arrived = held_.template share<T>(rows, [&](Index i) { return own_x(i); });
+      for (const auto& row : arrived.rows) X_.set(row.slot, row.entries);
     }
     refresh();
   }
@@ -42,10 +46,15 @@ class SupportEngine final : public Engine {
       const RowList rows = schedule_.own_rows(round);
       const double linear_term =
           propose(by_cluster(rows), static_cast<T>(schedule_.momentum(round)));
-      const std::vector<std::int32_t> moved = share_moves(rows);
-      const Line line = line_along(linear_term, curvature(held_, D_, rows, moved, problem_.rank));
+      std::vector<std::int32_t> moved;
+      std::ranges::copy_if(rows, std::back_inserter(moved),
+                           [&](Index i) { return !D_[i].empty(); });
+      const Arrivals<T> arrived = held_.template share<T>(moved, [&](Index i) { return D_[i]; });
+      const Line line = line_along(
+          linear_term,
+          Curvature<T>(D_, moved, own_rows(), problem_.rank).of(sparse_parts(problem_.M), arrived));
       const double step = schedule_.choose_step(line, sweep, round);
-      advance_x(moved, static_cast<T>(step));
+      advance_x(moved, arrived, static_cast<T>(step));
       if (round + 1 < schedule_.count()) G_->advance(step);
     }
     refresh();
@@ -80,20 +89,19 @@ class SupportEngine final : public Engine {
     }
     return rows;
   }
-  SparseRows own_sparse_rows() const override { return in_users_units(X_); }
+  SparseRows own_sparse_rows() const override { return in_users_units(X_, held_.slot_of(0)); }
 
   void save(Snapshot& snapshot) const override {
-    save_packed(problem_.comm, in_users_units(X_), "X", snapshot);
+    save_packed(problem_.comm, own_sparse_rows(), "X", snapshot);
     if (schedule_.has_momentum())
-      save_packed(problem_.comm, in_users_units(D_), "last_moves", snapshot);
+      save_packed(problem_.comm, in_users_units(D_, 0), "last_moves", snapshot);
     schedule_.save(snapshot);
   }
 
   void restore(const Snapshot& snapshot) {
     schedule_.restore(snapshot);
-    if (!schedule_.has_momentum()) return;
-    const SparseRows moves = saved_nonzeros(problem_, snapshot, "last_moves", 1 / problem_.x_scale);
-    for (Index part = 0; part < kParts; ++part) assign(moves, part, D_);
+    if (schedule_.has_momentum())
+      assign(saved_nonzeros(problem_, snapshot, "last_moves", 1 / problem_.x_scale), D_, 0);
   }
 
  private:
@@ -106,40 +114,37 @@ class SupportEngine final : public Engine {
   };
 
   Index own_rows() const { return problem_.M.local_rows(); }
+  SparseRow<T> own_x(Index i) const { return X_[held_.slot_of(i)]; }
 
   /// Most likely enough for the `MovedRows` of that many rows.
   Index list_length(Index rows) const { return rows * (4 + 2 * own_nonzeros_ / (own_rows() + 1)); }
 
-  /// Stores a part of the own rows, and returns their slots.
-  std::vector<std::int32_t> assign(const SparseRows& own, Index part, RowStore<T>& store) const {
-    std::vector<std::int32_t> slots;
+  /// The own rows begin at row `first` of `store`.
+  static void assign(const SparseRows& own, RowStore<T>& store, Index first) {
     std::vector<Nonzero<T>> row;
-    RowQueue<T> queue;
-    for (Index i = own.rows() * part / kParts; i < own.rows() * (part + 1) / kParts; ++i) {
+    for (Index i = 0; i < own.rows(); ++i) {
       row.clear();
       for (Index e = own.starts[i]; e < own.starts[i + 1]; ++e) {
         if (const auto value = static_cast<T>(own.values[e]); value != 0)
           row.push_back({own.indices[e], value});
       }
-      enqueue<T>(slots.emplace_back(held_.slot_of(i)), row, queue);
+      store.set(first + i, row);
     }
-    store.take(queue);
-    return slots;
   }
 
-  Index count_own(const RowStore<T>& store) const {
+  Index count_own(const RowStore<T>& store, Index first) const {
     Index count = 0;
-    for (Index i = 0; i < own_rows(); ++i) count += std::ssize(store[held_.slot_of(i)]);
+    for (Index i = 0; i < own_rows(); ++i) count += std::ssize(store[first + i]);
     return count;
   }
 
-  SparseRows in_users_units(const RowStore<T>& store) const {
+  SparseRows in_users_units(const RowStore<T>& store, Index first) const {
     SparseRows own;
     own.starts.reserve(own_rows() + 1);
-    own.indices.reserve(count_own(store));
+    own.indices.reserve(count_own(store, first));
     own.values.reserve(own.indices.capacity());
     for (Index i = 0; i < own_rows(); ++i, own.end_row()) {
-      for (const auto [j, value] : store[held_.slot_of(i)]) own.append(j, problem_.x_scale * value);
+      for (const auto [j, value] : store[first + i]) own.append(j, problem_.x_scale * value);
     }
     return own;
   }
@@ -148,7 +153,7 @@ class SupportEngine final : public Engine {
     peaks_.resize(own_rows());
     in_parallel(own_rows(), kSupportRowWork / 100, [&](Index begin, Index end) {
       for (Index i = begin; i < end; ++i) {
-        const SparseRow<T> x = X_[held_.slot_of(i)];
+        const SparseRow<T> x = own_x(i);
         peaks_[i] = x.empty() ? 0 : std::ranges::max(x, {}, &Nonzero<T>::value).column;
       }
     });
@@ -157,7 +162,7 @@ class SupportEngine final : public Engine {
   /// XᵀX is the B of a move from 0 to X.
   void find_gram() {
     G_.reset();
-    own_nonzeros_ = count_own(X_);
+    own_nonzeros_ = count_own(X_, held_.slot_of(0));
     const double nonzeros = problem_.comm.sum(static_cast<double>(own_nonzeros_));
     G_ = suits_full_gram(problem_.M, problem_.rank, prune_ > 0, nonzeros)
              ? make_full_gram<T>(problem_)
@@ -170,7 +175,7 @@ class SupportEngine final : public Engine {
         MovedRows<T> list;
         reserve_on_huge_pages(list, list_length(end - begin));
         for (Index i = first + begin; i < first + end; ++i) {
-          const SparseRow<T> x = X_[held_.slot_of(i)];
+          const SparseRow<T> x = own_x(i);
           list.push_back({0, 0, static_cast<std::int32_t>(x.size())});
           for (const auto [j, value] : x) list.push_back({0, value, j});
         }
@@ -194,7 +199,7 @@ class SupportEngine final : public Engine {
   /// Adds x and Yᵢ of the first of the rows.
   void load(RowList rows, T prune, SupportRow<T>& row) const {
     held_.prefetch_ahead(rows, X_);
-    const SparseRow<T> x = X_[held_.slot_of(rows[0])];
+    const SparseRow<T> x = own_x(rows[0]);
     std::int32_t* next = row.room_to_touch(0, std::ssize(x));
     row.small = 0;
     row.support_size = std::ssize(x);
@@ -229,13 +234,13 @@ class SupportEngine final : public Engine {
   }
 
   /// Replaces the row's last move by its new one, and lists that.
-  void take_move(std::int32_t slot, SupportRow<T>& row, T momentum, Proposals& made) {
+  void take_move(std::int32_t i, SupportRow<T>& row, T momentum, Proposals& made) {
     // Squares of smaller values would be subnormal, which some processors handle very slowly.
     const auto least = static_cast<T>(sizeof(T) == 8 ? 1e-100 : 1e-16);
     T* last = row.all_x.data();
-    for (const auto [j, value] : D_[slot]) last[j] = value;
+    for (const auto [j, value] : D_[i]) last[j] = value;
     for (Index k = 0; k < row.count; ++k) row.x[k] += momentum * last[row.columns[k]];
-    for (const auto [j, value] : D_[slot]) last[j] = 0;
+    for (const auto [j, value] : D_[i]) last[j] = 0;
     if (prune_ > 0 && row.count > 0) prune(row);
     // Few candidates move, and which is hard to predict, so the loop has no branch.
     const std::size_t head = made.list.size();
@@ -258,7 +263,7 @@ class SupportEngine final : public Engine {
       if (entry.d != 0) made.move.push_back({entry.column, entry.d});
     }
     made.list.resize(made.move.empty() ? head : head + 1 + length);
-    D_.put(slot, made.move, made.grown);
+    D_.put(i, made.move, made.grown);
   }
 
   /// Finds the rows' moves, and begins that of G. Returns their ⟨D, MX − ρ₁/4⟩.
@@ -277,10 +282,10 @@ class SupportEngine final : public Engine {
              [&](int run, Index m, SupportRow<T>& row) {
                if (m + 4 < std::ssize(rows)) {
                  if (has_diagonal_) fetch_soon(&diagonal[rows[m + 4]]);
-                 D_.prefetch_extent(held_.slot_of(rows[m + 4]));
-                 D_.prefetch(held_.slot_of(rows[m + 2]));
+                 D_.prefetch_extent(rows[m + 4]);
+                 D_.prefetch(rows[m + 2]);
                }
-               take_move(held_.slot_of(rows[m]), row, momentum, proposals[run]);
+               take_move(rows[m], row, momentum, proposals[run]);
              }});
     double linear_term = 0;
     std::vector<MovedRows<T>> lists;
@@ -293,16 +298,6 @@ class SupportEngine final : public Engine {
     return linear_term;
   }
 
-  /// Returns the slots of all held rows that move.
-  std::vector<std::int32_t> share_moves(RowList own) {
-    std::vector<std::int32_t> moved;
-    for (const std::int32_t i : own) {
-      if (!D_[held_.slot_of(i)].empty()) moved.push_back(held_.slot_of(i));
-    }
-    held_.share(D_, moved);
-    return moved;
-  }
-
   /// F along D, from this process's shares of ⟨D, MX − ρ₁/4⟩ and ⟨D, MD⟩.
   Line line_along(double linear_term, double d_dot_md) const {
     const auto [with_g, squares, mixed] = G_->move_sums();
@@ -312,22 +307,29 @@ class SupportEngine final : public Engine {
             squares[1]};
   }
 
-  /// As `advance_rows` does. Only the own rows' moves are kept, and only for momentum.
-  void advance_x(RowList moved, T step) {
+  /// As `advance_rows` does.
+  void advance_x(RowList moved, const Arrivals<T>& arrived, T step) {
+    constexpr Index kAhead = 8;
     const auto negligible = static_cast<T>(schedule_.negligible());
-    const ThreadRuns runs(std::ssize(moved), kSupportRowWork / 10);
+    const auto move_of = [&](Index m) {
+      if (m < std::ssize(moved)) return std::pair(held_.slot_of(moved[m]), D_[moved[m]]);
+      const auto& row = arrived.rows[m - std::ssize(moved)];
+      return std::pair(row.slot, row.entries);
+    };
+    const ThreadRuns runs(std::ssize(moved) + std::ssize(arrived.rows), kSupportRowWork / 10);
     std::vector<RowQueue<T>> queues(runs.size());
     runs.for_each([&](int run, Index begin, Index end) {
       std::vector<Nonzero<T>> next;
       RowQueue<T> grown;
       for (Index m = begin; m < end; ++m) {
-        const std::int32_t slot = moved[m];
-        X_.prefetch(moved[std::min(m + 8, end - 1)]);
-        D_.prefetch(moved[std::min(m + 8, end - 1)]);
+        const auto [later_slot, later_move] = move_of(std::min(m + kAhead, end - 1));
+        X_.prefetch(later_slot);
+        fetch_soon(later_move.data());
+        const auto [slot, d] = move_of(m);
         const SparseRow<T> x = X_[slot];
         next.clear();
         auto old = x.begin();
-        for (const auto [j, move] : D_[slot]) {
+        for (const auto [j, move] : d) {
           while (old != x.end() && old->column < j) next.push_back(*old++);
           const T before = old != x.end() && old->column == j ? old++->value : 0;
           const T after = before + step * move;
@@ -335,12 +337,10 @@ class SupportEngine final : public Engine {
         }
         next.insert(next.end(), old, x.end());
         X_.put(slot, next, grown);
-        const bool is_own = slot >= held_.slot_of(0) && slot < held_.slot_of(own_rows());
-        if (!is_own || !schedule_.has_momentum()) D_.clear(slot);
       }
       queues[run] = std::move(grown);
     });
-    for (RowQueue<T>& grown : queues) X_.take(grown);
+    for (const RowQueue<T>& grown : queues) X_.take(grown);
   }
 
   GradientSums gradient_sums() const {
@@ -384,7 +384,7 @@ class SupportEngine final : public Engine {
   HeldRows held_;
   RoundSchedule schedule_;
   RowStore<T> X_;                    ///< By slot.
-  RowStore<T> D_;                    ///< The moves of this round, and the own rows' last ones.
+  RowStore<T> D_;                    ///< Each own row's latest move.
   std::vector<std::int32_t> peaks_;  ///< The column of each own row's largest entry.
   Index own_nonzeros_ = 0;           ///< After the last sweep.
   std::unique_ptr<Gram<T>> G_;
