@@ -4,6 +4,7 @@
 
 #include "solver/fixtures.hpp"
 #include "solver/supports/gram.hpp"
+#include "solver/supports/row_store.hpp"
 
 namespace symnmf::testing {
 namespace {
@@ -12,6 +13,8 @@ constexpr Index kFullRank = 9;
 constexpr Index kSparseRank = 520;
 /// It keeps a run on the supports, and drops nothing.
 constexpr double kNoPruning = 1e-90;
+constexpr std::array kMeasures{&Measures::objective, &Measures::stationarity,
+                               &Measures::optimality_gap};
 
 /// Clusters of interleaved rows, with a diagonal and some negative entries.
 RowMatrix signed_graph(Index rank) {
@@ -60,9 +63,9 @@ TEST(Supports, GiveTheIteratesAndMeasuresOfDenseRows) {
       options.threads = exchange == Exchange::Neighbors ? 2 : 1;
       const Result sparse = solve_sparse(M, options);
       EXPECT_LT(largest_difference(sparse.X, dense.X), 1e-9) << rank;
-      for (const auto measure :
-           {&Measures::objective, &Measures::stationarity, &Measures::optimality_gap}) {
-        EXPECT_NEAR(sparse.measures().*measure / (dense.measures().*measure), 1, 1e-8) << rank;
+      for (const auto measure : kMeasures) {
+        for (std::size_t k = 0; k < dense.history.size(); ++k)
+          EXPECT_NEAR(sparse.history[k].*measure / (dense.history[k].*measure), 1, 1e-8) << rank;
       }
     }
   }
@@ -89,10 +92,12 @@ TEST(Supports, PruningLetsNoSmallEntryAppearAndFNeverRises) {
     const Result pruned = solve_sparse(M, on_supports(4, rank, kShare));
     const Result whole = solve_sparse(M, on_supports(4, rank, kNoPruning));
     expect_descent(pruned);
+    EXPECT_EQ(suits_full_gram(M.block(), rank, true, static_cast<double>(pruned.X.count())),
+              rank == kFullRank);
+    const Measures expected = plain_measures(plain, pruned.X);
+    for (const auto measure : kMeasures)
+      EXPECT_NEAR(pruned.measures().*measure / (expected.*measure), 1, 1e-9);
     EXPECT_LT(pruned.X.count(), whole.X.count());
-    EXPECT_NEAR(
-        pruned.measures().objective / (plain - pruned.X * pruned.X.transpose()).squaredNorm(), 1,
-        1e-10);
   }
 }
 
@@ -128,6 +133,22 @@ TEST(Supports, ADamagedSnapshotIsRefused) {
   expect_refusal("X_lengths", kFullRank, true);
   expect_refusal("X_nonzeros", kFullRank, false);
   expect_refusal("X_nonzeros", std::nan(""), false);
+}
+
+TEST(RowStore, KeepsRowsThatGrowAndShrinkInSeveralPools) {
+  constexpr std::int32_t kRows = 300'000;
+  RowStore<float> store(kRows);
+  const auto length_of = [](std::int32_t i, int turn) { return (i + 2 * turn) % 5; };
+  for (int turn = 0; turn < 3; ++turn) {
+    RowQueue<float> grown;
+    for (std::int32_t i = 0; i < kRows; ++i)
+      store.put(i, std::vector(length_of(i, turn), Nonzero<float>{i, 1.0F + turn}), grown);
+    store.take(grown);
+    for (std::int32_t i = 0; i < kRows; ++i) {
+      ASSERT_EQ(std::ssize(store[i]), length_of(i, turn));
+      for (const auto [column, value] : store[i]) ASSERT_TRUE(column == i && value == 1 + turn);
+    }
+  }
 }
 
 /// Anything of size r² or n·r would take over 40 GB. The rows fill several batches.

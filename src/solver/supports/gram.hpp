@@ -137,15 +137,19 @@ class Gram {
   virtual void advance(double step) = 0;
 };
 
-/// Whether the full form is the faster, for an X with that many nonzeros. An unpruned row has many
-/// candidates, and asking for all their pairs would cost more than loops over r.
+/// Whether the full form is the faster, for an X with that many nonzeros. The sparse form pays for
+/// each pair of a row's candidates, and the full one for each column.
 inline bool suits_full_gram(const RowBlock& M, Index rank, bool is_pruned, double nonzeros) {
   constexpr Index kAlwaysFull = 512;
   constexpr Index kNeverFull = 8192;  // It would take over a gigabyte on each process.
+  constexpr double kColumnsForPair = 16;
+  if (rank <= kAlwaysFull || rank > kNeverFull) return rank <= kAlwaysFull;
   const auto n = static_cast<double>(M.size());
-  const double candidates = static_cast<double>(M.facts().nonzeros) / n * nonzeros / n;
-  const bool has_many_pairs = n * candidates * candidates >= static_cast<double>(rank * rank);
-  return rank <= kAlwaysFull || (!is_pruned && rank <= kNeverFull && has_many_pairs);
+  const auto r = static_cast<double>(rank);
+  // Without pruning, the neighbours' columns are all candidates.
+  const double degree = static_cast<double>(M.facts().nonzeros) / n;
+  const double pairs = std::pow(nonzeros / n * (is_pruned ? 1 : std::max(degree, 1.0)), 2);
+  return kColumnsForPair * pairs >= r;
 }
 
 /// All r² entries, on every process. A row then costs r too, but in SIMD vectors.
