@@ -26,7 +26,7 @@ function(symnmf_install_output command file folder)
 endfunction()
 
 symnmf_install_library(serial
-  eigen text comm options host kernels matrix decompositions solver similarity generators clustering job)
+  eigen text comm options host kernels matrix decompositions solver similarity generators graph cluster job)
 if(SYMNMF_USE_MPI)
   symnmf_install_library(symnmf mpi)
 else()

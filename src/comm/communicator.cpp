@@ -83,6 +83,7 @@ void Communicator::sum(std::span<double> values) const {
 
 void Communicator::sum(std::span<Index> values) const { reduce(values, SumIntegers); }
 void Communicator::max(std::span<double> values) const { reduce(values, MaxDoubles); }
+void Communicator::bitwise_or(std::span<Index> values) const { reduce(values, OrIntegers); }
 
 void Communicator::sum_and_max(std::span<double> values, Index sums) const {
   if (processes_ == 1) return;

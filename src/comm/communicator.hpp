@@ -83,6 +83,7 @@ class Communicator {
   void sum(std::span<double> values) const;
   void sum(std::span<Index> values) const;
   void max(std::span<double> values) const;
+  void bitwise_or(std::span<Index> values) const;
   /// Sums the first `sums` values and takes the largest of each other one, in a single message.
   void sum_and_max(std::span<double> values, Index sums) const;
   double sum(double value) const;

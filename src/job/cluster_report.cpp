@@ -1,14 +1,14 @@
 #include "job/cluster_report.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
-#include <numeric>
 
 #include "job/entries.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf {
 namespace {
-
-constexpr Index kPictureCells = 140;
 
 struct Member {
   Index cluster;
@@ -25,6 +25,7 @@ std::vector<Member> most_central(const std::vector<Member>& members, Index rank)
   std::vector<std::vector<Member>> best(rank);
   for (const Member& member : members) {
     std::vector<Member>& few = best[member.cluster];
+    if (std::ssize(few) == ClusterReport::kCentral && few.back() < member) continue;
     few.insert(std::upper_bound(few.begin(), few.end(), member), member);
     if (std::ssize(few) > ClusterReport::kCentral) few.pop_back();
   }
@@ -39,10 +40,11 @@ std::vector<std::string> central_names(const Job::Content& job, const Result& re
   const Index rank = result.options.rank;
   const Index first = job.M.first_row();
   std::vector<Member> members;
-  for (Index i = first; i < first + job.M.local_rows(); ++i) {
-    if (labels[i] >= 0)
-      members.push_back(
-          {labels[i], -entry_of_x(result, result.options.whole_x ? i : i - first, labels[i]), i});
+  members.reserve(labels.own.size());
+  for (Index i = 0; i < job.M.local_rows(); ++i) {
+    const Index label = labels.own[i];
+    const Index row = result.options.whole_x ? first + i : i;
+    if (label >= 0) members.push_back({label, -entry_of_x(result, row, label), first + i});
   }
   members = most_central(comm.concatenate_on_root(most_central(members, rank)), rank);
   if (!comm.is_root()) return {};
@@ -56,42 +58,49 @@ std::vector<std::string> central_names(const Job::Content& job, const Result& re
   return names;
 }
 
-std::vector<double> picture_of(const Graph& graph, const NodeLabels& labels, Index rank) {
-  const Index n = graph.nodes();
-  const Index cells = std::min(n, kPictureCells);
-  const auto group = [&](Index i) { return labels[i] < 0 ? rank : labels[i]; };
-  std::vector<Index> next(rank + 2);
-  for (Index i = 0; i < n; ++i) ++next[group(i) + 1];
-  std::partial_sum(next.begin(), next.end(), next.begin());
-  std::vector<std::uint8_t> cell_of(n);
-  std::vector<double> widths(cells);
-  for (Index i = 0; i < n; ++i)
-    ++widths[cell_of[i] = static_cast<std::uint8_t>(next[group(i)]++ * cells / n)];
-
-  std::vector<Index> sums(cells * cells);
-  for (Index i = 0; i < graph.own_nodes(); ++i) {
-    Index* row = &sums[cell_of[graph.first_node() + i] * cells];
-    graph.for_each_edge(i, [&](Index j, Index weight) { row[cell_of[j]] += weight; });
-  }
-  graph.comm().sum(std::span(sums));
-  std::vector<double> means(sums.size());
-  for (Index k = 0; k < std::ssize(sums); ++k) {
-    means[k] =
-        graph.unit() * static_cast<double>(sums[k]) / (widths[k / cells] * widths[k % cells]);
-  }
-  return means;
-}
-
 }  // namespace
 
-ClusterReport report_on(const Job::Content& job, const Result& result, const NodeLabels& labels,
-                        const ClusterGraph& clusters) {
+ClusterReport report_on(const Job::Content& job, const Result& result, const Clustering& clustering,
+                        const ClusterMeasures& measures) {
   ClusterReport report;
-  for (Index c = 0; c < result.options.rank; ++c)
-    report.conductance.push_back(clusters.conductance(c));
-  report.central = central_names(job, result, labels);
-  report.picture = picture_of(job.graph.value(), labels, result.options.rank);
+  report.conductance = measures.conductances();
+  report.central = central_names(job, result, clustering.labels());
+  report.picture = measures.picture();
+  for (const Fit& fit : clustering.tried) {
+    report.ranks_tried.push_back(fit.count);
+    report.rank_scores.push_back(fit.modularity);
+    if (fit.price > 0 || fit.count == 1) report.rank_savings.push_back(fit.saving());
+  }
+  // Checkpoints of format 1 have only modularities.
+  if (report.rank_savings.size() < report.ranks_tried.size()) report.rank_savings.clear();
   return report;
+}
+
+std::vector<std::string> remarks_on(const Clustering& clustering, RankRange ranks, Index n) {
+  const Index count = clustering.labels().count;
+  const bool was_chosen = ranks.least < ranks.most;
+  std::vector<std::string> remarks;
+  if (clustering.structure == Structure::None && (was_chosen || count > 1)) {
+    remarks.push_back(fmt::format(
+        "There is no cluster structure{}: chance explains every split that was found, as in a "
+        "random graph.",
+        count > ranks.least ? " within the components" : ""));
+  } else if (clustering.structure == Structure::Doubtful && count > 1) {
+    remarks.emplace_back(
+        "The clusters are doubtful: they are the best that were found, but a random graph can have "
+        "nearly as good ones.");
+  } else if (was_chosen && count < n &&
+             (count == ranks.most || (count == ranks.least && count > 1))) {
+    remarks.push_back(
+        fmt::format("The best r, {}, lies at the end of the range {} to {}, so a better one may "
+                    "lie beyond it. Widen `rank`.",
+                    count, ranks.least, ranks.most));
+  }
+  if (count < ranks.least) {
+    remarks.push_back(fmt::format("There are {}, and not {}, since the other rows have no edges.",
+                                  counted(count, "cluster"), ranks.least));
+  }
+  return remarks;
 }
 
 }  // namespace symnmf

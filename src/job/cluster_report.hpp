@@ -1,12 +1,16 @@
 #pragma once
 
-#include "clustering/cluster_graph.hpp"
+#include "cluster/measures.hpp"
+#include "cluster/state.hpp"
 #include "job/content.hpp"
 
 namespace symnmf {
 
-/// All but the ranks that were tried. Collective.
-ClusterReport report_on(const Job::Content& job, const Result& result, const NodeLabels& labels,
-                        const ClusterGraph& clusters);
+/// Collective.
+ClusterReport report_on(const Job::Content& job, const Result& result, const Clustering& clustering,
+                        const ClusterMeasures& measures);
+
+/// What the user should know of the clusters' number, and of how sure they are.
+std::vector<std::string> remarks_on(const Clustering& clustering, RankRange ranks, Index n);
 
 }  // namespace symnmf

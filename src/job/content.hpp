@@ -4,11 +4,12 @@
 
 #include <optional>
 
-#include "clustering/graph.hpp"
+#include "graph/matrix_graph.hpp"
 #include "job/packed_ids.hpp"
 #include "matrix/fingerprint.hpp"
 #include "matrix/missing.hpp"
 #include "matrix/row_order.hpp"
+#include "solver/plan.hpp"
 #include "symnmf/job.hpp"
 
 namespace symnmf {
@@ -78,9 +79,12 @@ struct Job::Content {
   std::optional<SparseRowMatrix> sparse_start{};  ///< In place of `start`.
   std::optional<double> recall{};
   // For clustering.
-  std::optional<Graph> graph{};
+  std::optional<MatrixGraph> graph{};
   double degree_shift = 0;
 
+  /// See `Job::peak_bytes`. `before_solve` is what an earlier step takes on this process.
+  double peak_bytes(const SolverOptions& resolved, GivenStart given, bool reads_start,
+                    double before_solve) const;
   Hooks start_hooks() const {
     return {.start = start ? &*start : nullptr,
             .new_rows = new_rows,

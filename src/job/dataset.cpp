@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
-#include "clustering/components.hpp"
 #include "generators/generate.hpp"
+#include "graph/components.hpp"
 #include "job/content.hpp"
 #include "matrix/redistribute.hpp"
 #include "matrix/statistics.hpp"

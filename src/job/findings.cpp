@@ -25,7 +25,8 @@ std::string on_components(const Job::Content& job, Index rank, Index on_crumbs) 
         job.built.normalize == Normalize::Regularized ? "a larger `regularization`"
                                                       : "`normalize=regularized`");
   }
-  if (components.count <= rank) return "";
+  // No rank would give `cluster` a label for an isolated row.
+  if (components.count - (job.graph ? components.isolated : 0) <= rank) return "";
   return fmt::format(
       "The graph has {} connected components, more than r = {}, so some get no cluster, and their "
       "rows are unassigned. The largest has {}. If the rest matter, {}",

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 #include <malloc.h>
 
-#include "clustering/components.hpp"
+#include "graph/components.hpp"
 #include "host/resources.hpp"
 #include "job/findings.hpp"
 #include "job/watched_solve.hpp"
@@ -32,17 +32,6 @@ void return_freed_memory([[maybe_unused]] Index nonzeros) {
 #endif
 }
 
-/// Earlier releases chose the spectral start more often, and their checkpoints say so.
-bool began_spectral(const Job::Content& job) {
-  const Checkpoints& saving = job.checkpoints;
-  std::string init;
-  if (!saving.store || !saving.resume) return false;
-  job.audience.processes.on_root([&] {
-    if (saving.store->exists()) init = saving.store->read(0, 0).options["init"];
-  });
-  return job.audience.processes.broadcast(init) == "spectral";
-}
-
 }  // namespace
 
 Job::Job(Dataset dataset, Checkpoints checkpoints) {
@@ -67,11 +56,11 @@ Job::Job(Dataset dataset, Checkpoints checkpoints) {
     const Table rows = repartition(comm, std::move(*data.start), data.table.partition);
     sparse_start = to_eigen(rows.sparse(), rows.columns);
   }
+  std::optional<MatrixGraph> graph;
+  if (data.graph) comm.together([&] { graph = graph_of(comm, std::move(*data.graph)); });
   std::vector<std::int32_t> component_of;
   const Components found =
       connected_components(comm, data.table, data.is_factored(), &component_of);
-  std::optional<Graph> graph;
-  if (data.graph) graph.emplace(comm, std::move(*data.graph));
   const Fingerprint print =
       checkpoints.store ? fingerprint(comm, data.table, precision) : Fingerprint();
   const Matrix M = make_matrix(comm, std::move(data.table), data.is_factored(), precision,
@@ -103,7 +92,9 @@ double Job::load_seconds() const { return content_->load_seconds; }
 Solution Job::solve(const SolverOptions& options, const Watch& watch) const {
   const Hooks start = content_->start_hooks();
   SolverOptions resolved = checked_options(*content_, options, start);
-  if (options.init == Init::Auto && resolved.init == Init::Local && began_spectral(*content_))
+  // Earlier releases chose the spectral start more often, and their checkpoints say so.
+  if (options.init == Init::Auto && resolved.init == Init::Local &&
+      option_in_checkpoint(*content_, "init") == "spectral")
     resolved.init = Init::Spectral;
   Watcher watcher(*content_, watch, resolved);
   content_->audience.note(fmt::format("Solving for r = {} {}", resolved.rank, watcher.manner()));
@@ -128,34 +119,28 @@ void Job::prepare_comparison(const std::vector<SolverOptions>& runs) {
   }
 }
 
-/// Loading is measured, since it has just been done, and the rest is counted.
 double Job::peak_bytes(SolverOptions options, bool has_start) const {
-  constexpr double kCodeAndBuffers = 8e6;  // Those of the solver and the writers.
-  const Matrix& M = matrix();
-  const Communicator& comm = content_->audience.comm();
   options = resolve(options, 1);
-  check_exchange(options.exchange, M.storage());
+  check_exchange(options.exchange, matrix().storage());
   const GivenStart given = has_start ? GivenStart::Dense : given_start(content_->start_hooks());
-  const SolveSetting setting{threads_to_use(comm, options.threads), node_processes(comm)};
-  const double solving = plan_solve(M.block(), options, given, setting).peak_bytes;
-  const auto result =
-      static_cast<double>(8 * M.local_rows() * (options.sparse_x ? 64 : options.rank + 1));
-  // The root process holds the labels, and lays them out with the ids for the result file.
-  const double on_root = 40 * static_cast<double>(M.size()) + 3 * content_->ids.unpacked_bytes();
-  const double writing = result + (comm.is_root() ? on_root : 0);
-  const Footprint used = own_footprint();
-  return comm.sum(kCodeAndBuffers + std::max(used.peak, used.now + (has_start ? result : 0) +
-                                                            std::max(solving, writing)));
+  return content_->peak_bytes(options, given, has_start, 0);
 }
 
-double cluster_peak_bytes(const Job& job, const ClusterOptions& options) {
-  constexpr Index kUsualRank = 32;
-  const auto [least, most] = options.ranks;
-  SolverOptions solver = options.solver;
-  solver.rank = std::min(job.matrix().size(), most != 0 ? most : std::max(least, kUsualRank));
-  solver.prune = options.prune.value_or(0);
-  solver.exchange = options.exchange.value_or(Exchange::Allgather);
-  return job.peak_bytes(solver);
+/// Loading is measured, since it has just been done, and the rest is counted.
+double Job::Content::peak_bytes(const SolverOptions& resolved, GivenStart given, bool reads_start,
+                                double before_solve) const {
+  constexpr double kCodeAndBuffers = 8e6;  // Those of the solver and the writers.
+  const Communicator& comm = audience.comm();
+  const SolveSetting setting{threads_to_use(comm, resolved.threads), node_processes(comm)};
+  const double solving = plan_solve(M.block(), resolved, given, setting).peak_bytes;
+  const Index row_values = resolved.sparse_x ? (resolved.prune > 0 ? 12 : 64) : resolved.rank + 1;
+  const auto result = static_cast<double>(8 * M.local_rows() * row_values);
+  // The root process holds the labels, and lays them out with the ids for the result file.
+  const double on_root = 40 * static_cast<double>(M.size()) + 3 * ids.unpacked_bytes();
+  const double writing = result + (comm.is_root() ? on_root : 0);
+  const double later = (reads_start ? result : 0) + std::max({before_solve, solving, writing});
+  const Footprint used = own_footprint();
+  return comm.sum(kCodeAndBuffers + std::max(used.peak, used.now + later));
 }
 
 RowMatrix gather_rows(const Processes& processes, const RowMatrix& own_rows) {

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <map>
 
-#include "clustering/local_moves.hpp"
+#include "graph/spreading.hpp"
 #include "job/entries.hpp"
+#include "matrix/nonzeros.hpp"
 #include "matrix/row_block.hpp"
 
 namespace symnmf {
@@ -20,7 +21,7 @@ constexpr std::int32_t kFar = -2;  ///< To be labelled by its neighbours.
 
 /// Sets the labels of components without a cluster to −1, and those of other doubtful rows to
 /// `kFar`. Returns the clusters on crumbs.
-Index judge_components(const Job::Content& job, NodeLabels& labels,
+Index judge_components(const Job::Content& job, std::vector<NodeId>& labels,
                        const std::vector<double>& peaks, Index rank) {
   const std::vector<std::int32_t>& component = job.component_of;
   std::map<std::pair<std::int32_t, std::int32_t>, double> held;  // By cluster and component.
@@ -55,7 +56,7 @@ Graph edges_of_far_rows(const RowBlock& M, const std::vector<std::int32_t>& own)
     for_each_nonzero(table, i, [&](Index, double value) { wanted[i] = wanted[i] && value > 0; });
   }
   transform_values(table, [&](Index i, Index, double value) { return wanted[i] ? value : 0; });
-  return {M.comm(), std::move(table)};
+  return graph_of(M.comm(), std::move(table)).graph;
 }
 
 }  // namespace
@@ -78,18 +79,15 @@ RowLabels label_rows(const Job::Content& job, const Result& result) {
   const SolverOptions& options = result.options;
   const Peaks peaks(job, result);
   RowLabels labels{peaks.columns};
-  const auto take_own = [&](const NodeLabels& all) {
-    std::copy_n(all.begin() + job.M.first_row(), labels.own.size(), labels.own.begin());
-  };
   std::ranges::replace(labels.own, -1, kFar);
   if (job.components.count > 1) {
-    NodeLabels all = comm.concatenate_on_root(peaks.columns);
+    std::vector<NodeId> all = comm.concatenate_on_root(peaks.columns);
     const std::vector<double> values = comm.concatenate_on_root(peaks.values);
     comm.on_root(
         [&] { labels.clusters_on_crumbs = judge_components(job, all, values, options.rank); });
     comm.broadcast(std::span(&labels.clusters_on_crumbs, 1));
     comm.broadcast(all);
-    take_own(all);
+    std::copy_n(all.begin() + job.M.first_row(), labels.own.size(), labels.own.begin());
   }
   for (std::size_t i = 0; i < labels.own.size(); ++i) {
     if (labels.own[i] >= 0 && peaks.values[i] <= peaks.noise.unconverged) labels.own[i] = kFar;
@@ -97,9 +95,9 @@ RowLabels label_rows(const Job::Content& job, const Result& result) {
   // A regulariser makes rows zero on purpose.
   if (options.l1 == 0 && options.l1_squared == 0 &&
       comm.any(std::ranges::count(labels.own, kFar) > 0)) {
-    NodeLabels all = comm.concatenate(labels.own);
-    spread_labels(edges_of_far_rows(job.M.block(), labels.own), all, options.rank, peaks.columns);
-    take_own(all);
+    labels.own = spread_labels(edges_of_far_rows(job.M.block(), labels.own),
+                               {labels.own, options.rank}, peaks.columns)
+                     .own;
   }
   for (std::size_t i = 0; i < labels.own.size(); ++i) {
     if (labels.own[i] == kFar) labels.own[i] = peaks.columns[i];

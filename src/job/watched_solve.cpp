@@ -15,7 +15,7 @@
 namespace symnmf {
 namespace {
 
-enum Flags : unsigned { kStop = 1, kCheckpointDue = 2 };
+enum Flags : unsigned { kStop = 1, kCheckpointDue = 2, kIsOver = 4 };
 
 std::string progress_line(const Progress& progress, const SolverOptions& options) {
   const Measures& measures = progress.measures;
@@ -65,6 +65,16 @@ SolverOptions checked_options(const Job::Content& job, const SolverOptions& opti
   return resolved;
 }
 
+std::string option_in_checkpoint(const Job::Content& job, const std::string& name) {
+  const Checkpoints& saving = job.checkpoints;
+  std::string text;
+  if (!saving.store || !saving.resume) return text;
+  job.audience.processes.on_root([&] {
+    if (saving.store->exists()) text = saving.store->read(0, 0).options[name];
+  });
+  return job.audience.processes.broadcast(text);
+}
+
 Watcher::Watcher(const Job::Content& job, const Watch& watch, const SolverOptions& resolved,
                  const Settings& settings)
     : job_(job),
@@ -79,10 +89,14 @@ Watcher::Watcher(const Job::Content& job, const Watch& watch, const SolverOption
   if (store_->exists()) due_ = comm.now() + job.checkpoints.period;
 }
 
-void Watcher::save(Snapshot snapshot, const Snapshot& more) {
+unsigned Watcher::poll() const {
   const Communicator& comm = job_.audience.comm();
-  snapshot.rows.insert(more.rows.begin(), more.rows.end());
-  snapshot.shared.insert(more.shared.begin(), more.shared.end());
+  const bool is_due = store_ != nullptr && comm.is_root() && comm.now() >= due_;
+  return (watch_.should_stop && watch_.should_stop() ? kStop : 0U) | (is_due ? kCheckpointDue : 0U);
+}
+
+void Watcher::save(Snapshot snapshot) {
+  const Communicator& comm = job_.audience.comm();
   try {
     save_checkpoint(comm, *store_, identity_, std::move(snapshot));
   } catch (const Error& error) {
@@ -91,23 +105,34 @@ void Watcher::save(Snapshot snapshot, const Snapshot& more) {
   due_ = comm.now() + job_.checkpoints.period;
 }
 
-Result Watcher::solve(const SolverOptions& resolved, Hooks hooks, const Snapshot& more) {
+bool Watcher::goes_on(const std::string& line, bool is_over,
+                      const std::function<Snapshot()>& snapshot) {
+  const unsigned flags = job_.audience.comm().roll_call(poll() | (is_over ? kIsOver : 0U));
+  if (store_ != nullptr && flags != 0) save(snapshot());
+  job_.audience.progress(line);
+  was_stopped_ = (flags & kStop) != 0 || !failure_.empty();
+  return !was_stopped_ && (flags & kIsOver) == 0;
+}
+
+Result Watcher::solve(const SolverOptions& resolved, Hooks hooks,
+                      const std::function<Snapshot()>& more) {
   const Communicator& comm = job_.audience.comm();
   if (store_ != nullptr) {
     const SolveSetting setting{resolved.threads, node_processes(comm), /*takes_snapshots=*/true};
     require_room(job_.M.block(), plan_solve(job_.M.block(), resolved, given_start(hooks), setting));
   }
-  const std::optional<Snapshot> resumed = std::exchange(resumed_, std::nullopt);
+  const std::optional<Snapshot> resumed = take_resumed();
   hooks.resume = resumed ? &*resumed : nullptr;
   hooks.on_start_pass = watch_.on_start_pass;
-  hooks.poll = [&] {
-    const bool is_due = store_ != nullptr && comm.is_root() && comm.now() >= due_;
-    return (watch_.should_stop && watch_.should_stop() ? kStop : 0U) |
-           (is_due ? kCheckpointDue : 0U);
-  };
+  hooks.poll = [&] { return poll(); };
   hooks.on_sweep = [&](const Progress& progress) {
-    if (store_ != nullptr && (progress.flags != 0 || progress.is_last))
-      save(progress.snapshot(), more);
+    if (store_ != nullptr && (progress.flags != 0 || progress.is_last)) {
+      Snapshot snapshot = progress.snapshot();
+      Snapshot rest = more ? more() : Snapshot();
+      snapshot.rows.merge(rest.rows);
+      snapshot.shared.merge(rest.shared);
+      save(std::move(snapshot));
+    }
     if (!failure_.empty()) return Verdict::Stop;
     job_.audience.progress(progress_line(progress, resolved));
     const Verdict verdict = watch_.on_sweep ? watch_.on_sweep(progress) : Verdict::Continue;

@@ -9,6 +9,10 @@ namespace symnmf {
 SolverOptions checked_options(const Job::Content& job, const SolverOptions& options,
                               const Hooks& hooks);
 
+/// The text of an option in the checkpoint that the job resumes; empty if there is none.
+/// Collective.
+std::string option_in_checkpoint(const Job::Content& job, const std::string& name);
+
 /// Runs the solves of one command, with its checkpoints and its progress. A solve stops early if
 /// the watch asks, or if a checkpoint can't be written. All that isn't const is collective.
 class Watcher {
@@ -19,15 +23,24 @@ class Watcher {
 
   /// What the next solve will continue from.
   const std::optional<Snapshot>& resumed() const { return resumed_; }
-  /// Its checkpoints hold `more` too.
-  Result solve(const SolverOptions& resolved, Hooks hooks, const Snapshot& more = {});
+  /// Takes that for a step before the solve, which then starts afresh.
+  std::optional<Snapshot> take_resumed() { return std::exchange(resumed_, std::nullopt); }
+  /// For such a step: shows the line, and saves if that is due or the step must end. Returns
+  /// whether it may go on, which it may not if any process says that it `is_over`.
+  bool goes_on(const std::string& line, bool is_over, const std::function<Snapshot()>& snapshot);
+  /// Whether the watch has asked such a step to stop.
+  bool was_stopped() const { return was_stopped_; }
+  /// Its checkpoints hold what `more` gives too.
+  Result solve(const SolverOptions& resolved, Hooks hooks,
+               const std::function<Snapshot()>& more = {});
   /// Why a checkpoint couldn't be written; empty if all were.
   const std::string& failure() const { return failure_; }
   /// "with vsbsum on 2 processes of 1 thread".
   const std::string& manner() const { return manner_; }
 
  private:
-  void save(Snapshot snapshot, const Snapshot& more);
+  unsigned poll() const;
+  void save(Snapshot snapshot);
 
   const Job::Content& job_;
   const Watch& watch_;
@@ -35,6 +48,7 @@ class Watcher {
   CheckpointIdentity identity_;
   std::optional<Snapshot> resumed_;
   double due_ = 0;  ///< A first checkpoint comes at once, so that a fault in writing shows early.
+  bool was_stopped_ = false;
   std::string failure_;
   std::string manner_;
 };

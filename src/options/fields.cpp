@@ -105,7 +105,7 @@ std::vector<Field> fields_of(SolverOptions& o) {
        "is, with its rows matched by name. Default: auto."},
       {"prune", plain(o.prune, "SHARE"), kMethod | kAffectsMemory,
        "For a sparse M: entries of X below this share of their row's largest don't grow, and are "
-       "dropped as they fall. Default: 0; for cluster, 0.1 from 256 columns on."},
+       "dropped as they fall. Default: 0; for cluster, 0.1 from 64 clusters on."},
       {"sparse-x", plain(o.sparse_x), kSolver | kAffectsMemory,
        "Keep and write X as sparse rows, for a large r. cluster does so where X is large."},
       {"seed", plain(o.seed, "S"), kMethod | kSavesDefault, "Of all random choices. Default: 1."},
@@ -124,7 +124,7 @@ std::vector<Field> fields_of(SolverOptions& o) {
        "Stop when the relative error, a fraction, is at most E."},
       {"settle", plain(o.settle, "SHARE"), kStopping | kInResult,
        "Stop when a sweep changes the labels of at most this share of the rows. Default: never; "
-       "for cluster 0.02, or 0.1 from r = 256 on."},
+       "for cluster 0.02, or 0.1 from r = 64 on."},
       {"time-limit", plain(o.time_limit, "SECONDS"), kStopping | kInResult,
        "Stop after this much solving, over all starts and resumptions."},
       {"threads", plain(o.threads), kPerProcess},

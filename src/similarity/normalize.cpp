@@ -46,17 +46,19 @@ std::vector<double> row_sums(const Communicator& comm, const Table& table, bool 
 
 constexpr double kTau = 0.1;
 
-/// Only rows far below the mean degree need τ, so it grows with the degrees' squared coefficient of
-/// variation: next to nothing for a neighbour graph. A few hubs must not decide it, hence the cap.
-double tau_by_spread(const Communicator& comm, const std::vector<double>& degrees, double mean,
-                     double n) {
-  constexpr double kWidestSpread = 3;
+double spread_of(const Communicator& comm, const std::vector<double>& degrees, double mean,
+                 double n) {
   double squares = 0;
   for (const double degree : degrees) squares += mean > 0 ? std::pow(degree / mean - 1, 2) : 0;
-  return std::round(1000 * kTau * std::min(kWidestSpread, comm.sum(squares) / n)) / 1000;
+  return comm.sum(squares) / n;
 }
 
 }  // namespace
+
+double regularization_for(double spread) {
+  constexpr double kWidestSpread = 3;
+  return std::round(1000 * kTau * std::min(kWidestSpread, spread)) / 1000;
+}
 
 std::vector<double> column_sums(const Communicator& comm, const Table& A) {
   std::vector<double> sums;
@@ -106,7 +108,7 @@ void normalize(const Communicator& comm, Table& table, bool factored, BuildOptio
     const double mean = comm.sum(std::reduce(degrees.begin(), degrees.end())) / n;
     if (!options.regularization)
       options.regularization =
-          options.for_clustering ? tau_by_spread(comm, degrees, mean, n) : kTau;
+          options.for_clustering ? regularization_for(spread_of(comm, degrees, mean, n)) : kTau;
     used.shift = *options.regularization * mean;
   }
   const Index first = table.partition.begin(comm.process());

@@ -17,6 +17,10 @@ double largest_magnitude(const Communicator& comm, const Table& table);
 /// Gives each row unit length. Returns the number of zero rows, which stay so.
 Index normalize_rows(const Communicator& comm, Table& A);
 
+/// τ for clustering. Only rows far below the mean degree need it, so it grows with `spread`, the
+/// degrees' squared coefficient of variation. It has a cap, since a few hubs must not decide it.
+double regularization_for(double spread);
+
 /// Normalises M as the options say; if `factored`, A becomes D^-½ A. An empty row stays empty.
 /// Throws InputError if any other row sum isn't positive. Sets the default of `regularization`, and
 /// the degrees and the shift of `used`.

@@ -196,7 +196,7 @@ def test_a_search_resumes_to_the_same_result(symnmf):
         np.testing.assert_array_equal(resumed.X, whole.X)
         np.testing.assert_array_equal(resumed.labels, whole.labels)
         assert 30 in summary["ranks_tried"]
-    assert "--rank was 1:200" in symnmf.error("cluster", resume, "-r 3")
+    assert "--rank was 1:1200" in symnmf.error("cluster", resume, "-r 3")
 
 
 def test_regularized_is_as_stated(symnmf, M):

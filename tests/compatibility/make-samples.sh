@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Writes the kept result or checkpoint of a format version, with the program in build/ or
 # $SYMNMF_BUILD:  tests/compatibility/make-samples.sh result|checkpoint VERSION [OPTION...]
+# A VERSION such as 2-cluster-x runs `cluster`; with --time-limit 0 that stops in its search.
 set -euo pipefail
 
 kind=${1:?give result or checkpoint}
@@ -14,5 +15,6 @@ cd "$here"
 rm -f "$file"
 output=(-o "$file")
 [[ $kind == result ]] || output=(--checkpoint "$file" --checkpoint-every 0)
-"$program" solve graph.txt --config sample.ini --max-sweeps 3 --threads 1 --quiet \
-  "${output[@]}" "$@"
+command=(solve graph.txt --config sample.ini --max-sweeps 3)
+[[ $file != *cluster* ]] || command=(cluster graph.txt)
+"$program" "${command[@]}" --threads 1 --quiet "${output[@]}" "$@"

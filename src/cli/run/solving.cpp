@@ -79,9 +79,7 @@ Outcome run_solve(const Context& context) {
   const Job job = load_job(context, input, checkpoints);
   const Watch watch{.should_stop = stop_is_requested};
   context.console.begin_phase();
-  Solution solution = clusters ? cluster(job, clustering, watch) : job.solve(options, watch);
-  // A solve's settings leave out a 0, which a repeated `cluster` would take for unset.
-  if (clusters && clustering.prune == 0) solution.settings["prune"] = "0";
+  const Solution solution = clusters ? cluster(job, clustering, watch) : job.solve(options, watch);
   const Outputs outputs{.result = arguments.text("output"),
                         .labels = arguments.text("labels-out"),
                         .communities = arguments.text("communities-out"),

@@ -184,8 +184,6 @@ nb::dict run(const Job& job, const Options& options, const std::function<bool()>
     solution = options.build.for_clustering ? cluster(job, options.cluster, watch)
                                             : job.solve(options.cluster.solver, watch);
   }
-  // A solve's settings leave out a 0, which a repeated `cluster` would take for unset.
-  if (options.cluster.prune == 0) solution.settings["prune"] = "0";
   return to_python(std::move(solution), job.matrix());
 }
 

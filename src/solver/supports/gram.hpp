@@ -8,9 +8,9 @@
 #include <numeric>
 #include <vector>
 
+#include "kernels/fetch_soon.hpp"
 #include "kernels/support_row.hpp"
 #include "solver/problem.hpp"
-#include "solver/supports/fetch_soon.hpp"
 
 namespace symnmf {
 

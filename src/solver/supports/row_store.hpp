@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "kernels/buffer.hpp"
-#include "solver/supports/fetch_soon.hpp"
+#include "kernels/fetch_soon.hpp"
 
 namespace symnmf {
 

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "clustering/components.hpp"
+#include "graph/components.hpp"
 #include "support/distribute.hpp"
 #include "symnmf/labels.hpp"
 

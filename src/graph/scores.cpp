@@ -2,6 +2,8 @@
 #include <cmath>
 #include <limits>
 #include <map>
+#include <queue>
+#include <utility>
 #include <vector>
 
 #include "symnmf/labels.hpp"
@@ -37,22 +39,25 @@ Contingency tabulate(std::vector<Index> a, std::vector<Index> b) {
   return table;
 }
 
-/// The Hungarian method: matches one more row at a time along a shortest augmenting path, with
-/// the cost of a pair being minus its shared rows.
+/// The best matching of rows to columns, where a pair costs minus its shared rows. Each row is
+/// added along a shortest augmenting path, which Dijkstra's method finds among the nonzero cells. A
+/// row may also stay unmatched, in a spare column of its own.
 class Matching {
  public:
   explicit Matching(const Contingency& table)
       : table_(table),
-        columns_(std::ssize(table.column_sums)),
-        row_price_(table.shared.size(), 0),
-        column_price_(columns_ + 1, 0),
-        row_of_(columns_ + 1, kFree) {
+        row_price_(table.shared.size()),
+        column_of_(table.shared.size(), kFree),
+        columns_(table.column_sums.size() + table.shared.size()) {
     for (Index row = 0; row < std::ssize(table.shared); ++row) add(row);
   }
 
   Index matched_rows() const {
     Index sum = 0;
-    for (Index j = 0; j < columns_; ++j) sum += row_of_[j] == kFree ? 0 : shared(row_of_[j], j);
+    for (std::size_t i = 0; i < column_of_.size(); ++i) {
+      const auto cell = table_.shared[i].find(column_of_[i]);
+      if (cell != table_.shared[i].end()) sum += cell->second;
+    }
     return sum;
   }
 
@@ -60,54 +65,55 @@ class Matching {
   static constexpr Index kFree = -1;
   static constexpr Index kFar = std::numeric_limits<Index>::max();
 
-  Index shared(Index i, Index j) const {
-    const auto cell = table_.shared[i].find(j);
-    return cell == table_.shared[i].end() ? 0 : cell->second;
-  }
+  struct Column {
+    Index row = kFree;
+    Index price = 0;
+    Index distance = kFar;
+    Index reached_from = kFree;
+  };
 
   void add(Index row) {
-    std::vector<Index> slack(columns_ + 1, kFar);
-    std::vector<Index> previous(columns_ + 1, kFree);
-    std::vector<bool> reached(columns_ + 1, false);
-    Index column = columns_;  // A spare column, from which the path sets out.
-    row_of_[column] = row;
-    while (row_of_[column] != kFree) {
-      reached[column] = true;
-      const Index i = row_of_[column];
-      Index nearest = kFree;
-      for (Index j = 0; j < columns_; ++j) {
-        if (reached[j]) continue;
-        const Index reduced_cost = -shared(i, j) - row_price_[i] - column_price_[j];
-        if (reduced_cost < slack[j]) {
-          slack[j] = reduced_cost;
-          previous[j] = column;
-        }
-        if (nearest == kFree || slack[j] < slack[nearest]) nearest = j;
-      }
-      reprice(slack[nearest], reached, slack);
-      column = nearest;
+    // Of equally near columns a free one comes first, and ends the search.
+    using Step = std::tuple<Index, bool, Index>;
+    std::priority_queue<Step, std::vector<Step>, std::greater<>> steps;
+    std::vector<Index> reached;
+    const auto leave_row = [&](Index i, Index distance) {
+      const auto reach = [&](Index j, Index shared) {
+        Column& column = columns_[j];
+        const Index through = distance - shared - row_price_[i] - column.price;
+        if (through >= column.distance) return;
+        if (column.distance == kFar) reached.push_back(j);
+        column.distance = through;
+        column.reached_from = i;
+        steps.emplace(through, column.row != kFree, j);
+      };
+      for (const auto& [j, shared] : table_.shared[i]) reach(j, shared);
+      reach(std::ssize(table_.column_sums) + i, 0);
+    };
+    leave_row(row, 0);
+    while (std::get<bool>(steps.top())) {
+      const auto [distance, is_taken, j] = steps.top();
+      steps.pop();
+      if (distance == columns_[j].distance) leave_row(columns_[j].row, distance);
     }
-    for (; column != columns_; column = previous[column]) {
-      row_of_[column] = row_of_[previous[column]];
+    auto [length, is_taken, last] = steps.top();
+    row_price_[row] += length;
+    for (const Index j : reached) {
+      const Index nearer = length - std::exchange(columns_[j].distance, kFar);
+      if (nearer <= 0) continue;
+      row_price_[columns_[j].row] += nearer;
+      columns_[j].price -= nearer;
     }
-  }
-
-  void reprice(Index step, const std::vector<bool>& reached, std::vector<Index>& slack) {
-    for (Index j = 0; j <= columns_; ++j) {
-      if (reached[j]) {
-        row_price_[row_of_[j]] += step;
-        column_price_[j] -= step;
-      } else {
-        slack[j] -= step;
-      }
+    while (last != kFree) {
+      const Index i = columns_[last].row = columns_[last].reached_from;
+      last = std::exchange(column_of_[i], last);
     }
   }
 
   const Contingency& table_;
-  Index columns_;
   std::vector<Index> row_price_;
-  std::vector<Index> column_price_;
-  std::vector<Index> row_of_;
+  std::vector<Index> column_of_;
+  std::vector<Column> columns_;
 };
 
 std::vector<Index> cells(const Contingency& table) {

@@ -1,37 +1,10 @@
-#include "clustering/components.hpp"
+#include "graph/components.hpp"
 
-#include <numeric>
-
+#include "graph/forest.hpp"
 #include "matrix/nonzeros.hpp"
 
 namespace symnmf {
 namespace {
-
-/// Disjoint sets, each named by its lowest member.
-class Forest {
- public:
-  explicit Forest(Index nodes = 0) : parents_(nodes), trees_(nodes) {
-    std::iota(parents_.begin(), parents_.end(), 0);
-  }
-
-  std::uint32_t root(Index node) {
-    while (parents_[node] != node) node = parents_[node] = parents_[parents_[node]];
-    return static_cast<std::uint32_t>(node);
-  }
-  void join(Index a, Index b) {
-    const std::uint32_t first = root(a);
-    const std::uint32_t second = root(b);
-    if (first == second) return;
-    parents_[std::max(first, second)] = std::min(first, second);
-    --trees_;
-  }
-  Index trees() const { return trees_; }
-  std::span<const std::uint32_t> parents() const { return parents_; }
-
- private:
-  std::vector<std::uint32_t> parents_;
-  Index trees_;
-};
 
 /// Merges all processes' forests into the root's, along a binary tree.
 void merge_forests(const Communicator& comm, Forest& forest) {
@@ -71,9 +44,11 @@ Components connected_components(const Communicator& comm, const Table& table, bo
   Forest forest;
   comm.agree([&] {
     forest = Forest(first_column + table.columns);
-    for (Index i = 0; i < local_rows(table) && forest.trees() > 1; ++i) {
-      for_each_nonzero(table, i,
-                       [&](Index j, double) { forest.join(first_row + i, first_column + j); });
+    Index trees = first_column + table.columns;
+    for (Index i = 0; i < local_rows(table) && trees > 1; ++i) {
+      for_each_nonzero(table, i, [&](Index j, double) {
+        trees -= forest.join(first_row + i, first_column + j) ? 1 : 0;
+      });
     }
   });
   merge_forests(comm, forest);

@@ -26,4 +26,12 @@ void reserve_on_huge_pages(std::vector<T>& list, Index size) {
   prefer_huge_pages(list.data(), size * Index{sizeof(T)});
 }
 
+template <class T>
+std::vector<T> on_huge_pages(Index size, const T& value = {}) {
+  std::vector<T> list;
+  reserve_on_huge_pages(list, size);
+  list.resize(size, value);
+  return list;
+}
+
 }  // namespace symnmf

@@ -1,0 +1,60 @@
+#pragma once
+
+// Every number that decides what `cluster` finds, with its reason.
+
+#include "symnmf/types.hpp"
+
+namespace symnmf::cluster_constants {
+
+/// A component under this share of an average cluster of the largest one is set aside. It would
+/// take a column of a factorization, and make a random graph seem structured.
+inline constexpr double kSmallComponent = 0.25;
+/// The number of clusters that this assumes, as far as the range allows.
+inline constexpr Index kUsualClusters = 25;
+
+/// The ladder's resolutions fall by √2. Steps of 2 jump past weak clusters.
+inline constexpr double kRung = 0.7071067811865476;
+/// Below this resolution, all that is connected merges.
+inline constexpr double kLowestResolution = 0.125;
+/// The next rung goes on where the last one stopped, so few passes are enough for each.
+inline constexpr int kPassesOfRung = 5;
+/// The last moves of a candidate go on to their end, which comes before this.
+inline constexpr int kPassesToEnd = 20;
+/// The score has one broad peak, which lies behind once it has fallen on this many rungs.
+inline constexpr Index kPatience = 3;
+/// A large graph is left for that of its clusters once this has that many times fewer edges.
+inline constexpr Index kWorthContracting = 4;
+/// A cycle on the winner is repeated while it adds this share of its evidence.
+inline constexpr double kWorthRepeating = 0.01;
+
+/// Factorizations cost n·r², and have found better clusters than moves only up to this many.
+inline constexpr Index kFewClusters = 32;
+/// The columns of the factorization that looks for weak groups, whose number isn't known.
+inline constexpr Index kProbeColumns = 8;
+/// Moves finish the labels, so sweeps may end once they change this share of them.
+inline constexpr double kSettle = 0.02;
+/// Among many columns, many rows have several near ties and never rest.
+inline constexpr double kSettleAmongMany = 0.1;
+/// From this many clusters on, a dense X would cost more than the search.
+inline constexpr Index kManyClusters = 64;
+/// Its far tails, below this share of a row's largest entry, say nothing of the memberships.
+inline constexpr double kPrune = 0.1;
+/// The `neighbors` exchange pays for a dense X if it sends under this share of the allgather's
+/// rows.
+inline constexpr double kFewNeighbors = 0.25;
+
+/// The evidence that the search finds in a random graph, over the price of its clusters. That
+/// measured 0.7 to 0.8 for any size, and any mean degree from 4 on.
+inline constexpr double kChanceRate = 0.8;
+/// Evidence within this margin of that rate is taken for chance.
+inline constexpr double kChanceMargin = 0.03;
+/// The edges of a real graph aren't independent, so the plain description length cuts it too fine.
+/// The price is therefore marked up this far from the rate of chance to the graph's own rate,
+inline constexpr double kMarkupShare = 0.7;
+/// but at most to this, so that small clusters beside very strong ones are kept.
+inline constexpr double kHighestMarkup = 1.5;
+
+/// Each level of the hierarchy has at least this many times the clusters of the one above it.
+inline constexpr Index kLevelRatio = 2;
+
+}  // namespace symnmf::cluster_constants

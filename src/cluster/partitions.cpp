@@ -1,0 +1,81 @@
+#include "cluster/partitions.hpp"
+
+#include "cluster/constants.hpp"
+#include "graph/contraction.hpp"
+#include "graph/merging.hpp"
+#include "graph/multilevel.hpp"
+#include "graph/pieces.hpp"
+
+namespace symnmf {
+
+Candidate grow_clusters(const Graph& graph, const MoveRules& rules) {
+  Candidate grown{graph.singletons(), {.resolution = rules.resolution}};
+  for (const int passes : {1, 2, 4}) {
+    MoveRules next = rules.with(std::max(rules.resolution, grown.fit.resolution), passes);
+    next.most_passes = passes;
+    grown = candidate_of(
+        graph, without_gaps(graph.comm(), move_nodes(graph, std::move(grown.labels), next)));
+  }
+  return grown;
+}
+
+void descend(const Graph& graph, NodeLabels labels, const MoveRules& rules,
+             const NodeLabels* within, const RungVisitor& visit) {
+  using namespace cluster_constants;
+  Graph clusters = contract(graph, labels);
+  NodeLabels limits = within != nullptr ? lift(graph, labels, clusters, *within) : NodeLabels();
+  for (MoveRules rung = rules; rung.resolution >= kLowestResolution && clusters.entries() > 0;
+       rung = rung.with(kRung * rung.resolution, 0)) {
+    const NodeLabels merged = connected_pieces(
+        clusters,
+        move_nodes(clusters, clusters.singletons(), rung, within != nullptr ? &limits : nullptr));
+    if (merged.count == labels.count) continue;
+    labels = project(labels, clusters, merged);
+    Graph next = contract(clusters, merged);
+    if (within != nullptr) limits = lift(clusters, merged, next, limits);
+    clusters = std::move(next);
+    if (!visit(labels, clusters, rung.resolution)) return;
+  }
+}
+
+NodeLabels refine_keeping_clusters(const Graph& graph, const NodeLabels& labels,
+                                   const MoveRules& rules) {
+  NodeLabels moved = move_nodes(graph, labels, rules.with(fit_of(graph, labels).resolution, 0));
+  for (bool has_restored = true; has_restored;) {
+    const IdSet kept(moved.own, moved.count, &graph.comm());
+    has_restored = false;
+    for (std::size_t i = 0; i < labels.own.size(); ++i) {
+      if (labels.own[i] < 0 || kept.contains(labels.own[i])) continue;
+      moved.own[i] = labels.own[i];
+      has_restored = true;
+    }
+    has_restored = graph.comm().any(has_restored);
+  }
+  return moved;
+}
+
+Candidate with_count(const Graph& graph, NodeLabels labels, Index count, const MoveRules& rules) {
+  labels = refine_keeping_clusters(graph, merge_down(graph, std::move(labels), count), rules);
+  return candidate_of(graph, merge_down(graph, connected_pieces(graph, labels), count));
+}
+
+Candidate connected(const Graph& graph, const Candidate& candidate, Index most) {
+  NodeLabels pieces = connected_pieces(graph, candidate.labels);
+  if (pieces.count == candidate.labels.count) return candidate;
+  return candidate_of(graph, merge_down(graph, std::move(pieces), most));
+}
+
+NodeLabels with_resolution(const Graph& graph, const MoveRules& rules) {
+  NodeLabels labels = graph.singletons();
+  double before = 0;
+  for (int cycle = 0;; ++cycle) {
+    labels = leiden_cycle(graph, std::move(labels), rules.with(rules.resolution, cycle));
+    const double modularity = fit_of(graph, labels).modularity_at(rules.resolution);
+    if (cycle > 0 && modularity - before <= cluster_constants::kWorthRepeating * std::abs(before))
+      break;
+    before = modularity;
+  }
+  return connected_pieces(graph, labels);
+}
+
+}  // namespace symnmf
