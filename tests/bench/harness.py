@@ -17,6 +17,9 @@ import numpy as np
 import scipy.io
 
 HERE = Path(__file__).resolve().parent
+MPIRUN = (
+    "mpirun --allow-run-as-root --oversubscribe --mca plm isolated --mca pml ob1 --mca btl self,vader"
+).split()
 
 
 @dataclass(frozen=True)
@@ -69,9 +72,7 @@ class Bench:
     def solve_file(self, file: Path, rank: int, options: str, processes: int = 1) -> Run:
         """One solve, with one thread for each process."""
         peak, result = self.scratch / "peak", self.scratch / "result.h5"
-        mpirun = "mpirun --allow-run-as-root --mca plm isolated --mca pml ob1 --mca btl self,vader"
-        mpirun += " --oversubscribe"
-        command = ["/usr/bin/time", "-f", "%M", "-o", peak, *mpirun.split(), "-np", processes]
+        command = ["/usr/bin/time", "-f", "%M", "-o", peak, *MPIRUN, "-np", processes]
         command += [self.program, "solve", file, "-r", rank, "-o", result, *options.split()]
         summary = json.loads(output_of(*command, *"--threads 1 --tolerance 0 --json".split()))
         with h5py.File(result) as saved:

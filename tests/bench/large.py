@@ -3,7 +3,6 @@
 
   tests/bench/large.py targets FOLDER --other PROGRAM the problems of run.py, against another build
   tests/bench/large.py sweeps GRAPH --other PROGRAM   r = 128 and 512, against another build
-  tests/bench/large.py cluster GRAPH.mtx              r = 2,000 on two threads, against Leiden
   tests/bench/large.py tree                           100,000 points in 2 dimensions
   tests/bench/large.py images                         Fashion-MNIST, against exact and pynndescent
   tests/bench/large.py missing                        30 % of the pairs hidden, against pysrf
@@ -102,19 +101,6 @@ def sweeps(arguments: argparse.Namespace) -> None:
                 )
 
 
-def cluster(arguments: argparse.Namespace) -> None:
-    import igraph
-
-    summary = run(arguments.program, "cluster", arguments.graph, "-r 2000 --threads 2")
-    seconds = summary["load_seconds"] + summary["solve_seconds"]
-    print(
-        f"symnmf: {seconds:.1f} s, {summary['peak']:.2f} GB, modularity {summary['modularity']:.3f}"
-    )
-    M = scipy.io.mmread(arguments.graph)
-    graph = igraph.Graph(M.shape[0], np.column_stack([M.row, M.col])[M.row < M.col].tolist())
-    print(f"Leiden: {timed(lambda: graph.community_leiden('modularity')):.1f} s")
-
-
 def tree(arguments: argparse.Namespace) -> None:
     samples = np.random.default_rng(1).random((100_000, 2))
     search(arguments.program, samples)
@@ -172,7 +158,7 @@ def growth(arguments: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    measures = {measure.__name__: measure for measure in (targets, sweeps, cluster, tree, images, missing, growth)}
+    measures = {measure.__name__: measure for measure in (targets, sweeps, tree, images, missing, growth)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )

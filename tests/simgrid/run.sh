@@ -3,6 +3,7 @@
 #
 #   tests/simgrid/run.sh ck|planted N R SWEEPS [OPTIONS]
 #   tests/simgrid/run.sh FILE R SWEEPS [OPTIONS]
+#   tests/simgrid/run.sh FILE cluster       A whole `cluster`, with its modularity for the error
 #
 # It runs sBSUM and vBSUM as in the paper, unless these options of `solve` say otherwise:
 # --algorithm, --exchange, --init, --momentum, --precision, --rounds, --inner-iterations, --seed,
@@ -14,7 +15,7 @@ set -euo pipefail
 here=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 build=${SYMNMF_BUILD:-$here/../../build}
 module=$build/symnmf_simulation.so
-if (($# < 3)) || [[ ! -f $module ]]; then
+if (($# < 2)) || [[ ! -f $module ]]; then
   echo "Usage: $0 (ck N|planted N|FILE) R SWEEPS [OPTIONS], after jobs/build.sh -DSYMNMF_BUILD_SIMULATION=ON" >&2
   exit 2
 fi

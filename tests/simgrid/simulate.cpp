@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "generators/generate.hpp"
+#include "job/content.hpp"
 #include "matrix/make_matrix.hpp"
 #include "matrix/redistribute.hpp"
 #include "matrix/storage_choice.hpp"
@@ -157,7 +158,30 @@ void time_sweeps(const Communicator& comm, const Matrix& M, SolverOptions option
               median(solve_times));
 }
 
+/// Prints a line like those of the sweeps, but for a whole `cluster`, and with the modularity.
+void time_clustering(const Words& words) {
+  const Processes processes(MPI_COMM_WORLD);
+  const Communicator& comm = processes.comm();
+  Dataset graph({.audience = {processes}, .table = read_rows(comm, words)});
+  graph.build({.precision = Precision::Single, .threads = 1, .for_clustering = true});
+  const Job job(std::move(graph));
+  const Traffic before = comm.traffic();
+  const Solution found = cluster(job, {.solver = {.threads = 1, .whole_x = false}});
+  const double seconds = found.result.costs.solve_seconds;
+  const Traffic after = comm.traffic();
+  const double waiting = comm.sum(after.seconds - before.seconds) / comm.processes();
+  const Index sent = comm.sum(after.bytes_sent - before.bytes_sent);
+  const Index between_nodes = comm.sum(after.network_bytes - before.network_bytes);
+  const auto modularity =
+      std::ranges::find(found.summary, "modularity", &Summary::value_type::first);
+  if (!comm.is_root()) return;
+  std::printf("cluster,%d,%.6g,%.6g,%.6g,%ld,%.10f,%ld,%.6g\n", comm.processes(), seconds,
+              seconds - waiting, waiting, sent, std::get<double>(modularity->second), between_nodes,
+              seconds);
+}
+
 void simulate(const Words& words) {
+  if (!words.empty() && words.back() == "cluster") return time_clustering(words);
   const std::string kind = words.empty() ? "" : words[0];
   const std::size_t of_matrix = kind == "sparse" ? 6 : kind == "dense" ? 4 : 2;
   Experiment experiment =
