@@ -1,6 +1,7 @@
 #include "host/resources.hpp"
 
 #include <fmt/core.h>
+#include <malloc.h>
 #include <omp.h>
 #include <sched.h>
 #include <unistd.h>
@@ -115,6 +116,13 @@ void require_memory(const Communicator& comm, double bytes, const std::string& p
       throw InputError(message);
     }
   });
+}
+
+void return_freed_memory([[maybe_unused]] Index nonzeros) {
+#ifdef __GLIBC__
+  constexpr Index kNonzerosWorthIt = 500'000;  // A host program's large heap takes time to trim.
+  if (nonzeros > kNonzerosWorthIt) malloc_trim(0);
+#endif
 }
 
 int default_threads(const Communicator& comm, std::vector<Pool> pools) {

@@ -15,6 +15,10 @@ namespace symnmf {
 void require_memory(const Communicator& comm, double bytes, const std::string& purpose,
                     const std::string& advice, const std::vector<Pool>& pools = memory_pools());
 
+/// Gives the heap's free pages back after a step on that many nonzeros. The next step maps its own
+/// memory, and would never reuse them.
+void return_freed_memory(Index nonzeros);
+
 /// The CPUs that this process has to itself, at least 1, or fewer if the cgroup's quota, SLURM or
 /// OMP_NUM_THREADS says so. Collective.
 int default_threads(const Communicator& comm, std::vector<Pool> pools = cpu_pools());

@@ -6,6 +6,7 @@
 
 #include "cluster/constants.hpp"
 #include "cluster/search.hpp"
+#include "host/resources.hpp"
 #include "job/cluster_report.hpp"
 #include "job/entries.hpp"
 #include "job/findings.hpp"
@@ -89,6 +90,7 @@ class ClusterJob {
     const ClusterMeasures measures(job_.graph.value(), clustering.labels());
     Solution solution;
     solution.result = make_x(clustering, measures);
+    return_freed_memory(job_.M.nonzeros());
     describe(clustering, measures, solution);
     return solution;
   }
@@ -152,6 +154,7 @@ class ClusterJob {
     const auto shift =
         job_.built.normalize == Normalize::None ? std::nullopt : std::optional(job_.degree_shift);
     const SparseRowMatrix start = to_eigen(measures.start(shift, options.prune), options.rank);
+    return_freed_memory(job_.M.nonzeros());
     if (cut_short_) {
       options.max_sweeps = 0;  // The checkpoint stays that of the unfinished search.
       Result result = solve(job_.M, options, {.sparse_start = &start});
@@ -221,6 +224,7 @@ Solution cluster(const Job& job, const ClusterOptions& options, const Watch& wat
   Solution solution;
   job.content().audience.comm().together(
       [&] { solution = ClusterJob(job.content(), resolved, options, watch).run(); });
+  return_freed_memory(job.matrix().nonzeros());
   for (auto& [name, text] : settings_of(options)) solution.settings[name] = std::move(text);
   return solution;
 }

@@ -1,5 +1,4 @@
 #include <fmt/core.h>
-#include <malloc.h>
 
 #include "graph/components.hpp"
 #include "host/resources.hpp"
@@ -22,14 +21,6 @@ RowMatrix own_rows(const Communicator& comm, Table table, const Partition& parti
     table.dense().read(0, 0, {rows.data(), static_cast<std::size_t>(rows.size())});
   });
   return rows;
-}
-
-/// The solver maps its own memory, and would never reuse what loading has freed.
-void return_freed_memory([[maybe_unused]] Index nonzeros) {
-#ifdef __GLIBC__
-  constexpr Index kNonzerosWorthIt = 500'000;  // A host program's large heap takes time to trim.
-  if (nonzeros > kNonzerosWorthIt) malloc_trim(0);
-#endif
 }
 
 }  // namespace

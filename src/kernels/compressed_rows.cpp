@@ -3,16 +3,16 @@
 #include <algorithm>
 #include <numeric>
 
+#include "kernels/fetch_soon.hpp"
 #include "kernels/row_array.hpp"
 
 namespace symnmf {
 namespace {
 
 /// Rows are read in any order, and a miss of the TLB costs more than one of the cache.
-std::vector<Index> on_huge_pages(std::vector<Index> starts) {
+std::vector<Index> copy_on_huge_pages(std::vector<Index> starts) {
   std::vector<Index> copy;
-  copy.reserve(starts.size());
-  prefer_huge_pages(copy.data(), 8 * std::ssize(starts));
+  reserve_on_huge_pages(copy, std::ssize(starts));
   copy.assign(starts.begin(), starts.end());
   return copy;
 }
@@ -20,7 +20,7 @@ std::vector<Index> on_huge_pages(std::vector<Index> starts) {
 }  // namespace
 
 CompressedRows::CompressedRows(std::vector<Index> starts, Index columns, Precision precision)
-    : starts_(on_huge_pages(std::move(starts))),
+    : starts_(copy_on_huge_pages(std::move(starts))),
       columns_(columns),
       precision_(precision),
       indices_(4 * (nonzeros() + kLookAhead)),
@@ -49,13 +49,17 @@ void CompressedRows::renumber_columns(std::span<const std::int32_t> numbers, Ind
 }
 
 CompressedRows CompressedRows::transposed() const {
-  std::vector<Index> next(columns_ + 1, 0);
+  std::vector<Index> next = on_huge_pages<Index>(columns_ + 1);
   for (Index e = 0; e < nonzeros(); ++e) ++next[indices()[e] + 1];
   std::partial_sum(next.begin(), next.end(), next.begin());
   CompressedRows result(next, rows(), precision_);
   with_type(precision_, [&]<class T>(T) {
     for (Index i = 0; i < rows(); ++i) {
       for (Index e = starts_[i]; e < starts_[i + 1]; ++e) {
+        fetch_soon(&next[indices()[e + kLookAhead]]);
+        const Index soon = next[indices()[e + kLookAhead / 2]];
+        fetch_soon(result.indices() + soon);
+        fetch_soon(result.values<T>() + soon);
         const Index place = next[indices()[e]]++;
         result.indices_.as<std::int32_t>()[place] = static_cast<std::int32_t>(i);
         result.values_.as<T>()[place] = values<T>()[e];

@@ -162,11 +162,19 @@ void time_sweeps(const Communicator& comm, const Matrix& M, SolverOptions option
 void time_clustering(const Words& words) {
   const Processes processes(MPI_COMM_WORLD);
   const Communicator& comm = processes.comm();
-  Dataset graph({.audience = {processes}, .table = read_rows(comm, words)});
-  graph.build({.precision = Precision::Single, .threads = 1, .for_clustering = true});
+  Dataset::Content content{.audience = {processes}};
+  content.table = read_rows(comm, words);
+  Dataset graph(std::move(content));
+  BuildOptions build;
+  build.precision = Precision::Single;
+  build.for_clustering = true;
+  ClusterOptions options;
+  options.solver.threads = build.threads = 1;
+  options.solver.whole_x = false;
+  graph.build(build);
   const Job job(std::move(graph));
   const Traffic before = comm.traffic();
-  const Solution found = cluster(job, {.solver = {.threads = 1, .whole_x = false}});
+  const Solution found = cluster(job, options);
   const double seconds = found.result.costs.solve_seconds;
   const Traffic after = comm.traffic();
   const double waiting = comm.sum(after.seconds - before.seconds) / comm.processes();
