@@ -52,7 +52,7 @@ bool Candidates::may_be_needed(const Candidate& candidate) const {
   return std::ranges::none_of(all_, [&](const Candidate& rival) {
     return rival.has_labels() && count_of(rival) > 1 &&
            rival.score(kChanceRate) > candidate.score(kChanceRate) &&
-           rival.score(kHighestMarkup) > candidate.score(kHighestMarkup);
+           rival.score(highest_markup_) > candidate.score(highest_markup_);
   });
 }
 
@@ -61,7 +61,7 @@ double Candidates::markup() const {
                      return candidate.score(kChanceRate);
                    })->fit;
   const double rate = fit.price > 0 ? fit.evidence / fit.price : 0;
-  return std::clamp(std::lerp(kChanceRate, rate, kMarkupShare), kChanceRate, kHighestMarkup);
+  return std::clamp(std::lerp(kChanceRate, rate, kMarkupShare), kChanceRate, highest_markup_);
 }
 
 const Candidate& Candidates::best() const {

@@ -35,9 +35,10 @@ Structure judge(const Fit& fit, const Graph& graph);
 class Candidates {
  public:
   /// The labels that are nearest above each end of the range are kept, to be merged down.
-  explicit Candidates(RankRange wanted, std::vector<Candidate> by_count = {})
-      : wanted_(wanted), all_(std::move(by_count)) {}
+  Candidates(RankRange wanted, double highest_markup)
+      : wanted_(wanted), highest_markup_(highest_markup) {}
 
+  void restore(std::vector<Candidate> by_count) { all_ = std::move(by_count); }
   /// Frees the labels of those that can no longer be needed.
   void offer(Candidate candidate);
 
@@ -54,6 +55,7 @@ class Candidates {
   bool may_be_needed(const Candidate& candidate) const;
 
   RankRange wanted_;
+  double highest_markup_;
   std::vector<Candidate> all_;
 };
 

@@ -53,6 +53,8 @@ inline constexpr double kChanceMargin = 0.03;
 inline constexpr double kMarkupShare = 0.7;
 /// but at most to this, so that small clusters beside very strong ones are kept.
 inline constexpr double kHighestMarkup = 1.5;
+/// In a graph made from samples, near rows always share neighbours, so that limit is far higher.
+inline constexpr double kHighestMarkupOfSamples = 100;
 
 /// Each level of the hierarchy has at least this many times the clusters of the one above it.
 inline constexpr Index kLevelRatio = 2;

@@ -22,21 +22,25 @@ namespace {
 
 using namespace cluster_constants;
 
+const Snapshot kNoSnapshot;
+
 /// Spare columns go to dangling trees and to parts of large clusters, which merging then undoes.
 Index generous(Index count) { return count + count / 2 + kProbeColumns; }
 
 class ClusterSearch {
  public:
-  ClusterSearch(const MatrixGraph& input, const ClusterOptions& options, const NodeLabels* start,
+  ClusterSearch(const MatrixGraph& input, const ClusterOptions& options, const SearchHints& hints,
                 const SearchHooks& hooks)
       : input_(input),
         options_(options),
-        start_(start),
+        start_(hints.start),
         hooks_(hooks),
         window_{input.graph.comm(), input.graph.first_node(), input.graph.own_nodes(),
                 input.graph.is_small()},
-        state_(hooks.resume != nullptr ? saved_search(*hooks.resume, options.ranks, window_)
-                                       : SearchState{.candidates = Candidates(options.ranks)}),
+        state_(saved_search(
+            hooks.resume != nullptr ? *hooks.resume : kNoSnapshot,
+            {options.ranks, hints.is_of_samples ? kHighestMarkupOfSamples : kHighestMarkup},
+            window_)),
         whole_(window_.is_replicated ? input.graph.replicated() : input.graph),
         components_(whole_, input.typical, share_of_small_components()),
         graph_(view(state_.ignores_weights)),
@@ -314,8 +318,8 @@ class ClusterSearch {
 }  // namespace
 
 Clustering find_clusters(const MatrixGraph& input, const ClusterOptions& options,
-                         const NodeLabels* start, const SearchHooks& hooks) {
-  return ClusterSearch(input, options, start, hooks).run();
+                         const SearchHints& hints, const SearchHooks& hooks) {
+  return ClusterSearch(input, options, hints, hooks).run();
 }
 
 double search_bytes(const Graph& graph, RankRange ranks) {

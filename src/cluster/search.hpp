@@ -8,6 +8,12 @@
 
 namespace symnmf {
 
+/// What is known beside the graph.
+struct SearchHints {
+  const NodeLabels* start = nullptr;  ///< Clusters that are only refined, and keep their numbers.
+  bool is_of_samples = false;
+};
+
 /// How a search is run and followed.
 struct SearchHooks {
   /// Called on all processes after each pass over the graph, with what is being done and a way to
@@ -17,10 +23,9 @@ struct SearchHooks {
   const Snapshot* resume = nullptr;
 };
 
-/// Both ends of the range must be set. With a `start`, its clusters are only refined, and keep
-/// their numbers. Collective, and the same on any processes and threads.
+/// Both ends of the range must be set. Collective, and the same on any processes and threads.
 Clustering find_clusters(const MatrixGraph& input, const ClusterOptions& options,
-                         const NodeLabels* start = nullptr, const SearchHooks& hooks = {});
+                         const SearchHints& hints = {}, const SearchHooks& hooks = {});
 
 /// About the most that a search takes on this process, beyond the graph.
 double search_bytes(const Graph& graph, RankRange ranks);

@@ -96,14 +96,15 @@ Snapshot save_search(const SearchState& state, const RowWindow& window) {
   return snapshot;
 }
 
-SearchState saved_search(const Snapshot& snapshot, RankRange ranks, const RowWindow& window) {
-  if (!snapshot.shared.contains("search_state")) return {.candidates = Candidates(ranks)};
+SearchState saved_search(const Snapshot& snapshot, Candidates none, const RowWindow& window) {
+  if (!snapshot.shared.contains("search_state")) return {.candidates = std::move(none)};
   const std::vector<double>& values = saved_values(snapshot, "search_state", 6);
   if (!(values[0] >= 0 && values[0] <= static_cast<int>(SearchStep::End)))
     refuse_snapshot("search_state");
   std::vector<Candidate> candidates;
   for (int k = 0; k < values[5]; ++k)
     candidates.push_back(saved_candidate(snapshot, fmt::format("candidate_{}", k), window));
+  none.restore(std::move(candidates));
   return SearchState{static_cast<SearchStep>(static_cast<int>(values[0])),
                      values[1] != 0,
                      saved_candidate(snapshot, "finest", window),
@@ -111,7 +112,7 @@ SearchState saved_search(const Snapshot& snapshot, RankRange ranks, const RowWin
                      static_cast<Index>(values[2]),
                      static_cast<Index>(values[3]),
                      values[4],
-                     Candidates(ranks, std::move(candidates))};
+                     std::move(none)};
 }
 
 Snapshot save_clustering(const Clustering& clustering) {

@@ -49,7 +49,7 @@ Snapshot save_clustering(const Clustering& clustering);
 
 /// Each throws InputError if the snapshot is damaged. One of another phase gives a fresh state, or
 /// nothing. Collective.
-SearchState saved_search(const Snapshot& snapshot, RankRange ranks, const RowWindow& window);
+SearchState saved_search(const Snapshot& snapshot, Candidates none, const RowWindow& window);
 std::optional<Clustering> saved_clustering(const Snapshot& snapshot, const Communicator& comm);
 
 }  // namespace symnmf

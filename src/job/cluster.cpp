@@ -132,8 +132,10 @@ class ClusterJob {
       return false;
     };
     const std::optional<NodeLabels> start = labels_of_start();
-    Clustering found = find_clusters(job_.graph.value(), options_, start ? &*start : nullptr,
-                                     {goes_on, saved ? &*saved : nullptr});
+    Clustering found =
+        find_clusters(job_.graph.value(), options_,
+                      {start ? &*start : nullptr, job_.built.similarity != Similarity::None},
+                      {goes_on, saved ? &*saved : nullptr});
     job_.audience.note(fmt::format("Found {} in {}", counted(found.labels().count, "cluster"),
                                    duration(own_seconds())));
     return found;

@@ -26,7 +26,7 @@ Found search(const EdgeList& edges, RankRange ranks = {}, const SearchHooks& hoo
   ClusterOptions options{.ranks = {ranks.least, ranks.most != 0 ? ranks.most : edges.nodes}};
   options.solver.threads = 1;
   Clustering clustering;
-  comm.together([&] { clustering = find_clusters(input, options, nullptr, hooks); });
+  comm.together([&] { clustering = find_clusters(input, options, {}, hooks); });
   Found found{{},
               gathered(input.graph, clustering.labels()),
               clustering.labels().count,

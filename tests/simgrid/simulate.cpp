@@ -162,9 +162,8 @@ void time_sweeps(const Communicator& comm, const Matrix& M, SolverOptions option
 void time_clustering(const Words& words) {
   const Processes processes(MPI_COMM_WORLD);
   const Communicator& comm = processes.comm();
-  Dataset::Content content{.audience = {processes}};
-  content.table = read_rows(comm, words);
-  Dataset graph(std::move(content));
+  Dataset graph = Dataset::from_rows(processes, SparseRowMatrix(1, 1));
+  graph.content().table = read_rows(comm, words);
   BuildOptions build;
   build.precision = Precision::Single;
   build.for_clustering = true;

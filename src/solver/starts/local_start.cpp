@@ -15,6 +15,9 @@
 namespace symnmf {
 namespace {
 
+/// Rounds of merges are small, since the groups between two rounds are never valued.
+constexpr Index kOneJoinIn = 32;
+
 struct Group {
   double inside = 0;  ///< uᵀMu over its rows, without the diagonal of M.
   double diagonal = 0;
@@ -67,7 +70,8 @@ std::vector<Group> tree_of_groups(const MatrixGraph& input, const NodeLabels& la
       groups[group_of[c]].inside = input.unit * static_cast<double>(inside[c]);
     if (clusters.nodes() <= rank || clusters.entries() == 0) return groups;
 
-    const NodeLabels merged = merge_round(clusters, rank);
+    const NodeLabels merged =
+        merge_round(clusters, std::max(rank, clusters.nodes() - 1 - clusters.nodes() / kOneJoinIn));
     const std::vector<NodeId> merged_into = clusters.comm().concatenate(merged.own);
     std::vector<Index> next(merged.count, -1);
     for (std::size_t c = 0; c < merged_into.size(); ++c) {
