@@ -23,7 +23,10 @@ from sklearn.metrics import adjusted_rand_score
 
 def print_row(name: str, seconds: float, peak: str, *scores: float) -> None:
     clusters, modularity, ari = scores
-    print(f"| {name} | {seconds:.3g} | {peak} | {clusters} | {modularity:.4f} | {ari:.3f} |", flush=True)
+    print(
+        f"| {name} | {seconds:.3g} | {peak} | {clusters} | {modularity:.4f} | {ari:.3f} |",
+        flush=True,
+    )
 
 
 def time_layout(chosen: argparse.Namespace, layout: str) -> None:
@@ -62,7 +65,7 @@ def main() -> None:
     parser.add_argument("--no-leiden", action="store_true")
     chosen = parser.parse_args()
     print("| Run | Seconds | Peak GB | Clusters | Modularity | ARI |\n|---" + "|--:" * 5 + "|")
-    for layout in filter(None, chosen.layouts.split(",")):
+    for layout in chosen.layouts.replace(",", " ").split():
         time_layout(chosen, layout)
     if not chosen.no_leiden:
         time_leiden(chosen)

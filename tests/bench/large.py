@@ -21,7 +21,6 @@ from typing import Any
 
 import h5py
 import numpy as np
-import scipy.io
 from harness import HERE, PROBLEMS, output_of
 from neighbors import read_images
 from sklearn.neighbors import NearestNeighbors

@@ -101,17 +101,23 @@ def test_clusters_are_connected(symnmf, options):
     A, _ = blocks(20, 40, degree=3, mixing=0.2)
     labels, summary, _ = cluster(symnmf, A, options)
     inside = (labels[A.row] == labels[A.col]) & (labels[A.row] >= 0)
-    pieces = connected_components(sp.coo_matrix((inside, (A.row, A.col)), A.shape).tocsr() > 0, False)
+    pieces = connected_components(
+        sp.coo_matrix((inside, (A.row, A.col)), A.shape).tocsr() > 0, False
+    )
     assert len(set(pieces[1][labels >= 0])) == summary["rank"]
 
 
 def test_the_resolution_is_that_of_modularity(symnmf):
     # Pairs of 30 five-cliques in a ring beat single ones below a resolution of 30/22.
-    counts = [cluster(symnmf, ring(30, 5), "--resolution", g)[1]["rank"] for g in (0.2, 1.3, 1.4, 60)]
+    counts = [
+        cluster(symnmf, ring(30, 5), "--resolution", g)[1]["rank"] for g in (0.2, 1.3, 1.4, 60)
+    ]
     assert counts[0] < 10 and 15 <= counts[1] < 20 and counts[2:] == [30, 150]
 
 
-@pytest.mark.parametrize(("processes", "options"), [(1, "--threads 2"), (2, ""), (3, "--shares 2,0,1")])
+@pytest.mark.parametrize(
+    ("processes", "options"), [(1, "--threads 2"), (2, ""), (3, "--shares 2,0,1")]
+)
 def test_a_large_graph_gets_the_same_levels_on_any_processes(symnmf, processes, options):
     A, classes = blocks(300, 40, mixing=0.3)
     levels = []
@@ -161,11 +167,15 @@ def test_a_signal_ends_the_search_and_it_resumes(symnmf):
     finish(job, 75)
     with h5py.File("c.h5") as file:
         assert "search_state" in file["shared"]
-    np.testing.assert_array_equal(cluster(symnmf, A, "--checkpoint c.h5 --resume", processes=2)[0], whole)
+    np.testing.assert_array_equal(
+        cluster(symnmf, A, "--checkpoint c.h5 --resume", processes=2)[0], whole
+    )
 
 
 @pytest.mark.parametrize("processes", [1, 3])
-@pytest.mark.parametrize("name", ["1-cluster-search", "1-cluster-x", "2-cluster-search", "2-cluster-x"])
+@pytest.mark.parametrize(
+    "name", ["1-cluster-search", "1-cluster-x", "2-cluster-search", "2-cluster-x"]
+)
 def test_a_kept_checkpoint_of_cluster_resumes(symnmf, name, processes):
     shutil.copyfile(KEPT / f"checkpoint-{name}.h5", "c.h5")
     words = ("cluster", KEPT / "graph.txt", "-r 3" if name.endswith("x") else "")
