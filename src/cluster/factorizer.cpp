@@ -23,7 +23,7 @@ std::vector<double> regularised_scales(const Graph& graph) {
   ExactSums<1> squares;
   for (const Totals& node : graph.totals())
     squares.add(0, std::pow(static_cast<double>(node.volume) / volume, 2));
-  const double spread = n * std::move(squares).totals(graph.comm())[0] - 1;
+  const double spread = n * squares.totals(graph.comm())[0] - 1;
   const double shift = regularization_for(spread) * volume / n;
   std::vector<double> scales;
   for (const Totals& node : graph.totals())

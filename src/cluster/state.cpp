@@ -102,8 +102,10 @@ SearchState saved_search(const Snapshot& snapshot, Candidates none, const RowWin
   if (!(values[0] >= 0 && values[0] <= static_cast<int>(SearchStep::End)))
     refuse_snapshot("search_state");
   std::vector<Candidate> candidates;
-  for (int k = 0; k < values[5]; ++k)
-    candidates.push_back(saved_candidate(snapshot, fmt::format("candidate_{}", k), window));
+  while (static_cast<double>(candidates.size()) < values[5]) {
+    const std::string name = fmt::format("candidate_{}", candidates.size());
+    candidates.push_back(saved_candidate(snapshot, name, window));
+  }
   none.restore(std::move(candidates));
   return SearchState{static_cast<SearchStep>(static_cast<int>(values[0])),
                      values[1] != 0,

@@ -13,10 +13,11 @@ class ExactSums {
   void add(int sum, double term) { sums_[sum] += static_cast<Index>(term * kOne); }
 
   /// Over all processes. Collective.
-  std::array<double, kCount> totals(const Communicator& comm) && {
-    comm.sum(sums_);
+  std::array<double, kCount> totals(const Communicator& comm) const {
+    std::array<Index, kCount> all = sums_;
+    comm.sum(all);
     std::array<double, kCount> values{};
-    for (int k = 0; k < kCount; ++k) values[k] = static_cast<double>(sums_[k]) / kOne;
+    for (int k = 0; k < kCount; ++k) values[k] = static_cast<double>(all[k]) / kOne;
     return values;
   }
 

@@ -49,7 +49,7 @@ std::array<double, kEnd> sum_terms(const Graph& graph, const std::vector<Totals>
       sums.add(kSurprise + sign, surprise(share, square - self_pairs));
     }
   }
-  return std::move(sums).totals(graph.comm());
+  return sums.totals(graph.comm());
 }
 
 /// `clusters` are this process's share of `count`.
@@ -116,7 +116,7 @@ double dispersion_of(const Graph& graph) {
     sums.add(2, share * share);
     sums.add(3, share * share * share * share);
   }
-  const auto [ww, we, second, fourth] = std::move(sums).totals(graph.comm());
+  const auto [ww, we, second, fourth] = sums.totals(graph.comm());
   // Σ(w − e)²/V over the pairs i ≠ j, for a constant e and for e = dᵢdⱼ/(V − Σd²/V).
   const auto n = static_cast<double>(graph.sums().size);
   const double about_mean = ww * unit - volume / (n * (n - 1));

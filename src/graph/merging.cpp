@@ -14,7 +14,9 @@ constexpr Index kOneMergeIn = 8;
 struct Link {
   double distance;  ///< Minus the linkage.
   NodeId low, high;
-  auto operator<=>(const Link&) const = default;
+  bool operator<(const Link& other) const {
+    return std::tie(distance, low, high) < std::tie(other.distance, other.low, other.high);
+  }
 };
 
 std::vector<Link> closest_links(const Graph& graph) {
