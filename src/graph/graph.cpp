@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "kernels/threads.hpp"
+#include "matrix/ghosts.hpp"
 
 namespace symnmf {
 namespace {
@@ -14,17 +15,14 @@ std::vector<NodeId> assign_slots(const Communicator& comm, const Partition& part
   if (comm.processes() == 1) return {};
   const auto first = static_cast<NodeId>(partition.begin(comm.process()));
   const auto end = static_cast<NodeId>(partition.end(comm.process()));
-  const IdSet touched(ends, partition.rows());
-  const NodeId own_touched = touched.place(end) - touched.place(first);
+  const GhostNumbers numbers(ends, first, end, partition.rows());
   in_parallel(std::ssize(ends), 20, [&](Index from, Index to) {
     for (NodeId& j : std::span(ends).subspan(from, to - from)) {
-      const NodeId as_ghost = end - first + touched.place(j) - (j >= end ? own_touched : 0);
-      j = j >= first && j < end ? j - first : as_ghost;
+      const NodeId as_ghost = end - first + numbers.of(j);
+      j = numbers.is_own(j) ? j - first : as_ghost;
     }
   });
-  std::vector<NodeId> ghosts = touched.members();
-  ghosts.erase(ghosts.begin() + touched.place(first), ghosts.begin() + touched.place(end));
-  return ghosts;
+  return numbers.ghosts();
 }
 
 }  // namespace

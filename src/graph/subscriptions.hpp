@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "comm/mail.hpp"
-#include "graph/id_set.hpp"
+#include "matrix/id_set.hpp"
 
 namespace symnmf {
 

@@ -2,9 +2,27 @@
 
 #include <vector>
 
+#include "matrix/id_set.hpp"
 #include "matrix/table.hpp"
 
 namespace symnmf {
+
+/// Numbers those of a block's columns, below n, that lie outside its own rows, in ascending order.
+class GhostNumbers {
+ public:
+  GhostNumbers(std::span<const std::int32_t> columns, Index first_row, Index end_row, Index n);
+
+  bool is_own(std::int32_t column) const { return column >= first_ && column < end_; }
+  std::int32_t of(std::int32_t ghost) const {
+    return touched_.place(ghost) - (ghost >= end_ ? own_touched_ : 0);
+  }
+  std::vector<std::int32_t> ghosts() const;
+
+ private:
+  std::int32_t first_, end_;
+  IdSet touched_;
+  std::int32_t own_touched_;
+};
 
 /// The nonzeros of a sparse block that lie outside its own columns. Those columns are its ghosts:
 /// the rows of X that it needs from other processes.

@@ -1,4 +1,4 @@
-#include "graph/id_set.hpp"
+#include "matrix/id_set.hpp"
 
 namespace symnmf {
 
