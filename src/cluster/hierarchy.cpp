@@ -2,6 +2,7 @@
 
 #include "cluster/constants.hpp"
 #include "cluster/partitions.hpp"
+#include "graph/contraction.hpp"
 #include "graph/pieces.hpp"
 
 namespace symnmf {
@@ -45,15 +46,19 @@ std::vector<NodeLabels> hierarchy_around(const Graph& graph, const NodeLabels& c
     const MoveRules fine = rules.with(finest.fit.resolution, 0);
     const NodeLabels parts = connected_pieces(
         graph, move_nodes(graph, connected_pieces(graph, chosen, &finest.labels), fine, &chosen));
-    finer.offer(parts, fit_of(graph, parts));
-    descend(graph, parts, fine, &chosen,
+    Graph of_parts = contract(graph, parts);
+    finer.offer(parts, fit_of(of_parts));
+    NodeLabels limits = lift(graph, parts, of_parts, chosen);
+    descend(std::move(of_parts), parts, fine, std::move(limits),
             [&](const NodeLabels& labels, const Graph& clusters, double) {
               finer.offer(labels, fit_of(clusters));
               return are_apart(labels.count, chosen.count);
             });
   }
   LevelList coarser(chosen.count);
-  descend(graph, chosen, rules.with(fit_of(graph, chosen).resolution, 1), nullptr,
+  Graph of_chosen = contract(graph, chosen);
+  const MoveRules coarse = rules.with(fit_of(of_chosen).resolution, 1);
+  descend(std::move(of_chosen), chosen, coarse, std::nullopt,
           [&](const NodeLabels& labels, const Graph& clusters, double) {
             coarser.offer(labels, fit_of(clusters));
             return true;

@@ -19,20 +19,17 @@ Candidate grow_clusters(const Graph& graph, const MoveRules& rules) {
   return grown;
 }
 
-void descend(const Graph& graph, NodeLabels labels, const MoveRules& rules,
-             const NodeLabels* within, const RungVisitor& visit) {
+void descend(Graph clusters, NodeLabels labels, const MoveRules& rules,
+             std::optional<NodeLabels> limits, const RungVisitor& visit) {
   using namespace cluster_constants;
-  Graph clusters = contract(graph, labels);
-  NodeLabels limits = within != nullptr ? lift(graph, labels, clusters, *within) : NodeLabels();
   for (MoveRules rung = rules; rung.resolution >= kLowestResolution && clusters.entries() > 0;
        rung = rung.with(kRung * rung.resolution, 0)) {
     const NodeLabels merged = connected_pieces(
-        clusters,
-        move_nodes(clusters, clusters.singletons(), rung, within != nullptr ? &limits : nullptr));
+        clusters, move_nodes(clusters, clusters.singletons(), rung, limits ? &*limits : nullptr));
     if (merged.count == labels.count) continue;
     labels = project(labels, clusters, merged);
     Graph next = contract(clusters, merged);
-    if (within != nullptr) limits = lift(clusters, merged, next, limits);
+    if (limits) limits = lift(clusters, merged, next, *limits);
     clusters = std::move(next);
     if (!visit(labels, clusters, rung.resolution)) return;
   }

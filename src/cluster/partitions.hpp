@@ -2,6 +2,8 @@
 
 // Ways to make a partition by moves and merges. All are collective.
 
+#include <optional>
+
 #include "cluster/candidates.hpp"
 #include "graph/moves.hpp"
 
@@ -15,9 +17,10 @@ Candidate grow_clusters(const Graph& graph, const MoveRules& rules);
 using RungVisitor = std::function<bool(const NodeLabels&, const Graph&, double)>;
 
 /// Lowers the resolution rung by rung from that of `rules`, and merges whole clusters by moves on
-/// their contracted graph, so that the rungs are nested. None crosses the clusters of `within`.
-void descend(const Graph& graph, NodeLabels labels, const MoveRules& rules,
-             const NodeLabels* within, const RungVisitor& visit);
+/// `clusters`, the contracted graph of `labels`, so that the rungs are nested. If the clusters have
+/// labels in `limits`, only those with equal ones merge.
+void descend(Graph clusters, NodeLabels labels, const MoveRules& rules,
+             std::optional<NodeLabels> limits, const RungVisitor& visit);
 
 /// Moves nodes at the resolution that fits the labels. A cluster that would vanish is kept whole.
 NodeLabels refine_keeping_clusters(const Graph& graph, const NodeLabels& labels,

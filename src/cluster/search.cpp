@@ -3,8 +3,6 @@
 
 #include "cluster/search.hpp"
 
-#include <fmt/core.h>
-
 #include "cluster/constants.hpp"
 #include "cluster/factorizer.hpp"
 #include "cluster/hierarchy.hpp"
@@ -107,7 +105,7 @@ class ClusterSearch {
   SearchStep coarse_rungs() {
     doing_ = "merging " + counted(state_.latest.count, "cluster");
     Candidates all = state_.candidates;
-    descend(graph_, state_.latest, rules(state_.resolution), nullptr,
+    descend(contract(graph_, state_.latest), state_.latest, rules(state_.resolution), std::nullopt,
             [&](const NodeLabels& labels, const Graph& clusters, double resolution) {
               all.offer({labels, fit_of(clusters), resolution});
               return labels.count > options_.ranks.most || all.coarser_than_best() < kPatience;
