@@ -12,6 +12,10 @@ inline constexpr double kSmallComponent = 0.25;
 /// The number of clusters that this assumes, as far as the range allows.
 inline constexpr Index kUsualClusters = 25;
 
+/// Where some nodes' edges are this many times as heavy as the typical node's, the clusters may lie
+/// among those alone, and a cap at the typical weight would flatten them.
+inline constexpr float kFarHeavier = 2;
+
 /// The ladder's resolutions fall by √2. Steps of 2 jump past weak clusters.
 inline constexpr double kRung = 0.7071067811865476;
 /// Below this resolution, all that is connected merges.

@@ -1,10 +1,12 @@
 #include "cluster/partitions.hpp"
 
 #include "cluster/constants.hpp"
+#include "cluster/small_components.hpp"
 #include "graph/contraction.hpp"
 #include "graph/merging.hpp"
 #include "graph/multilevel.hpp"
 #include "graph/pieces.hpp"
+#include "graph/spreading.hpp"
 
 namespace symnmf {
 
@@ -49,6 +51,25 @@ NodeLabels refine_keeping_clusters(const Graph& graph, const NodeLabels& labels,
     has_restored = graph.comm().any(has_restored);
   }
   return moved;
+}
+
+NodeLabels reconnected(const Graph& graph, const NodeLabels& labels) {
+  const NodeLabels pieces = by_falling_size(graph, connected_pieces(graph, labels), graph.nodes());
+  std::vector<double> minus_largest(labels.count, -static_cast<double>(pieces.count));
+  for (std::size_t i = 0; i < labels.own.size(); ++i) {
+    if (const NodeId c = labels.own[i]; c >= 0)
+      minus_largest[c] = std::max<double>(minus_largest[c], -pieces.own[i]);
+  }
+  graph.comm().max(minus_largest);
+  NodeLabels kept = labels;
+  for (std::size_t i = 0; i < labels.own.size(); ++i) {
+    if (labels.own[i] >= 0 && -pieces.own[i] != minus_largest[labels.own[i]]) kept.own[i] = -1;
+  }
+  kept = spread_labels(graph, std::move(kept));
+  for (std::size_t i = 0; i < labels.own.size(); ++i) {
+    if (kept.own[i] < 0) kept.own[i] = labels.own[i];
+  }
+  return kept;
 }
 
 Candidate with_count(const Graph& graph, NodeLabels labels, Index count, const MoveRules& rules) {

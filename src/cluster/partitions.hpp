@@ -35,4 +35,8 @@ Candidate connected(const Graph& graph, const Candidate& candidate, Index most);
 /// Leiden cycles at the resolution of `rules`, until the modularity hardly rises.
 NodeLabels with_resolution(const Graph& graph, const MoveRules& rules);
 
+/// Each cluster keeps its number and its largest piece. The other pieces join their neighbours'
+/// clusters, if their component has one.
+NodeLabels reconnected(const Graph& graph, const NodeLabels& labels);
+
 }  // namespace symnmf

@@ -40,8 +40,8 @@ class ClusterSearch {
             {options.ranks, hints.is_of_samples ? kHighestMarkupOfSamples : kHighestMarkup},
             window_)),
         whole_(window_.is_replicated ? input.graph.replicated() : input.graph),
-        components_(whole_, input.typical, share_of_small_components()),
-        graph_(view(state_.ignores_weights)),
+        components_(whole_, input.typical, share_of_small_components(), options.ranks.least),
+        graph_(view(state_.weights)),
         factorizer_(window_.world, graph_, options.solver, [this] { return goes_on(); }) {}
 
   Clustering run() {
@@ -62,18 +62,20 @@ class ClusterSearch {
     return step == Probe ? probe() : polish(step == Cycle);
   }
 
-  /// Grows the finest clusters. The weights are ignored if the edges alone tell more.
+  /// Grows the finest clusters, under those weights that tell most.
   SearchStep begin() {
     Candidate grown = grow_clusters(graph_, rules(1));
-    if (input_.is_weighted && graph_.entries() / graph_.nodes() < graph_.nodes() / 2) {
-      Graph unweighted = view(true);
-      Candidate other = grow_clusters(unweighted, rules(1));
-      if (other.score(kChanceRate) > grown.score(kChanceRate)) {
-        state_.ignores_weights = true;
-        graph_ = std::move(unweighted);
-        grown = std::move(other);
-      }
-    }
+    const auto challenge = [&](Weights weights) {
+      Graph other = view(weights);
+      Candidate rival = grow_clusters(other, rules(1));
+      if (rival.score(kChanceRate) <= grown.score(kChanceRate)) return;
+      state_.weights = weights;
+      graph_ = std::move(other);
+      grown = std::move(rival);
+    };
+    if (input_.is_weighted && graph_.entries() / graph_.nodes() < graph_.nodes() / 2)
+      challenge(Weights::Ignored);
+    if (input_.heavy >= kFarHeavier * input_.typical) challenge(Weights::CappedAtHeavy);
     state_.resolution = std::max(grown.fit.resolution, 1.0);
     state_.latest = grown.labels;
     state_.finest = grown;
@@ -154,7 +156,8 @@ class ClusterSearch {
       for (Index i = 0; i < graph_.own_nodes(); ++i) {
         if (graph_.neighbors(i).empty()) spread.own[i] = -1;
       }
-      state_.latest = refine_keeping_clusters(graph_, spread, rules(1, kPassesToEnd));
+      state_.latest =
+          reconnected(graph_, refine_keeping_clusters(graph_, spread, rules(1, kPassesToEnd)));
     } else if (options_.resolution) {
       doing_ = "raising the modularity";
       state_.latest = with_resolution(whole_.capped(kUncapped, &components_.large),
@@ -269,7 +272,11 @@ class ClusterSearch {
   bool searches() const { return start_ == nullptr && !options_.resolution; }
   const Candidate& best() const { return state_.candidates.best(); }
   bool is_weak() const { return best().score(kHighestMarkup) < 0; }
-  Structure structure() const { return judge(best().fit, graph_); }
+  /// A search that was cut short can't tell that there is none.
+  Structure structure() const {
+    const Structure found = judge(best().fit, graph_);
+    return found == Structure::None && is_stopped_ ? Structure::Doubtful : found;
+  }
 
   /// By more than `share` of the best's evidence.
   bool improves_on_best(const Candidate& found, double share) const {
@@ -282,9 +289,11 @@ class ClusterSearch {
     return searches() ? kSmallComponent / static_cast<double>(usual) : 0;
   }
 
-  /// Weights are capped, since a few heavy edges would otherwise decide everything.
-  Graph view(bool ignores_weights) const {
-    return with_dispersion(whole_.capped(ignores_weights ? 1 : input_.typical, &components_.large));
+  Graph view(Weights weights) const {
+    const float cap = weights == Weights::Ignored         ? 1
+                      : weights == Weights::CappedAtHeavy ? input_.heavy
+                                                          : input_.typical;
+    return with_dispersion(whole_.capped(cap, &components_.large));
   }
 
   /// Each step draws its own numbers, so that a resumed search repeats it.
@@ -329,7 +338,7 @@ double search_bytes(const Graph& graph, RankRange ranks) {
       may_factorize ? share * Factorizer::bytes(graph.nodes(), graph.entries(),
                                                 std::min(columns, kLargeX / graph.nodes()))
                     : 0;
-  // Contracted graphs, and the labels, volumes and subscriptions of the moves.
+  // Contracted graphs, and the labels and volumes of the moves.
   const double moving = static_cast<double>(
       (graph.comm().processes() > 1 ? 24 : 10) * graph.own_entries() + 60 * graph.slots());
   return std::max(factorizing, moving) + 100 * static_cast<double>(graph.own_nodes());

@@ -8,7 +8,8 @@
 
 namespace symnmf {
 
-GraphComponents::GraphComponents(const Graph& graph, float cap, double share) {
+GraphComponents::GraphComponents(const Graph& graph, float cap, double share,
+                                 Index least_clusters) {
   const Communicator& comm = graph.comm();
   NodeLabels linked{std::vector<NodeId>(graph.own_nodes()), 1};
   for (Index i = 0; i < graph.own_nodes(); ++i) linked.own[i] = graph.neighbors(i).empty() ? -1 : 0;
@@ -25,7 +26,10 @@ GraphComponents::GraphComponents(const Graph& graph, float cap, double share) {
   NodeLabels is_small{{}, 2};
   for (const Totals& component : components.totals())
     is_small.own.push_back(static_cast<double>(component.volume) < least ? 1 : 0);
+  // A small component is one cluster, and a large one can have as many as it has nodes.
+  const Index small_count = components.comm().sum(Index{std::ranges::count(is_small.own, 1)});
   is_small = project(large, components, is_small);
+  if (small_count + comm.sum(Index{std::ranges::count(is_small.own, 0)}) < least_clusters) return;
   small.count = large.count;
   for (Index i = 0; i < graph.own_nodes(); ++i) {
     if (is_small.own[i] == 1) std::swap(small.own[i], large.own[i]);

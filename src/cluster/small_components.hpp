@@ -6,9 +6,9 @@ namespace symnmf {
 
 /// The components of a graph, parted into those that are searched and the small ones.
 struct GraphComponents {
-  /// Small ones have under `share` of the largest volume, with the weights capped. Isolated nodes
-  /// are in neither. Collective.
-  GraphComponents(const Graph& graph, float cap, double share);
+  /// Small ones have under `share` of the largest volume, with the weights capped. None is small if
+  /// `least_clusters` needs some of them cut. Isolated nodes are in neither. Collective.
+  GraphComponents(const Graph& graph, float cap, double share, Index least_clusters);
 
   /// Whether they are clusters by themselves, unlike the small trees of a random graph. Collective.
   bool differ_from_chance(const Graph& graph, float cap) const;

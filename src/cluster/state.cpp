@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "solver/saved.hpp"
 
 namespace symnmf {
@@ -64,7 +66,8 @@ std::optional<Clustering> saved_in_format_1(const Snapshot& snapshot, const Comm
   const std::vector<double>& ranks = saved_values(snapshot, "ranks_tried");
   const std::vector<double>& scores = saved_values(snapshot, "rank_scores", std::ssize(ranks));
   for (std::size_t k = 0; k < ranks.size(); ++k)
-    clustering.tried.push_back({.count = static_cast<Index>(ranks[k]), .modularity = scores[k]});
+    clustering.tried.push_back(
+        {.count = static_cast<Index>(ranks[k]), .evidence = std::nan(""), .modularity = scores[k]});
   return clustering;
 }
 
@@ -84,7 +87,7 @@ Snapshot save_search(const SearchState& state, const RowWindow& window) {
   const std::vector<Candidate>& candidates = state.candidates.by_count();
   Snapshot snapshot;
   snapshot.shared["search_state"] = {static_cast<double>(static_cast<int>(state.next)),
-                                     static_cast<double>(state.ignores_weights),
+                                     static_cast<double>(static_cast<int>(state.weights)),
                                      static_cast<double>(state.cycles),
                                      static_cast<double>(state.idle_rungs),
                                      state.resolution,
@@ -108,7 +111,7 @@ SearchState saved_search(const Snapshot& snapshot, Candidates none, const RowWin
   }
   none.restore(std::move(candidates));
   return SearchState{static_cast<SearchStep>(static_cast<int>(values[0])),
-                     values[1] != 0,
+                     static_cast<Weights>(static_cast<int>(values[1])),
                      saved_candidate(snapshot, "finest", window),
                      saved_candidate(snapshot, "latest", window).labels,
                      static_cast<Index>(values[2]),

@@ -11,10 +11,13 @@ namespace symnmf {
 
 enum class SearchStep { Begin, Rung, CoarseRungs, Polish, Cycle, Probe, Answer, End };
 
+/// Which weights the search sees. A few heavy edges would otherwise decide everything.
+enum class Weights { CappedAtTypical, Ignored, CappedAtHeavy };
+
 /// A search between two steps.
 struct SearchState {
   SearchStep next = SearchStep::Begin;
-  bool ignores_weights = false;
+  Weights weights = Weights::CappedAtTypical;
   Candidate finest{};
   NodeLabels latest{};    ///< Of the last rung, and in the end the answer.
   Index cycles = 0;       ///< Made so far.

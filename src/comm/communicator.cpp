@@ -17,6 +17,9 @@ constexpr Index kLongestTreeSum = Index{1} << 15;
 constexpr int kFewestProcessesForTree = 5;
 /// Up to this mean size of a block, the P − 1 steps of MPI's ring cost more than its bytes.
 constexpr Index kLongestDoubledBlock = Index{4} << 10;
+/// An exchange has at most this many messages under way from each process. P² at once would crowd
+/// the links, and the buffers of those who aren't ready for them.
+constexpr int kMessagesInFlight = 8;
 
 /// Each element carries its own operation, since MPI may cut a reduction anywhere.
 struct TaggedValue {
@@ -184,18 +187,17 @@ void Communicator::exchange_bytes(const void* outgoing, const Partition& blocks,
   }
   Messages messages(*this, 2 * processes_, (blocks.rows() + arriving.rows()) * row_bytes);
   begin_collective();
-  for (int p = 0; p < processes_; ++p) {
-    messages.receive(static_cast<std::byte*>(incoming) + arriving.begin(p) * row_bytes,
-                     arriving.count(p) * row_bytes, p);
-  }
   // Each begins with its successor, so that not all call on the same process at once.
   for (int shift = 1; shift <= processes_; ++shift) {
-    const int p = (process_ + shift) % processes_;
-    const Index bytes = blocks.count(p) * row_bytes;
-    messages.send(static_cast<const std::byte*>(outgoing) + blocks.begin(p) * row_bytes, bytes,
-                  bytes, p);
+    const int from = (process_ + processes_ - shift) % processes_;
+    const int to = (process_ + shift) % processes_;
+    const Index bytes = blocks.count(to) * row_bytes;
+    messages.receive(static_cast<std::byte*>(incoming) + arriving.begin(from) * row_bytes,
+                     arriving.count(from) * row_bytes, from);
+    messages.send(static_cast<const std::byte*>(outgoing) + blocks.begin(to) * row_bytes, bytes,
+                  bytes, to);
+    if (shift % kMessagesInFlight == 0 || shift == processes_) messages.wait();
   }
-  messages.wait();
 }
 
 void Communicator::send_receive_bytes(std::span<const std::byte> outgoing, int to,

@@ -148,7 +148,9 @@ class Communicator {
                           Partition* senders = nullptr) const {
     const Partition arriving = arriving_blocks(blocks);
     std::vector<T> incoming;
-    agree([&] { incoming.resize(arriving.rows()); });
+    const auto make_room = [&] { incoming.resize(arriving.rows()); };
+    // The roll call of the next collective would tell of a failure as well.
+    state_->roll_calls == RollCalls::On ? make_room() : agree(make_room);
     exchange_blocks(outgoing.data(), blocks, incoming.data(), arriving);
     if (senders != nullptr) *senders = arriving;
     return incoming;

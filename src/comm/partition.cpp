@@ -42,9 +42,4 @@ std::vector<Index> Partition::counts() const {
   return result;
 }
 
-int Partition::owner(Index row) const {
-  return static_cast<int>(std::upper_bound(offsets_.begin(), offsets_.end(), row) -
-                          offsets_.begin() - 1);
-}
-
 }  // namespace symnmf

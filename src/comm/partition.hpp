@@ -25,7 +25,13 @@ class Partition {
   Index end(int process) const { return offsets_[process + 1]; }
   Index count(int process) const { return end(process) - begin(process); }
   std::vector<Index> counts() const;
-  int owner(Index row) const;
+  /// A bisection with no branch, since rows come in no order.
+  int owner(Index row) const {
+    int first = 0;
+    for (int count = processes(); count > 1; count -= count / 2)
+      first += count / 2 & -int{offsets_[first + count / 2] <= row};
+    return first;
+  }
 
   bool operator==(const Partition&) const = default;
 

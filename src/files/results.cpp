@@ -63,6 +63,9 @@ void write_solution(const Job& job, const Solution& solution, const Outputs& out
   const Communicator& comm = job.content().audience.comm();
   if (!outputs.levels.empty() && solution.levels.empty())
     throw InputError("only a solution of `cluster` has levels to write to " + outputs.levels);
+  const bool has_files =
+      !(outputs.result + outputs.labels + outputs.levels + outputs.communities).empty();
+  if (!comm.any(has_files || !solution.checkpoint_failure.empty())) return;
   const std::vector<Index> moved = labels_on_root(comm, result, solution.moved);
   const bool is_split = !result.options.whole_x && comm.processes() > 1;
   Levels gathered;

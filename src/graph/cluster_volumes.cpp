@@ -9,10 +9,9 @@ ClusterVolumes::ClusterVolumes(const Graph& graph, std::vector<NodeId>& labels, 
       ids_(met_first_.members()),
       changes_(on_huge_pages<Weight>(std::ssize(ids_))),
       owners_(Partition::by_shares(is_shared_ ? count : 0, comm_.processes())),
-      subscriptions_(comm_, owners_),
-      owned_(on_huge_pages<Weight>(owners_.count(comm_.process()))) {
+      owned_(on_huge_pages<Owned>(owners_.count(comm_.process()))) {
   volumes_ = on_huge_pages<Weight>(is_shared_ ? std::ssize(ids_) : count);
-  if (is_shared_) {
+  if (is_shared_ && met_first_.size() < count) {
     for (NodeId& label : labels) label = label < 0 ? -1 : met_first_.place(label);
   }
   for (Index i = 0; i < graph.own_nodes(); ++i) {
@@ -32,24 +31,51 @@ NodeId ClusterVolumes::meet(NodeId id) {
   return entry->second;
 }
 
+std::vector<ClusterVolumes::Report> ClusterVolumes::send_reports(Partition& senders) {
+  // In ascending order, the owner goes through its arrays once.
+  const std::vector<NodeId> changed = IdSet(std::exchange(changed_, {}), size()).members();
+  Mail<Report> mail(comm_);
+  const auto report = [&](NodeId local, NodeId copy) {
+    const int owner = owners_.owner(ids_[local]);
+    mail.post(owner, {static_cast<NodeId>(ids_[local] - owners_.begin(owner)), copy,
+                      std::exchange(changes_[local], 0)});
+  };
+  for (const NodeId local : changed) {
+    if (local < reported_) report(local, -1);
+  }
+  for (; reported_ < size(); ++reported_) report(reported_, reported_);
+  return std::move(mail).deliver(&senders);
+}
+
+std::vector<NodeId> ClusterVolumes::take_reports() {
+  Partition senders;
+  const std::vector<Report> reports = send_reports(senders);
+  if (copies_.empty()) reserve_on_huge_pages(copies_, std::ssize(reports));
+  std::vector<NodeId> named(reports.size());
+  for (int p = 0; p < comm_.processes(); ++p) {
+    for (Index k = senders.begin(p); k < senders.end(p); ++k) {
+      Owned& cluster = owned_[named[k] = reports[k].cluster];
+      cluster.volume += reports[k].change;
+      if (reports[k].copy < 0) continue;
+      copies_.push_back({p, reports[k].copy, cluster.last_copy});
+      cluster.last_copy = static_cast<NodeId>(copies_.size() - 1);
+    }
+  }
+  return IdSet(named, std::ssize(owned_)).members();
+}
+
 void ClusterVolumes::update() {
   if (!is_shared_) return;
-  std::vector<NodeId> due = subscriptions_.add(std::span(ids_).subspan(subscribed_), subscribed_);
-  subscribed_ = std::ssize(ids_);
-  Mail<Subscriptions::Update<Weight>> mail(comm_);
-  for (const NodeId local : changed_) {
-    const int owner = owners_.owner(ids_[local]);
-    mail.post(owner, {static_cast<NodeId>(ids_[local] - owners_.begin(owner)),
-                      std::exchange(changes_[local], 0)});
+  struct Reply {
+    Index local;
+    Weight volume;
+  };
+  Mail<Reply> mail(comm_);
+  for (const NodeId c : take_reports()) {
+    for (NodeId k = owned_[c].last_copy; k >= 0; k = copies_[k].previous)
+      mail.post(copies_[k].process, {copies_[k].local, owned_[c].volume});
   }
-  changed_.clear();
-  for (const auto [cluster, change] : std::move(mail).deliver()) {
-    owned_[cluster] += change;
-    due.push_back(cluster);
-  }
-  due = IdSet(due, std::ssize(owned_)).members();
-  for (const auto [local, volume] : subscriptions_.push(due, [&](NodeId c) { return owned_[c]; }))
-    volumes_[local] = volume;
+  for (const auto [local, volume] : std::move(mail).deliver()) volumes_[local] = volume;
 }
 
 }  // namespace symnmf

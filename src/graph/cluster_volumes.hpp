@@ -27,6 +27,27 @@ class ClusterVolumes {
   void update();
 
  private:
+  /// To the owner of a cluster, which it numbers from the first of its block.
+  struct Report {
+    NodeId cluster;
+    NodeId copy;  ///< The sender's number for it, if it has just met it; otherwise −1.
+    Weight change;
+  };
+  struct Owned {
+    Weight volume = 0;
+    NodeId last_copy = -1;
+  };
+  /// Where another process, or this one, keeps an owned volume.
+  struct Copy {
+    int process;
+    NodeId local;
+    NodeId previous;  ///< Of the same cluster, or −1.
+  };
+
+  std::vector<Report> send_reports(Partition& senders);
+  /// Returns the owned clusters that were named, ascending.
+  std::vector<NodeId> take_reports();
+
   const Communicator& comm_;
   bool is_shared_;
   std::vector<Weight> volumes_;
@@ -35,12 +56,12 @@ class ClusterVolumes {
   IdSet met_first_;
   std::unordered_map<NodeId, NodeId> met_later_;
   std::vector<NodeId> ids_;
-  Index subscribed_ = 0;
+  NodeId reported_ = 0;  ///< The owners know of the local numbers below this.
   std::vector<Weight> changes_;
   std::vector<NodeId> changed_;
   Partition owners_;
-  Subscriptions subscriptions_;
-  std::vector<Weight> owned_;
+  std::vector<Owned> owned_;
+  std::vector<Copy> copies_;
 };
 
 }  // namespace symnmf

@@ -20,6 +20,15 @@ double surprise(double share, double expected) {
   return share > 0 && expected > 0 ? share * std::log(share / expected) : 0;
 }
 
+/// The same for a sum of uneven weights. A few heavy edges give an excess more easily than many
+/// equal ones, so it is taken for a shifted Poisson count with the sum's first three moments.
+double surprise(double share, double expected, double skew) {
+  const double excess = share - expected;
+  if (excess <= 0 || expected <= 0 || skew <= 1) return surprise(share, expected);
+  const double mean = expected / (skew * skew);
+  return surprise(mean + excess / skew, mean) + excess - excess / skew;
+}
+
 double logarithmic_mean(double a, double b) {
   constexpr double kLeastDensity = 1e-6;
   a = std::max(a, kLeastDensity);
@@ -46,7 +55,7 @@ std::array<double, kEnd> sum_terms(const Graph& graph, const std::vector<Totals>
       const double share =
           static_cast<double>(cluster.inside[sign]) / static_cast<double>(all.by_sign[sign]);
       sums.add(kInside + sign, share);
-      sums.add(kSurprise + sign, surprise(share, square - self_pairs));
+      sums.add(kSurprise + sign, surprise(share, square - self_pairs, all.skew));
     }
   }
   return sums.totals(graph.comm());
@@ -84,45 +93,50 @@ Fit fit_of_totals(const Graph& graph, const std::vector<Totals>& clusters, Index
   return fit;
 }
 
-double dispersion_of(const Graph& graph) {
+/// The dispersion and the skew.
+std::pair<double, double> noise_of(const Graph& graph) {
   constexpr double kLeastShare = 1e-6;  // A complete graph of equal weights has no variance.
   const double volume = graph.sums().volume();
-  if (volume == 0) return 1;
+  if (volume == 0) return {1, 1};
   std::vector<float> degrees;
   for (const Totals& node : graph.totals()) degrees.push_back(static_cast<float>(node.volume));
   degrees = graph.with_ghosts(degrees);
   // A first graph's edges are sorted, so a row's sums don't depend on the processes.
-  std::vector<std::array<double, 2>> rows(graph.own_nodes());
+  std::vector<std::array<double, 3>> rows(graph.own_nodes());
   in_parallel(graph.own_nodes(), graph.node_cost(), [&](Index begin, Index end) {
     for (Index i = begin; i < end; ++i) {
       double squares = 0;
+      double cubes = 0;
       double with_degrees = 0;
       graph.for_each_edge(i, [&](NodeId j, Weight weight) {
         const auto magnitude = static_cast<double>(std::abs(weight));
         squares += magnitude * magnitude;
+        cubes += magnitude * magnitude * magnitude;
         with_degrees += magnitude * degrees[j];
       });
-      if (degrees[i] > 0) rows[i] = {squares / degrees[i], with_degrees / volume};
+      if (degrees[i] > 0)
+        rows[i] = {squares / degrees[i], with_degrees / volume, cubes / degrees[i]};
     }
   });
   double unit = 0;
-  for (const auto& row : rows) unit = std::max(unit, row[0]);
+  for (const auto& row : rows) unit = std::max(unit, std::sqrt(row[2]));
   unit = graph.comm().max(unit);
-  ExactSums<4> sums;
+  ExactSums<5> sums;
   for (Index i = 0; i < graph.own_nodes(); ++i) {
     const double share = degrees[i] / volume;
     sums.add(0, share * rows[i][0] / unit);
     sums.add(1, share * rows[i][1] / unit);
     sums.add(2, share * share);
     sums.add(3, share * share * share * share);
+    sums.add(4, share * rows[i][2] / unit / unit);
   }
-  const auto [ww, we, second, fourth] = sums.totals(graph.comm());
+  const auto [ww, we, second, fourth, www] = sums.totals(graph.comm());
   // Σ(w − e)²/V over the pairs i ≠ j, for a constant e and for e = dᵢdⱼ/(V − Σd²/V).
   const auto n = static_cast<double>(graph.sums().size);
   const double about_mean = ww * unit - volume / (n * (n - 1));
   const double about_degrees = (ww - 2 * we / (1 - second)) * unit +
                                volume * (second * second - fourth) / std::pow(1 - second, 2);
-  return std::max(std::min(about_mean, about_degrees), kLeastShare * ww * unit);
+  return {std::max(std::min(about_mean, about_degrees), kLeastShare * ww * unit), www / (ww * ww)};
 }
 
 }  // namespace
@@ -136,7 +150,8 @@ Fit fit_of(const Graph& graph, const NodeLabels& labels) {
 }
 
 Graph with_dispersion(Graph graph) {
-  graph.set_dispersion(dispersion_of(graph));
+  const auto [dispersion, skew] = noise_of(graph);
+  graph.set_dispersion(dispersion, skew);
   return graph;
 }
 

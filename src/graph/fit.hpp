@@ -26,7 +26,7 @@ Fit fit_of(const Graph& clusters);
 /// The same without contracting. Collective.
 Fit fit_of(const Graph& graph, const NodeLabels& labels);
 
-/// Sets the `dispersion` of a first graph. Collective.
+/// Sets the `dispersion` and the `skew` of a first graph. Collective.
 Graph with_dispersion(Graph graph);
 
 }  // namespace symnmf

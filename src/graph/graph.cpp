@@ -13,14 +13,10 @@ namespace {
 std::vector<NodeId> assign_slots(const Communicator& comm, const Partition& partition,
                                  std::vector<NodeId>& ends) {
   if (comm.processes() == 1) return {};
-  const auto first = static_cast<NodeId>(partition.begin(comm.process()));
-  const auto end = static_cast<NodeId>(partition.end(comm.process()));
-  const GhostNumbers numbers(ends, first, end, partition.rows());
+  const GhostNumbers numbers(ends, partition.begin(comm.process()), partition.end(comm.process()),
+                             partition.rows());
   in_parallel(std::ssize(ends), 20, [&](Index from, Index to) {
-    for (NodeId& j : std::span(ends).subspan(from, to - from)) {
-      const NodeId as_ghost = end - first + numbers.of(j);
-      j = numbers.is_own(j) ? j - first : as_ghost;
-    }
+    for (NodeId& j : std::span(ends).subspan(from, to - from)) j = numbers.slot_of(j);
   });
   return numbers.ghosts();
 }
@@ -99,12 +95,6 @@ NodeLabels Graph::singletons() const {
   NodeLabels labels{std::vector<NodeId>(own_nodes()), nodes()};
   for (Index i = 0; i < own_nodes(); ++i) labels.own[i] = totals_[i].size > 0 ? id_of(i) : -1;
   return without_gaps(comm(), std::move(labels));
-}
-
-const Subscriptions& Graph::ghost_subscriptions() const {
-  if (!edges_->to_holders)
-    edges_->to_holders.emplace(comm(), partition()).add(edges_->ghosts, own_nodes());
-  return edges_->to_holders.value();
 }
 
 NodeLabels without_gaps(const Communicator& comm, NodeLabels labels) {

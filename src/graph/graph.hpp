@@ -7,10 +7,9 @@
 #include <array>
 #include <limits>
 #include <memory>
-#include <optional>
 #include <vector>
 
-#include "graph/subscriptions.hpp"
+#include "graph/requests.hpp"
 #include "kernels/fetch_soon.hpp"
 
 namespace symnmf {
@@ -58,6 +57,8 @@ class Graph {
     /// The weight that counts as one observation: the variance of the pairs' weights, beyond what
     /// the degrees explain, over their mean. In a sparse, unweighted graph that is one edge.
     double dispersion = 1;
+    /// How much longer the tail of a sum of weights is than that of a count: Σw·Σw³/(Σw²)².
+    double skew = 1;
 
     double volume() const { return static_cast<double>(by_sign[0] + by_sign[1]); }
   };
@@ -71,7 +72,10 @@ class Graph {
   /// A first graph with no weight's magnitude above `cap`, so unweighted for a cap of 1. Nodes
   /// whose label in `kept` is −1 count for nothing. Collective.
   Graph capped(float cap, const NodeLabels* kept = nullptr) const;
-  void set_dispersion(double dispersion) { sums_.dispersion = dispersion; }
+  void set_dispersion(double dispersion, double skew) {
+    sums_.dispersion = dispersion;
+    sums_.skew = skew;
+  }
   /// Whether messages would cost more than the work on it.
   bool is_small() const { return entries() + nodes() <= kSmall; }
   /// All of it, on each process by itself. Collective.
@@ -134,8 +138,6 @@ class Graph {
     return all;
   }
   const Requests& ghost_requests() const { return edges_->from_owners; }
-  /// For sending only the values that change. Collective.
-  const Subscriptions& ghost_subscriptions() const;
 
  private:
   static constexpr Index kSmall = Index{1} << 17;
@@ -150,7 +152,6 @@ class Graph {
     std::vector<NodeId> ghosts;  ///< Ascending.
     Requests from_owners;
     Index entries;
-    mutable std::optional<Subscriptions> to_holders;  ///< Made when first needed.
   };
 
   explicit Graph(std::shared_ptr<const Edges> edges) : edges_(std::move(edges)) {}

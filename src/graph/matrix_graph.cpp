@@ -7,17 +7,17 @@
 namespace symnmf {
 namespace {
 
-/// The lower median of positive values, by bisection on their bits, which sort as they do.
-double median_of(const Communicator& comm, const std::vector<double>& values, double lowest,
-                 double highest) {
-  const Index count = comm.sum(std::ssize(values));
+/// Of positive values, by bisection on their bits, which sort as they do.
+double percentile_of(const Communicator& comm, const std::vector<double>& values, Index percent,
+                     double lowest, double highest) {
+  const Index count = percent * comm.sum(std::ssize(values));
   auto low = std::bit_cast<Index>(lowest);
   for (auto high = std::bit_cast<Index>(highest); low < high;) {
     const Index middle = low + (high - low) / 2;
     const Index below = std::ranges::count_if(
         values, [bound = std::bit_cast<double>(middle)](double x) { return x <= bound; });
     std::tie(low, high) =
-        2 * comm.sum(below) >= count ? std::pair(low, middle) : std::pair(middle + 1, high);
+        100 * comm.sum(below) >= count ? std::pair(low, middle) : std::pair(middle + 1, high);
   }
   return std::bit_cast<double>(low);
 }
@@ -27,6 +27,7 @@ struct WeightSurvey {
   double lightest = std::numeric_limits<double>::max();
   double heaviest = 0;
   double typical = 1;
+  double heavy = 1;
   bool is_plain = true;  ///< All edges are alike and positive, and there is no loop.
 };
 
@@ -49,8 +50,9 @@ WeightSurvey survey_weights(const Communicator& comm, const Table& table) {
   survey.lightest = comm.min(survey.lightest);
   survey.heaviest = comm.max(survey.heaviest);
   survey.is_plain = !comm.any(!survey.is_plain) && survey.lightest == survey.heaviest;
-  if (survey.heaviest > 0)
-    survey.typical = median_of(comm, peaks, survey.lightest, survey.heaviest);
+  if (survey.heaviest == 0) return survey;
+  survey.typical = percentile_of(comm, peaks, 50, survey.lightest, survey.heaviest);
+  survey.heavy = percentile_of(comm, peaks, 99, survey.typical, survey.heaviest);
   return survey;
 }
 
@@ -83,8 +85,12 @@ MatrixGraph graph_of(const Communicator& comm, Table table) {
     rows.starts.push_back(std::ssize(rows.ends));
   }
   table.local = SparseRows();
-  return {Graph(comm, table.partition, std::move(rows)), std::move(loops), survey.typical / steps,
-          static_cast<float>(steps), survey.lightest < survey.heaviest};
+  return {Graph(comm, table.partition, std::move(rows)),
+          std::move(loops),
+          survey.typical / steps,
+          static_cast<float>(steps),
+          static_cast<float>(whole(survey.heavy)),
+          survey.lightest < survey.heaviest};
 }
 
 }  // namespace symnmf

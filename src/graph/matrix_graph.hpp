@@ -11,6 +11,7 @@ struct MatrixGraph {
   std::vector<Weight> loops;  ///< Of the own nodes; 0 for a negative one.
   double unit = 1;            ///< What a weight of 1 stands for in the matrix.
   float typical = 1;          ///< The median of the nodes' heaviest edges.
+  float heavy = 1;            ///< Their 99th percentile.
   bool is_weighted = false;   ///< Whether the edges differ in their magnitudes.
 };
 

@@ -13,9 +13,10 @@ constexpr int kBatches = 8;
 constexpr Index kFewMoves = 1000;
 
 double price_at(double resolution, const Graph::Sums& sums) {
-  return (resolution * static_cast<double>(sums.by_sign[0]) -
-          static_cast<double>(sums.by_sign[1])) /
-         sums.volume() / sums.volume();
+  const auto share = [&](int sign) {
+    return static_cast<double>(sums.by_sign[sign]) / sums.volume();
+  };
+  return (resolution * share(0) - share(1)) / sums.volume();
 }
 
 class Mover {
@@ -26,6 +27,7 @@ class Mover {
         labels_(graph.with_ghosts(labels.own)),
         within_(within != nullptr ? graph.with_ghosts(within->own) : std::vector<NodeId>()),
         volumes_(graph, labels_, count_),
+        updates_(graph.ghost_requests(), graph.comm().processes() > 1 ? graph.own_nodes() : 0),
         price_(price_at(resolution, graph.sums())),
         workers_(ThreadRuns(graph.own_nodes(), graph.node_cost()).size()),
         is_due_(graph.own_nodes(), 1) {
@@ -157,9 +159,9 @@ class Mover {
       worker.moves.clear();
     }
     if (graph_.comm().processes() > 1) {
-      const auto id_of = [&](NodeId i) { return volumes_.id_of(labels_[i]); };
-      for (const auto [slot, id] : graph_.ghost_subscriptions().push(moved, id_of))
-        labels_[slot] = volumes_.meet(id);
+      updates_.push(
+          moved, [&](NodeId i) { return volumes_.id_of(labels_[i]); },
+          [&](Index ghost, NodeId id) { labels_[graph_.own_nodes() + ghost] = volumes_.meet(id); });
     }
     volumes_.update();
     return std::ssize(moved);
@@ -170,6 +172,7 @@ class Mover {
   std::vector<NodeId> labels_;  ///< By slot, in the local numbers of `volumes_`.
   std::vector<NodeId> within_;
   ClusterVolumes volumes_;
+  Updates updates_;
   double price_;
   std::vector<Worker> workers_;
   std::vector<std::uint8_t> is_due_;  ///< In the next pass.

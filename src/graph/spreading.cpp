@@ -26,8 +26,8 @@ NodeId heaviest_label(const Graph& graph, NodeId i, const NodeLabels& by_slot, N
 
 NodeLabels spread_labels(const Graph& graph, NodeLabels labels, std::span<const NodeId> preferred) {
   labels.own = graph.with_ghosts(labels.own);
-  std::vector<std::pair<NodeId, NodeId>>
-      waits_for;  // A slot without a label, and an own neighbour.
+  // A slot without a label, and an own neighbour.
+  std::vector<std::pair<NodeId, NodeId>> waits_for;
   std::vector<NodeId> due;
   for (NodeId i = 0; i < graph.own_nodes(); ++i) {
     if (labels.own[i] >= 0) continue;
@@ -37,7 +37,7 @@ NodeLabels spread_labels(const Graph& graph, NodeLabels labels, std::span<const 
     }
   }
   std::ranges::sort(waits_for);
-  const Subscriptions& ghosts = graph.ghost_subscriptions();
+  const Updates ghosts(graph.ghost_requests(), graph.own_nodes());
   WeightSums sums;
   while (graph.comm().any(!due.empty())) {
     std::vector<NodeId> labelled;
@@ -50,12 +50,13 @@ NodeLabels spread_labels(const Graph& graph, NodeLabels labels, std::span<const 
       taken.push_back(label);
     }
     for (std::size_t k = 0; k < taken.size(); ++k) labels.own[labelled[k]] = taken[k];
-    for (const auto [slot, label] :
-         ghosts.push(labelled, [&](NodeId i) { return labels.own[i]; })) {
-      labels.own[slot] = label;
-      labelled.push_back(slot);
-    }
-    for (const NodeId slot : labelled) {
+    std::vector<NodeId> slots = labelled;
+    ghosts.push(
+        labelled, [&](NodeId i) { return labels.own[i]; },
+        [&](Index ghost, NodeId label) {
+          labels.own[slots.emplace_back(static_cast<NodeId>(graph.own_nodes() + ghost))] = label;
+        });
+    for (const NodeId slot : slots) {
       auto pair = std::ranges::lower_bound(waits_for, std::pair(slot, 0));
       for (; pair != waits_for.end() && pair->first == slot; ++pair) {
         if (labels.own[pair->second] < 0) due.push_back(pair->second);

@@ -50,7 +50,7 @@ SolverOptions options_for_x(const Matrix& M, const ClusterOptions& options, Inde
   SolverOptions solver = options.solver;
   solver.rank = count;
   solver.restarts = 1;
-  solver.prune = kPrune;
+  solver.prune = kPrune;  // Only to ask whether a pruned X would be kept sparse.
   const bool has_many =
       count >= kManyClusters && plan_solve(M.block(), solver).form == Form::Supports;
   solver.prune = options.prune.value_or(has_many ? kPrune : 0);
@@ -114,9 +114,9 @@ class ClusterJob {
 
   Clustering resume_or_search() {
     if (const std::optional<Snapshot>& saved = watcher_.resumed()) {
-      earlier_seconds_ = saved->shared.contains("search")
-                             ? saved_values(*saved, "search", 4)[3]
-                             : saved_values(*saved, "search_seconds", 1)[0];
+      const bool is_format_1 = saved->shared.contains("search");
+      earlier_seconds_ = is_format_1 ? saved_values(*saved, "search", 4)[3]
+                                     : saved_values(*saved, "search_seconds", 1)[0];
       if (std::optional<Clustering> found = saved_clustering(*saved, comm_))
         return *std::move(found);
     }
@@ -188,7 +188,7 @@ class ClusterJob {
                              {"has_structure", Index{clustering.structure != Structure::None}},
                              {"is_doubtful", Index{clustering.structure == Structure::Doubtful}},
                              {"level", clustering.chosen}});
-    std::ranges::move(remarks_on(clustering, options_.ranks, job_.M.size()),
+    std::ranges::move(remarks_on(clustering, options_.ranks, job_),
                       std::back_inserter(solution.remarks));
   }
 

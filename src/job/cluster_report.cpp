@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "job/entries.hpp"
 #include "symnmf/text.hpp"
@@ -48,12 +49,15 @@ std::vector<std::string> central_names(const Job::Content& job, const Result& re
   }
   members = most_central(comm.concatenate_on_root(most_central(members, rank)), rank);
   if (!comm.is_root()) return {};
-  const std::vector<std::string> ids = job.ids.unpack();
+  std::vector<Index> rows(members.size());
+  std::ranges::transform(members, rows.begin(), &Member::row);
+  std::ranges::sort(rows);
+  const std::vector<std::string> ids = job.ids.of(rows);
   std::vector<std::string> names(rank * ClusterReport::kCentral);
   std::vector<Index> named(rank);
   for (const auto& [cluster, entry, row] : members) {
     names[cluster * ClusterReport::kCentral + named[cluster]++] =
-        ids.empty() ? std::to_string(row) : ids[row];
+        ids[std::ranges::lower_bound(rows, row) - rows.begin()];
   }
   return names;
 }
@@ -69,14 +73,14 @@ ClusterReport report_on(const Job::Content& job, const Result& result, const Clu
   for (const Fit& fit : clustering.tried) {
     report.ranks_tried.push_back(fit.count);
     report.rank_scores.push_back(fit.modularity);
-    if (fit.price > 0 || fit.count == 1) report.rank_savings.push_back(fit.saving());
+    // Checkpoints of format 1 have only modularities.
+    if (!std::isnan(fit.evidence)) report.rank_savings.push_back(fit.saving());
   }
-  // Checkpoints of format 1 have only modularities.
-  if (report.rank_savings.size() < report.ranks_tried.size()) report.rank_savings.clear();
   return report;
 }
 
-std::vector<std::string> remarks_on(const Clustering& clustering, RankRange ranks, Index n) {
+std::vector<std::string> remarks_on(const Clustering& clustering, RankRange ranks,
+                                    const Job::Content& job) {
   const Index count = clustering.labels().count;
   const bool was_chosen = ranks.least < ranks.most;
   std::vector<std::string> remarks;
@@ -84,12 +88,12 @@ std::vector<std::string> remarks_on(const Clustering& clustering, RankRange rank
     remarks.push_back(fmt::format(
         "There is no cluster structure{}: chance explains every split that was found, as in a "
         "random graph.",
-        count > ranks.least ? " within the components" : ""));
+        count > 1 && job.components.count > 1 ? " within the components" : ""));
   } else if (clustering.structure == Structure::Doubtful && count > 1) {
     remarks.emplace_back(
         "The clusters are doubtful: they are the best that were found, but a random graph can have "
         "nearly as good ones.");
-  } else if (was_chosen && count < n &&
+  } else if (was_chosen && count < job.M.size() &&
              (count == ranks.most || (count == ranks.least && count > 1))) {
     remarks.push_back(
         fmt::format("The best r, {}, lies at the end of the range {} to {}, so a better one may "

@@ -11,6 +11,7 @@ ClusterReport report_on(const Job::Content& job, const Result& result, const Clu
                         const ClusterMeasures& measures);
 
 /// What the user should know of the clusters' number, and of how sure they are.
-std::vector<std::string> remarks_on(const Clustering& clustering, RankRange ranks, Index n);
+std::vector<std::string> remarks_on(const Clustering& clustering, RankRange ranks,
+                                    const Job::Content& job);
 
 }  // namespace symnmf

@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "symnmf/types.hpp"
+
 namespace symnmf {
 
 /// The rows' names while a solve runs. As strings, short ones would take three times the memory,
@@ -25,6 +27,18 @@ class PackedIds {
     for (const std::uint32_t length : lengths_) {
       ids.emplace_back(text_, first, length);
       first += length;
+    }
+    return ids;
+  }
+
+  /// Those of some rows, which ascend; their numbers if the rows have no names.
+  std::vector<std::string> of(const std::vector<Index>& rows) const {
+    std::vector<std::string> ids;
+    std::size_t first = 0;
+    Index passed = 0;
+    for (const Index row : rows) {
+      while (passed < row && !lengths_.empty()) first += lengths_[passed++];
+      ids.push_back(lengths_.empty() ? std::to_string(row) : text_.substr(first, lengths_[row]));
     }
     return ids;
   }

@@ -12,9 +12,15 @@ class GhostNumbers {
  public:
   GhostNumbers(std::span<const std::int32_t> columns, Index first_row, Index end_row, Index n);
 
-  bool is_own(std::int32_t column) const { return column >= first_ && column < end_; }
+  // Which columns are own is unpredictable, so these have no branch.
+  bool is_own(std::int32_t column) const { return (column >= first_) & (column < end_); }
   std::int32_t of(std::int32_t ghost) const {
-    return touched_.place(ghost) - (ghost >= end_ ? own_touched_ : 0);
+    return touched_.place(ghost) - (own_touched_ & -std::int32_t{ghost >= end_});
+  }
+  /// The own columns come first, from 0, and then the ghosts.
+  std::int32_t slot_of(std::int32_t column) const {
+    const std::int32_t own = -std::int32_t{is_own(column)};
+    return ((column - first_) & own) | ((end_ - first_ + of(column)) & ~own);
   }
   std::vector<std::int32_t> ghosts() const;
 

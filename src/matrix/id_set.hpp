@@ -21,10 +21,10 @@ class IdSet {
   IdSet(std::span<const NodeId> ids, Index bound, const Communicator* shared_by = nullptr);
 
   Index size() const { return before_.back(); }
-  bool contains(NodeId id) const { return (word(id) >> id % 64 & 1) != 0; }
+  bool contains(NodeId id) const { return (word(id) >> (id & 63) & 1) != 0; }
   /// How many members lie below `id`.
   NodeId place(NodeId id) const {
-    return before_[id / 64] + count_bits(word(id) & ((std::uint64_t{1} << id % 64) - 1));
+    return before_[id >> 6] + count_bits(word(id) & ((std::uint64_t{1} << (id & 63)) - 1));
   }
   std::vector<NodeId> members() const;
 
@@ -35,7 +35,7 @@ class IdSet {
     x = (x & 0x3333333333333333) + (x >> 2 & 0x3333333333333333);
     return static_cast<NodeId>(((x + (x >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >> 56);
   }
-  std::uint64_t word(NodeId id) const { return words_[id / 64]; }
+  std::uint64_t word(NodeId id) const { return words_[id >> 6]; }
 
   std::vector<Index> words_;
   std::vector<NodeId> before_;  ///< The members in all earlier words.

@@ -89,6 +89,51 @@ def test_rows_without_edges_are_no_clusters(symnmf):
     assert summary["rank"] == 6 and "There are 6 clusters, and not 8" in said
 
 
+def test_small_components_are_cut_where_r_needs_it(symnmf):
+    A = sp.triu(sp.block_diag([np.ones((60, 60)), *[np.ones((4, 4))] * 3]), 1)
+    assert len(set(cluster(symnmf, A, "-r 64")[0])) == 64
+
+
+@pytest.mark.parametrize("processes", [1, 3])
+def test_modules_among_a_background_are_found(symnmf, processes):
+    classes = np.minimum(np.arange(100) // 15, 3)
+    M = np.where((classes[:, None] == classes) & (classes < 3), 0.9, 0.05)
+    labels, _, _ = cluster(symnmf, sp.triu(M, 1), processes=processes)
+    assert adjusted_rand_score(classes, labels) == 1
+
+
+@pytest.mark.parametrize("kind", ["uniform", "pareto", "squared counts"])
+def test_uneven_weights_give_a_random_graph_no_clusters(symnmf, kind):
+    A, _ = blocks(1, 2000)
+    rng = np.random.default_rng(1)
+    A.data = {
+        "uniform": rng.random(A.nnz),
+        "pareto": 1 + rng.pareto(1.2, A.nnz),
+        "squared counts": 1.0 + rng.geometric(0.6, A.nnz) ** 2,
+    }[kind]
+    _, summary, _ = cluster(symnmf, A)
+    assert summary["rank"] == 1 and summary["has_structure"] == 0
+
+
+@pytest.mark.parametrize("processes", [1, 2])
+def test_a_cluster_of_the_start_that_is_in_pieces_keeps_the_largest(symnmf, processes):
+    A = sp.block_diag([ring(2, 6), ring(2, 4)])
+    np.save("start.npy", np.eye(3)[[0] * 6 + [1] * 6 + [0] * 4 + [2] * 4])
+    labels, _, _ = cluster(symnmf, A, "--init start.npy", processes=processes)
+    assert list(labels) == [0] * 6 + [1] * 6 + [2] * 8
+
+
+def test_a_search_that_was_cut_short_denies_no_structure(symnmf):
+    _, summary, said = cluster(symnmf, blocks(12, 40, mixing=0.6)[0], "--time-limit 1e-9")
+    assert summary["rank"] > 1 and "no cluster structure" not in said
+
+
+def test_savings_are_kept_beside_small_components(symnmf):
+    cluster(symnmf, sp.block_diag([blocks(4, 50)[0], *[[[0, 1], [0, 0]]] * 9]))
+    with h5py.File("found.h5") as file:
+        assert len(file["rank_savings"]) == len(file["clusters/ranks_tried"])
+
+
 def test_weak_clusters_are_given_with_a_note(symnmf):
     A, classes = blocks(2, 800, degree=10, mixing=0.54)
     labels, summary, said = cluster(symnmf, A)
@@ -110,7 +155,7 @@ def test_clusters_are_connected(symnmf, options):
 def test_the_resolution_is_that_of_modularity(symnmf):
     # Pairs of 30 five-cliques in a ring beat single ones below a resolution of 30/22.
     counts = [
-        cluster(symnmf, ring(30, 5), "--resolution", g)[1]["rank"] for g in (0.2, 1.3, 1.4, 60)
+        cluster(symnmf, ring(30, 5), "--resolution", g)[1]["rank"] for g in (0.2, 1.3, 1.4, 1e299)
     ]
     assert counts[0] < 10 and 15 <= counts[1] < 20 and counts[2:] == [30, 150]
 
