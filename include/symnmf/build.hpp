@@ -12,7 +12,17 @@ namespace symnmf {
 
 /// With `None` the input is M. Otherwise its rows are samples A: `Gram` is AAᵀ, `Cosine` the same
 /// on unit rows, and `Gaussian` the self-tuning kernel. `Knn` keeps each sample's nearest.
-enum class Similarity { None, Gram, Cosine, Gaussian, KnnGaussian, KnnCosine };
+/// `Correlation` is Pearson's, between the rows.
+enum class Similarity {
+  None,
+  Gram,
+  Cosine,
+  Gaussian,
+  KnnGaussian,
+  KnnCosine,
+  Correlation,
+  AbsCorrelation
+};
 
 /// `Approximate` finds about 96 % of the neighbours of dense samples.
 enum class NeighborSearch { Exact, Approximate };

@@ -38,12 +38,15 @@ inline constexpr Names<Init, 4> kInits{{{"auto", Init::Auto},
                                         {"random", Init::Random}}};
 inline constexpr Names<Exchange, 2> kExchanges{
     {{"allgather", Exchange::Allgather}, {"neighbors", Exchange::Neighbors}}};
-inline constexpr Names<Similarity, 6> kSimilarities{{{"none", Similarity::None},
-                                                     {"gram", Similarity::Gram},
-                                                     {"cosine", Similarity::Cosine},
-                                                     {"gaussian", Similarity::Gaussian},
-                                                     {"knn-gaussian", Similarity::KnnGaussian},
-                                                     {"knn-cosine", Similarity::KnnCosine}}};
+inline constexpr Names<Similarity, 8> kSimilarities{
+    {{"none", Similarity::None},
+     {"gram", Similarity::Gram},
+     {"cosine", Similarity::Cosine},
+     {"correlation", Similarity::Correlation},
+     {"abs-correlation", Similarity::AbsCorrelation},
+     {"gaussian", Similarity::Gaussian},
+     {"knn-gaussian", Similarity::KnnGaussian},
+     {"knn-cosine", Similarity::KnnCosine}}};
 inline constexpr Names<Normalize, 3> kNormalizations{{{"none", Normalize::None},
                                                       {"ncut", Normalize::Ncut},
                                                       {"regularized", Normalize::Regularized}}};

@@ -56,6 +56,9 @@ struct SolverOptions {
   /// needs a sparse M and the default algorithm and schedule.
   double prune = 0;
   bool sparse_x = false;  ///< Return X in `Result::sparse_X`, and leave `Result::X` empty.
+  /// Sweep on a low-rank model of a dense M, which each pass over M corrects. If unset, it is on
+  /// for the default method and a start that isn't random, where M is large beside X.
+  std::optional<bool> sketch{};
 };
 
 /// Returns `options` with a value in every field that applies and has a default of its own.

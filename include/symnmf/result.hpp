@@ -33,6 +33,9 @@ struct Costs {
   double load_imbalance = 1;         ///< The largest compute time over the mean.
   Index bytes_sent = 0;              ///< Each payload once for each process that gets it.
   Index network_bytes = 0;           ///< What went from one node to another.
+  /// Products with M, of any width, and BSUM sweeps. One with sampled columns counts by their
+  /// share.
+  double passes = 0;
 };
 
 /// The same on every process, but for X if `SolverOptions::whole_x` is false.

@@ -212,6 +212,7 @@ ClusterOptions checked(const Job::Content& job, ClusterOptions options) {
   solver.rank = options.ranks.least;
   solver.prune = options.prune.value_or(0);
   solver.exchange = options.exchange.value_or(Exchange::Allgather);
+  solver.sketch = solver.sketch.value_or(false);  // X settles before a sketch would pay.
   solver = checked_options(job, solver, {});
   solver.init = options.solver.init;  // Each rank has its own default.
   options.solver = solver;

@@ -83,6 +83,7 @@ Summary summarize(const Matrix& M, const Result& result) {
           {"processes", Index{result.processes}},
           {"threads", Index{result.threads}},
           {"sweeps", last.sweep},
+          {"passes", costs.passes},
           {"objective", last.objective},
           {"relative_error", last.relative_error},
           {"optimality_gap", last.optimality_gap},

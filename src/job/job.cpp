@@ -83,10 +83,14 @@ double Job::load_seconds() const { return content_->load_seconds; }
 Solution Job::solve(const SolverOptions& options, const Watch& watch) const {
   const Hooks start = content_->start_hooks();
   SolverOptions resolved = checked_options(*content_, options, start);
-  // Earlier releases chose the spectral start more often, and their checkpoints say so.
+  // Earlier releases chose the spectral start more often and had no sketch, and their checkpoints
+  // say so.
   if (options.init == Init::Auto && resolved.init == Init::Local &&
       option_in_checkpoint(*content_, "init") == "spectral")
     resolved.init = Init::Spectral;
+  if (!options.sketch && resolved.sketch == true &&
+      !option_in_checkpoint(*content_, "algorithm").empty())
+    resolved.sketch = option_in_checkpoint(*content_, "sketch") == "on";
   Watcher watcher(*content_, watch, resolved);
   content_->audience.note(fmt::format("Solving for r = {} {}", resolved.rank, watcher.manner()));
   Solution solution;
@@ -102,10 +106,12 @@ void Job::prepare_comparison(const std::vector<SolverOptions>& runs) {
     options.max_sweeps = 0;
     options.restarts = 1;
     options.whole_x = false;
-    // Every algorithm makes the same start.
     options.sparse_x = false;
-    if (!content_->start && !content_->sparse_start)
-      content_->start = symnmf::solve(matrix(), options).X;
+    if (!content_->start && !content_->sparse_start) {
+      SolverOptions of_start = options;
+      of_start.sketch = false;  // Without it, every algorithm makes the same start.
+      content_->start = symnmf::solve(matrix(), of_start).X;
+    }
     symnmf::solve(matrix(), options, content_->start_hooks());
   }
 }

@@ -34,6 +34,7 @@ CheckpointIdentity identity_of(const Job::Content& job, const SolverOptions& res
   options["precision"] = name_of(kPrecisions, job.M.precision());
   if (const Filling* filling = job.M.block().filling())
     options["missing"] = "skip, for " + counted(filling->count(), "value");
+  if (resolved.sketch != true) options.erase("sketch");  // Not all checkpoints name it.
   std::erase_if(options, [](const auto& option) { return option.second.empty(); });
   return {options, job.fingerprint};
 }

@@ -78,6 +78,11 @@ class DenseBlock final : public RowBlock {
       multiply_gathered(Z);
     }
 
+    void multiply_rows(const ListedRows& V, RowArray& Z) override {
+      allgather().gather_rows(V);
+      multiply_gathered(Z);
+    }
+
     void share(const Moves& moves) override { allgather().gather_moves(moves.D); }
 
     double stage(const Moves& moves, RowArray& /*Y*/) override {

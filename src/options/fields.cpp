@@ -47,7 +47,8 @@ std::vector<Field> fields_of(BuildOptions& o) {
        "For blanks, NA, NaN and infinity. skip fits only the known entries of M. Default: refuse."},
       {"similarity", choice(o.similarity, kSimilarities), kInput | kInResult | kSavesDefault,
        "With none, INPUT is M. Otherwise its rows are samples A: gram is A A', and cosine the same "
-       "on unit rows; gaussian is the self-tuning kernel; knn-* keeps a pair if either is among "
+       "on unit rows; correlation is Pearson's, and abs-correlation its magnitude; gaussian is the "
+       "self-tuning kernel; knn-* keeps a pair if either is among "
        "the other's K nearest. Default: none; cluster takes knn-* for a table that isn't square."},
       {"neighbors", plain(o.neighbors, "K"), kInput | kInResult,
        "For knn-*. Default: floor(log2 n) + 1."},
@@ -65,7 +66,7 @@ std::vector<Field> fields_of(BuildOptions& o) {
        "What unequal M(i,j) and M(j,i) become; triangle mirrors the one that is filled. Default: "
        "mean for a matrix, max for an edge list."},
       {"storage", choice(o.storage, kStorages, "auto|"), kInput | kInResult,
-       "How M is held; factored holds A, and needs gram or cosine. Default: auto."},
+       "How M is held; factored holds A, and needs gram, cosine or correlation. Default: auto."},
       {"shares", plain(o.shares, "S1,S2,..."), kInput,
        "Relative block sizes, for processes of unequal speed."},
       {"precision", choice(o.precision, kPrecisions), kHardware | kInResult | kSavesDefault,
@@ -91,6 +92,10 @@ std::vector<Field> fields_of(SolverOptions& o) {
        "The step of a parallel round; a NUMBER lies in (0, 1]. Default: search."},
       {"momentum", choice(o.momentum, kOnOff), kMethod | kAffectsMemory,
        "Safeguarded momentum. Default: on for parallel, else off."},
+      {"sketch", choice(o.sketch, kOnOff, "auto|"), kMethod | kAffectsMemory,
+       "For a dense M: sweep on a low-rank model of it, which each pass over M corrects. Default: "
+       "auto, which is on for the default method where n is large beside r, unless the start is "
+       "random."},
       {"inner-iterations", plain(o.inner_iterations, "I"), kMethod,
        "Updates of a row in one visit, for vbsum and vsbsum. Default: 10 for vbsum, 2 for vsbsum."},
       {"penalty", plain(o.penalty, "ALPHA"), kMethod,

@@ -20,7 +20,12 @@
 namespace symnmf {
 namespace {
 
-bool is_gram(Similarity kind) { return kind == Similarity::Gram || kind == Similarity::Cosine; }
+bool is_gram(Similarity kind) {
+  return kind == Similarity::Gram || kind == Similarity::Cosine || kind == Similarity::Correlation;
+}
+bool is_correlation(Similarity kind) {
+  return kind == Similarity::Correlation || kind == Similarity::AbsCorrelation;
+}
 bool is_knn(Similarity kind) {
   return kind == Similarity::KnnGaussian || kind == Similarity::KnnCosine;
 }
@@ -37,9 +42,14 @@ void check_shape(const Table& input, Similarity similarity) {
   if (similarity == Similarity::None && input.rows() != input.columns) {
     throw InputError(
         "the matrix is " + shape +
-        ", not square; if its rows are samples, add `similarity` (gram, cosine, gaussian, "
+        ", not square; if its rows are samples, add `similarity` (gram, cosine, correlation, "
+        "abs-correlation, gaussian, "
         "knn-gaussian or knn-cosine), and `transpose` too if its columns are; if a file's rows are "
         "edges, name their `columns`");
+  }
+  if (is_correlation(similarity) && input.columns == 1) {
+    throw InputError("a correlation needs two values or more in each row, but the table is " +
+                     shape + "; if the samples are its columns, add `transpose`");
   }
   if (is_graph(similarity) && input.rows() == 1) {
     throw InputError("this `similarity` needs two samples or more, but the table is " + shape +
@@ -83,7 +93,7 @@ BuildOptions resolve(BuildOptions options, const Table& input) {
                            "fill in their missing values, or use `missing=zero`");
   }
   if (options.storage == Storage::Factored && !is_gram(options.similarity)) {
-    throw InputError("`storage=factored` needs `similarity=gram` or cosine");
+    throw InputError("`storage=factored` needs `similarity=gram` or cosine, or correlation");
   }
   if (options.storage == Storage::Factored && options.for_clustering) {
     throw InputError(
@@ -119,8 +129,14 @@ class Builder {
     // Repeated entries of a sparse file are added up, and may overflow.
     if (!table_.is_dense()) check_range(largest_magnitude(comm_, table_), Precision::Double);
     const Precision precision = table_.is_dense() ? table_.dense().precision() : Precision::Double;
-    convert(suits_sparse(comm_, table_) ? Storage::Sparse : Storage::Dense, precision);
+    const bool is_centred = is_correlation(options_.similarity);
+    convert(!is_centred && suits_sparse(comm_, table_) ? Storage::Sparse : Storage::Dense,
+            is_centred ? Precision::Double : precision);
     table_ = repartition(comm_, std::move(table_), even_);
+    if (is_centred) {
+      centre_rows(table_);
+      warn(normalize_rows(comm_, table_), "constant, and so correlated with nothing");
+    }
     if (options_.similarity == Similarity::Cosine || options_.similarity == Similarity::KnnCosine) {
       warn(normalize_rows(comm_, table_), "all zero, and so similar to nothing");
     }
@@ -128,16 +144,16 @@ class Builder {
 
   void make_gram() {
     check_range(comm_.max(largest_squared_length()), options_.precision);
-    if (options_.for_clustering) {
-      table_ = expand_gram(comm_, table_, options_.storage, options_.precision, options_.threads,
-                           pass("forming M").on_progress);
+    const bool is_absolute = options_.similarity == Similarity::AbsCorrelation;
+    if (options_.for_clustering || is_absolute) {
+      expand();
+      if (is_absolute) transform_values(table_, [](Index, Index, double x) { return std::abs(x); });
       return finish_explicit();
     }
     normalize(comm_, table_, true, options_, built_.scales);
     if (!options_.storage) options_.storage = cheapest_gram_storage(comm_, table_);
     if (options_.storage != Storage::Factored) {
-      table_ = expand_gram(comm_, table_, options_.storage, options_.precision, options_.threads,
-                           pass("forming M").on_progress);
+      expand();
     } else if (table_.is_dense()) {
       convert(Storage::Dense, options_.precision);
     }
@@ -174,6 +190,11 @@ class Builder {
   }
 
  private:
+  void expand() {
+    table_ = expand_gram(comm_, table_, options_.storage, options_.precision, options_.threads,
+                         pass("forming M").on_progress);
+  }
+
   NeighborSearch choose_search() {
     // Below this, the exact search takes seconds.
     constexpr Index kManySamples = 30'000;
@@ -244,8 +265,9 @@ ReadOptions read_options_for(const BuildOptions& build) {
 }
 
 Precision input_precision(const BuildOptions& options) {
-  return is_graph(options.similarity) || is_converted(options) ? Precision::Double
-                                                               : options.precision;
+  return is_graph(options.similarity) || is_correlation(options.similarity) || is_converted(options)
+             ? Precision::Double
+             : options.precision;
 }
 
 BuiltMatrix build_matrix(const Communicator& comm, Table input, BuildOptions options,
@@ -272,7 +294,7 @@ BuiltMatrix build_matrix(const Communicator& comm, Table input, BuildOptions opt
   if (has_missing) treat_missing(comm, built, first_missing);
   if (options.similarity != Similarity::None) builder.prepare_samples();
   if (is_graph(options.similarity)) builder.make_graph();
-  if (is_gram(options.similarity)) {
+  if (is_gram(options.similarity) || is_correlation(options.similarity)) {
     builder.make_gram();
   } else {
     builder.finish_explicit();

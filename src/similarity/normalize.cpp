@@ -77,6 +77,20 @@ double largest_magnitude(const Communicator& comm, const Table& table) {
   return comm.max(largest);
 }
 
+void centre_rows(Table& A) {
+  const auto count = static_cast<double>(A.columns);
+  A.dense().visit([&]<class T>(T* data) {
+    for (Index i = 0; i < local_rows(A); ++i) {
+      const std::span row(data + i * A.columns, A.columns);
+      // Scaled down, so that no difference overflows, which changes no correlation.
+      const double origin = row[0] / 2;
+      double mean = 0;
+      for (const T x : row) mean += (x / 2 - origin) / count;
+      for (T& x : row) x = static_cast<T>((x / 2 - origin) / 2 - mean / 2);
+    }
+  });
+}
+
 Index normalize_rows(const Communicator& comm, Table& A) {
   // A length is held as unit × length-in-units, since its square may be out of range. A unit that
   // is a power of two costs no rounding.

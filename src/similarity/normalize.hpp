@@ -14,6 +14,10 @@ std::vector<double> column_sums(const Communicator& comm, const Table& A);
 /// The largest |value| of the whole table.
 double largest_magnitude(const Communicator& comm, const Table& table);
 
+/// Gives each row of a dense table the mean 0, and scales it down. A constant row becomes exactly
+/// zero.
+void centre_rows(Table& A);
+
 /// Gives each row unit length. Returns the number of zero rows, which stay so.
 Index normalize_rows(const Communicator& comm, Table& A);
 

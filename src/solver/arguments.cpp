@@ -52,7 +52,13 @@ SolverOptions check_arguments(const RowBlock& M, const SolverOptions& options, c
         "`missing=skip` doesn't go with {}; leave that out, or use `missing=zero`",
         o.prune > 0 ? "`prune`" : "`algorithm=" + name_of(kAlgorithms, o.algorithm) + "`"));
   }
-  o.init = plan_solve(M, o).init;
+  if (o.sketch.value_or(false) && M.facts().storage != Storage::Dense)
+    throw InputError("`sketch=on` needs a dense M; leave it out, or use `storage=dense`");
+  // A run goes on as it began.
+  if (!o.sketch && hooks.resume != nullptr) o.sketch = hooks.resume->shared.contains("sketch");
+  const Plan plan = plan_solve(M, o);
+  o.init = plan.init;
+  o.sketch = plan.sketches;
   return o;
 }
 

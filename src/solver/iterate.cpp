@@ -18,11 +18,14 @@ void Iterate::assign(const Problem& problem, const RowArray& own_rows) {
 
 void Iterate::refresh(const Problem& problem) {
   problem.exchange().refresh(Y);
+  ++problem.passes;
   G = cross_product(problem.comm, X, X, Shape::Symmetric);
   drift = 0;
 }
 
 void Iterate::rescale(const Problem& problem, double factor) {
+  // If G had the unrounded factor, F would be off by as much as a close fit leaves of it.
+  if (problem.precision == Precision::Single) factor = static_cast<float>(factor);
   problem.exchange().change_X([&](RowArray& rows) { scale(rows, factor); });
   scale(Y, factor);
   G *= factor * factor;
@@ -36,7 +39,7 @@ Iterate Iterate::exact(const Problem& problem, Precision precision) const {
   fresh.G = cross_product(problem.comm, V, V, Shape::Symmetric);
   const bool in_place = widens && problem.M.facts().storage != Storage::Sparse;
   fresh.Y = in_place ? V : RowArray(X.rows(), problem.rank, precision);
-  problem.exchange().multiply(V, fresh.Y);
+  problem.multiply(V, fresh.Y);
   return fresh;
 }
 

@@ -9,10 +9,11 @@
 namespace symnmf {
 namespace {
 
+constexpr Index kWidenedRows = 2048;
+
 /// `gradient_sums`, where Y may be in double though X is not.
 GradientSums sums_of(const Iterate& iterate, const RowArray& G, double shift, double x_weight,
                      double gradient_weight) {
-  constexpr Index kWidenedRows = 2048;
   const RowArray& X = iterate.X;
   const RowArray& Y = iterate.Y;
   if (X.precision() == Y.precision())
@@ -26,15 +27,36 @@ GradientSums sums_of(const Iterate& iterate, const RowArray& G, double shift, do
   return total;
 }
 
+/// This process's share of ⟨X, Y⟩, and all of XᵀX, summed in double. Collective.
+std::pair<double, RowMatrix> sums_in_double(const Problem& problem, const Iterate& iterate) {
+  double x_dot_y = 0;
+  RowMatrix G = RowMatrix::Zero(problem.rank, problem.rank);
+  for (Index first = 0; first < iterate.X.rows(); first += kWidenedRows) {
+    const Index count = std::min(kWidenedRows, iterate.X.rows() - first);
+    const RowArray X = iterate.X.slice(first, count).clone(Precision::Double);
+    x_dot_y += inner_product(X, iterate.Y.slice(first, count).clone(Precision::Double));
+    add_cross_product(X, X, G.data(), Shape::Symmetric);
+  }
+  problem.comm.sum(std::span(G.data(), G.size()));
+  return {x_dot_y, std::move(G)};
+}
+
 }  // namespace
 
 Measurement measure(const Problem& problem, const Iterate& iterate, double seconds,
                     unsigned flags) {
   const GapWeights gap(problem);
-  const GradientSums mine =
+  GradientSums mine =
       sums_of(iterate, to_array(regularised_gram(problem, iterate.G), iterate.Y.precision()),
               problem.l1 / 4, gap.x, gap.gradient);
-  return combine_sums(problem, mine, iterate.G.squaredNorm(), iterate.G.sum(), seconds, flags);
+  const Measurement rough =
+      combine_sums(problem, mine, iterate.G.squaredNorm(), iterate.G.sum(), seconds, flags);
+  if (iterate.Y.precision() == Precision::Double || rough.measures.relative_error >= kNearlyExact)
+    return rough;
+  // The roundings of the n·r entries of Y cancel out. Those of a few long sums in floats don't.
+  const auto [x_dot_y, G] = sums_in_double(problem, iterate);
+  mine.x_dot_y = x_dot_y;
+  return combine_sums(problem, mine, G.squaredNorm(), G.sum(), seconds, flags);
 }
 
 Measurement combine_sums(const Problem& problem, const GradientSums& mine, double g_squared,

@@ -6,6 +6,10 @@
 
 namespace symnmf {
 
+/// Below this error, ‖M‖² − 2⟨X, MX⟩ + ‖G‖² cancels too many of a float's digits.
+/// Such a fit counts as nearly exact: its gradient is small beside M long before F has settled.
+inline constexpr double kNearlyExact = 0.05;
+
 /// What all processes agree on after a sweep.
 struct Measurement {
   Measures measures;   ///< In the user's units; `sweep` and `seconds` are not set.
@@ -15,6 +19,7 @@ struct Measurement {
 };
 
 /// Measures X from Y and G, with one collective that carries the clock and the flags too.
+/// A nearly exact fit in single precision takes two more.
 Measurement measure(const Problem& problem, const Iterate& iterate, double seconds = 0,
                     unsigned flags = 0);
 

@@ -6,6 +6,7 @@
 #include "solver/bsum/reseed.hpp"
 #include "solver/method.hpp"
 #include "solver/rivals/rivals.hpp"
+#include "solver/sketch/sketched_bsum.hpp"
 #include "solver/starts/rotation.hpp"
 #include "solver/starts/subspace_iteration.hpp"
 #include "solver/supports/gram.hpp"
@@ -30,6 +31,7 @@ ExchangePlan plan_for(const RowBlock& M, const SolverOptions& options, bool in_d
   Index columns = r;
   if (is_bsum(options.algorithm)) columns = std::max(columns, reseeding_width(r));
   if (finds_eigenvectors(options)) columns = std::max(columns, subspace_width(M.size(), r));
+  if (options.sketch == true) columns = std::max(columns, sketch_width(M.size(), r));
   const Index doubles = options.algorithm == Algorithm::Newton ? std::max(r, kNewtonSlab)
                         : in_double                            ? r
                                                                : 0;
@@ -64,6 +66,14 @@ class Phases {
   double result() const {
     const auto rows = static_cast<double>(options_.whole_x ? M_.size() : M_.local_rows());
     return on_pages(8 * rows * static_cast<double>(options_.rank));
+  }
+
+  /// B; the model's copy, twice as it grows; and the arrays of a descent, a correction and
+  /// learning.
+  double sketch() const {
+    if (options_.sketch != true) return 0;
+    return array(sketch_width(M_.size(), options_.rank)) +
+           2 * array(widest_model(M_.size(), options_.rank)) + 7 * like_x();
   }
 
   /// The best X, and the spectral factor for a later start.
@@ -184,7 +194,7 @@ double dense_bytes(const RowBlock& M, const SolverOptions& options, const SolveS
       M.filling() != nullptr ? M.size() * RowArray::row_bytes(options.rank, M.precision()) : 0;
   return M.exchange_bytes(used, setting.team_members, setting.threads) +
          static_cast<double>(filling) + small_bytes(M, options, setting.threads) +
-         phases.of_other_starts() +
+         phases.of_other_starts() + phases.sketch() +
          std::max({start, phases.sweeps(setting.takes_snapshots) + switching, phases.result()});
 }
 

@@ -75,6 +75,11 @@ void check_applicability(const SolverOptions& o, int processes) {
   refuse_if(o.momentum.value_or(false) && o.step.value_or(Step::Search) != Step::Search,
             "`momentum=on`", "`step=search`, which keeps it from raising the objective");
 
+  refuse_if(o.sketch.value_or(false) && (is_rival || is_serial || o.algorithm == Algorithm::Sbsum ||
+                                         o.step.value_or(Step::Search) != Step::Search),
+            "`sketch=on`",
+            "the algorithms vbsum, vsbsum and bcd with `schedule=parallel` and `step=search`");
+
   if (processes > 1 && (is_serial || o.algorithm == Algorithm::Newton)) {
     throw InputError(
         fmt::format("{} one process, but this run has {}; use one process, or {}",

@@ -9,6 +9,10 @@ namespace {
 
 /// The local start needs this many rows for each column to find its groups.
 constexpr Index kLeastRowsForEach = 8;
+/// A sweep on the model costs as much as a product with an M of a tenth of this many rows: a fixed
+/// part, and one for each column of X.
+constexpr Index kLeastRowsForSketch = 2000;
+constexpr Index kRowsForEachSketched = 40;
 
 bool has_large_x(const RowBlock& M, const SolverOptions& options) {
   return M.size() * options.rank >= kLargeX;
@@ -33,6 +37,14 @@ Init choose_init(const RowBlock& M, const SolverOptions& options, Form form) {
   return has_many && form != Form::Dense ? Init::Local : Init::Spectral;
 }
 
+bool chooses_sketch(const RowBlock& M, const SolverOptions& options) {
+  const bool is_default = options.algorithm == Algorithm::Vsbsum && options.step == Step::Search &&
+                          options.momentum == true && options.init != Init::Random;
+  const bool pays = M.facts().storage == Storage::Dense && M.filling() == nullptr &&
+                    M.size() >= kLeastRowsForSketch + kRowsForEachSketched * options.rank;
+  return options.sketch.value_or(is_default && pays);
+}
+
 /// The costliest kind of start that is made. After a given one, only the third is spectral.
 Init costliest_start(Init init, GivenStart given, int restarts) {
   const bool makes_one = given == GivenStart::None || restarts > (init == Init::Spectral ? 2 : 1);
@@ -51,6 +63,7 @@ Plan plan_solve(const RowBlock& M, const SolverOptions& resolved, GivenStart giv
   Plan plan;
   plan.form = choose_form(M, resolved);
   plan.init = choose_init(M, resolved, plan.form);
+  plan.sketches = chooses_sketch(M, resolved);
   const bool is_local = plan.init == Init::Local;
   plan.begins_on_supports = plan.form != Form::Dense &&
                             (given == GivenStart::None ? is_local : given == GivenStart::Sparse);
@@ -58,6 +71,7 @@ Plan plan_solve(const RowBlock& M, const SolverOptions& resolved, GivenStart giv
                               (is_local || resolved.restarts == 1);
 
   SolverOptions counted = resolved;
+  counted.sketch = plan.sketches;
   counted.init = costliest_start(plan.init, given, resolved.restarts);
   plan.exchange = exchange_plan(M, counted);
   const double dense =

@@ -26,7 +26,8 @@ GivenStart given_start(const Hooks& hooks);
 struct Plan {
   Form form = Form::Dense;
   Init init = Init::Spectral;  ///< Never `Auto`.
-  ExchangePlan exchange;       ///< What dense rows ask of M.
+  bool sketches = false;
+  ExchangePlan exchange;  ///< What dense rows ask of M.
   /// The first start is made on the supports, and dense rows only if they are needed later.
   bool begins_on_supports = false;
   /// On this process, beyond M: what the solve needs to begin, and the most that it may take.

@@ -35,6 +35,11 @@ struct Problem {
     return *exchange_;
   }
   bool has_exchange() const { return exchange_ != nullptr; }
+  /// Z = MV, as in `BlockExchange`. Collective.
+  void multiply(const RowArray& V, RowArray& Z) const {
+    exchange().multiply(V, Z);
+    ++passes;
+  }
 
   /// The spacing of the kernels' numbers near 1.
   double epsilon() const {
@@ -47,6 +52,8 @@ struct Problem {
   double typical_entry() const {
     return std::sqrt(std::sqrt(M.facts().squared_norm) / static_cast<double>(M.size() * rank));
   }
+  /// An entry on its way to zero gets there once it is this small.
+  double negligible() const { return 16 * epsilon() * typical_entry(); }
 
   const RowBlock& M;
   const Communicator& comm;
@@ -59,6 +66,10 @@ struct Problem {
   const double l1;          ///< ρ₁, in these units.
   const double l1_squared;  ///< ρ₂, in these units.
   std::function<void()> on_start_pass;
+  mutable double passes = 0;  ///< See `Costs`.
+  /// With the option `sketch`, the first start leaves here the own rows of a B with M ≈ BBᵀ; see
+  /// `make_sketch`.
+  mutable RowArray sketch;
 
  private:
   std::function<std::unique_ptr<BlockExchange>()> make_exchange_;

@@ -16,9 +16,8 @@ namespace {
 constexpr double kRefreshDrift = 40;
 /// and for the final figures of this many.
 constexpr double kFinalDrift = 12;
-/// Below this error, ‖M‖² − 2⟨X, MX⟩ + ‖G‖² cancels too many of a float's digits.
-/// Such a fit counts as nearly exact: its gradient is small beside M long before F has settled.
-constexpr double kNearlyExact = 0.05;
+/// From this error on, a Y in single precision shows whether F falls fast.
+constexpr double kLeastResolvedError = 3e-4;
 constexpr double kFastFall = 0.003;
 /// The gain for which X changes its form.
 constexpr double kWorthSwitching = 1.25;
@@ -42,13 +41,13 @@ void Run::begin(Starts& starts) {
 
 void Run::sweep() {
   const Index sweep = std::ssize(history_);
-  const bool has_digits = exact_ || problem_.precision == Precision::Double;
-  last_objective_ =
-      has_digits ? exact_.value_or(measures()).objective : std::numeric_limits<double>::infinity();
+  last_objective_ = exact_ || has_digits() ? exact_.value_or(measures()).objective
+                                           : std::numeric_limits<double>::infinity();
   choose_engine();
   engine_->drift() += measurement_.y_norm;
   measurement_.flags = 0;
   engine_->sweep(sweep);
+  if (is_bsum(problem_.options.algorithm)) ++problem_.passes;
   take_measurement();
   if (engine_->drift() > kRefreshDrift * measurement_.y_norm) {
     engine_->refresh();
@@ -159,6 +158,11 @@ const Measures& Run::exact_measures() {
   return exact_.emplace(exact);
 }
 
+bool Run::has_digits() const {
+  return problem_.precision == Precision::Double ||
+         (engine_->dense() != nullptr && measures().relative_error >= kLeastResolvedError);
+}
+
 bool Run::is_falling_fast(const Measures& exact) const {
   constexpr double kRounding = 1e-6;  // An error below this can hardly be measured.
   if (exact.relative_error >= kNearlyExact || exact.relative_error <= kRounding) return false;
@@ -166,7 +170,9 @@ bool Run::is_falling_fast(const Measures& exact) const {
 }
 
 std::optional<StopReason> Run::stop_reason() {
-  if (!rules_.check(measures(), measurement_.seconds, relabelled_)) return std::nullopt;
+  const bool is_falling =
+      has_digits() && std::isfinite(last_objective_) && is_falling_fast(measures());
+  if (!rules_.check(measures(), measurement_.seconds, relabelled_, is_falling)) return std::nullopt;
   const std::optional<StopReason> reason = rules_.check(
       exact_measures(), measurement_.seconds, relabelled_, is_falling_fast(exact_measures()));
   // A start with a zero column may be stationary, but the first sweep will try to reseed it.

@@ -49,6 +49,7 @@ class Run {
   bool should_try_reseeding(Index sweep) const;
   Measures without_false_rise(Measures measures, Index sweep) const;
   const Measures& exact_measures();
+  bool has_digits() const;
   bool is_falling_fast(const Measures& exact) const;
 
   const Problem& problem_;

@@ -143,6 +143,7 @@ class Search {
     result.processes = problem_.comm.processes();
     result.options = problem_.options;
     result.costs = meter_.costs();
+    result.costs.passes = problem_.passes;
     return result;
   }
 
@@ -151,6 +152,7 @@ class Search {
     Snapshot snapshot;
     run.save(snapshot);
     meter_.save(snapshot);
+    snapshot.shared["passes"] = {problem_.passes};
     snapshot.shared["restart_objectives"] = objectives_;
     if (objectives_.empty()) return snapshot;
     if (problem_.options.sparse_x) {
@@ -166,6 +168,8 @@ class Search {
 
   void restore(const Snapshot& snapshot) {
     meter_.restore(snapshot);
+    if (snapshot.shared.contains("passes"))
+      problem_.passes = saved_values(snapshot, "passes", 1)[0];
     objectives_ = saved_values(snapshot, "restart_objectives");
     if (restart() >= problem_.options.restarts) refuse_snapshot("restart_objectives");
     if (objectives_.empty()) return;

@@ -29,7 +29,10 @@ def test_the_fitted_rows_are_placed_where_they_are(graph, normalize):
     assert_allclose(model.transform(graph[:50]), model.embedding_[:50], atol=1e-6)
 
 
-@pytest.mark.parametrize("affinity", ["knn-gaussian", "knn-cosine", "gaussian", "cosine", "gram"])
+@pytest.mark.parametrize(
+    "affinity",
+    ["knn-gaussian", "knn-cosine", "gaussian", "cosine", "gram", "correlation", "abs-correlation"],
+)
 @pytest.mark.parametrize("form", [np.asarray, sp.csr_matrix])
 def test_new_samples_join_their_clusters(affinity, form):
     samples, classes = make_blobs(330, centers=20 * np.eye(3) + 2, random_state=1)

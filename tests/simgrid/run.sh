@@ -7,7 +7,7 @@
 #
 # It runs sBSUM and vBSUM as in the paper, unless these options of `solve` say otherwise:
 # --algorithm, --exchange, --init, --momentum, --precision, --rounds, --inner-iterations, --seed,
-# --tolerance and --target-error. With --runs N, each time is the median of N solves.
+# --sketch, --tolerance and --target-error. With --runs N, each time is the median of N solves.
 # PROCESSES sets the counts; the default is "1 4 16 64 256". SimGrid times the real computation
 # between MPI calls, so nothing else should be running. COMPUTE=no times the network alone.
 set -euo pipefail

@@ -41,6 +41,8 @@ void apply_option(const std::string& name, const std::string& value, Experiment&
     options.init = one_of(kInits);
   } else if (name == "--momentum") {
     options.momentum = one_of(kOnOff);
+  } else if (name == "--sketch") {
+    options.sketch = one_of(kOnOff);
   } else if (name == "--precision") {
     experiment.precision = one_of(kPrecisions);
   } else if (name == "--rounds") {

@@ -191,6 +191,14 @@ TEST(HostProgram, AFailedAllocationOnOneProcessThrowsOnAll) {
   }
 }
 
+TEST(HostProgram, AFailedAllocationInASketchThrowsOnAll) {
+  const Matrix M = hold(noisy_gram(40, 2, 1), Storage::Dense);
+  SolverOptions options = sweeps(1, 2);
+  options.sketch = true;
+  options.rounds = 1;
+  expect_failed_allocations_to_throw_on_all([&] { solve(M, options); });
+}
+
 TEST(HostProgram, AFailedAllocationOnTheSupportsThrowsOnAll) {
   const Matrix M = disjoint_edges(1040);
   const SparseRowMatrix start = one_in_each_row(M, 520, [](Index i) { return i / 2; });

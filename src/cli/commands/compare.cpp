@@ -30,6 +30,7 @@ const std::vector<std::pair<std::string, CopyOption>> kSpecialOptions{
        to.step_size = from.step_size;
      }},
     {"momentum", [](const auto& from, auto& to) { to.momentum = from.momentum; }},
+    {"sketch", [](const auto& from, auto& to) { to.sketch = from.sketch; }},
     {"inner-iterations",
      [](const auto& from, auto& to) { to.inner_iterations = from.inner_iterations; }},
     {"penalty", [](const auto& from, auto& to) { to.penalty = from.penalty; }}};

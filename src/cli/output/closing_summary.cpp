@@ -13,7 +13,9 @@ namespace symnmf::cli {
 namespace {
 
 std::string ending(const Result& result) {
-  const std::string after = " after " + counted(result.measures().sweep, "sweep");
+  std::string after = " after " + counted(result.measures().sweep, "sweep");
+  if (result.options.sketch == true)
+    after += fmt::format(" ({:.1f} passes over M in all)", result.costs.passes);
   switch (result.stop_reason) {
     case StopReason::Converged:
       return "converged" + after;

@@ -56,7 +56,7 @@ Texts name_results(const std::vector<StoredResult>& results, const ReportOptions
   Texts names =
       each([](const auto& result) { return result.text("algorithm").value_or("result"); });
   for (const char* key : {"schedule", "processes", "threads", "n", "rank", "precision", "storage",
-                          "init", "step", "momentum", "rounds", "inner-iterations", "l1",
+                          "init", "step", "momentum", "sketch", "rounds", "inner-iterations", "l1",
                           "l1-squared", "similarity", "neighbors", "normalize"}) {
     tell_apart(names, each([&](const auto& result) { return setting_of(result, key); }));
   }

@@ -10,6 +10,13 @@ BlockExchange::BlockExchange(const RowBlock& M, Index rank,
       own_X_(allgather_ ? allgather_->X().slice(M.first_row(), M.local_rows())
                         : RowArray(M.local_rows(), rank, M.precision())) {}
 
+void BlockExchange::multiply_rows(const ListedRows& V, RowArray& Z) {
+  const RowArray whole(Z.rows(), Z.columns(), Z.precision());
+  for (Index m = 0; m < V.size(); ++m)
+    copy_row(V.bytes(m), whole.row_bytes(), whole.bytes(V.rows[m]));
+  multiply(whole, Z);
+}
+
 void BlockExchange::refresh(RowArray& Y) {
   multiply(own_X_, Y);
   if (allgather_) allgather_->store_in_X();

@@ -62,8 +62,8 @@ NodeAllgather::NodeAllgather(const RowBlock& M, const ExchangePlan& plan, NodeTe
   remote_positions_.reserve(remote_rows_.capacity());
 }
 
-void NodeAllgather::gather_whole(const RowArray& mine) {
-  M_.comm().in_lockstep([&] { gather({own_rows_, mine}, RecordKind::Rows); });
+void NodeAllgather::gather_rows(const ListedRows& mine) {
+  M_.comm().in_lockstep([&] { gather(mine, RecordKind::Rows); });
 }
 
 void NodeAllgather::gather(const ListedRows& mine, RecordKind kind) {

@@ -26,7 +26,9 @@ class NodeAllgather {
   /// Gathers all processes' moves, within `Communicator::in_lockstep`.
   void gather_moves(const ListedRows& mine) { gather(mine, kind_of_moves_); }
   /// Gathers an array of which each process has its own rows. Collective.
-  void gather_whole(const RowArray& mine);
+  void gather_whole(const RowArray& mine) { gather_rows({own_rows_, mine}); }
+  /// The same for some of the rows, which stand in order.
+  void gather_rows(const ListedRows& mine);
   /// Has n rows, of which only those that `has` mean anything, until the next gather.
   const RowArray& gathered() const { return gathered_; }
   bool has(Index position) const { return stamps_[position] == stamp_; }

@@ -21,6 +21,12 @@ def _inverse_roots(values: NDArray[Any]) -> NDArray[Any]:
     return np.divide(1, np.sqrt(np.abs(values)), out=np.zeros(len(values)), where=values > 0)
 
 
+def _centred(rows: Any) -> Any:
+    dense = np.asarray(rows.toarray() if sp.issparse(rows) else rows, dtype=np.float64)
+    shifted = dense - dense[:, :1]  # So a constant row becomes exactly zero.
+    return shifted - shifted.mean(axis=1, keepdims=True)
+
+
 @dataclass
 class Affinity:
     """What a fit knew of its rows."""
@@ -54,6 +60,9 @@ class Affinity:
             return safe_sparse_dot(rows, self.samples.T)
         if kind == "cosine":
             return cosine_similarity(rows, self.samples)
+        if kind in ("correlation", "abs-correlation"):
+            correlations = cosine_similarity(_centred(rows), _centred(self.samples))
+            return correlations if kind == "correlation" else np.abs(correlations)
         if kind == "gaussian":
             distances = euclidean_distances(rows, self.samples)
             return self._gaussian(distances, self.widths, np.sort(distances, axis=1))

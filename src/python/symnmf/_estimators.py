@@ -24,6 +24,7 @@ _SIMILARITIES = {
     "precomputed": "none",
     "nearest_neighbors": "knn-gaussian",
     **{name: name for name in ("knn-gaussian", "knn-cosine", "gaussian", "cosine", "gram")},
+    **{name: name for name in ("correlation", "abs-correlation")},
 }
 # The library's fields, and scikit-learn's names for them.
 _PARAMETERS = {
@@ -129,8 +130,8 @@ class SymNMF(_Estimator):
         The number of columns of X.
     affinity : str, default='precomputed'
         With 'precomputed', the input is M. Otherwise its rows are samples, and M is their
-        'knn-gaussian' (or 'nearest_neighbors'), 'knn-cosine', 'gaussian', 'cosine' or 'gram'
-        similarity.
+        'knn-gaussian' (or 'nearest_neighbors'), 'knn-cosine', 'gaussian', 'cosine', 'gram',
+        'correlation' or 'abs-correlation' similarity.
     n_neighbors : int, optional
         For the 'knn' affinities. The default is floor(log2 n) + 1.
     normalize : {'none', 'ncut', 'regularized'}, optional

@@ -216,7 +216,7 @@ def solve(
           and ``missing``, for which NaN marks the missing entries.
         - The method: ``algorithm``, ``schedule``, ``rounds``, ``step``, ``momentum``,
           ``inner_iterations``, ``penalty``, ``l1``, ``l1_squared``, ``seed``, ``restarts``,
-          ``prune``, and ``sparse_x=True`` to get X as a SciPy CSR matrix.
+          ``sketch``, ``prune``, and ``sparse_x=True`` to get X as a SciPy CSR matrix.
         - Stopping: ``max_sweeps``, ``tolerance``, ``target_error``, ``settle``, ``time_limit``.
         - Hardware: ``threads``, ``exchange``, and ``whole_x=False`` to get only a block of X on
           each process.

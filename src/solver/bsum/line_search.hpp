@@ -32,6 +32,13 @@ class Line {
   }
   /// The γ in [0, 1] with the least F.
   double best_step() const;
+  /// 1 if that gains a fair share of what the best step gains: only a full step takes entries
+  /// exactly to zero.
+  double best_or_full_step() const {
+    constexpr double kFairShare = 0.05;
+    const double best = best_step();
+    return change(1) <= kFairShare * change(best) ? 1 : best;
+  }
   /// XᵀX grows by γA + γ²B.
   void advance_gram(double step, RowMatrix& G) const { G += step * (A_ + step * B_); }
 

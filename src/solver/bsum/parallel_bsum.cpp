@@ -90,7 +90,7 @@ class ParallelBsum final : public Method {
   }
 
   void advance(Iterate& iterate, const Moves& moves, const Line& line, double step) {
-    problem_.exchange().advance(moves, step, schedule_.negligible(), iterate.Y);
+    problem_.exchange().advance(moves, step, problem_.negligible(), iterate.Y);
     line.advance_gram(step, iterate.G);
   }
 

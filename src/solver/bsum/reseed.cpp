@@ -76,7 +76,7 @@ class Candidates {
 
  private:
   void multiply_by_residual() {
-    problem_.exchange().multiply(V_, RV_);
+    problem_.multiply(V_, RV_);
     XtV_ = cross_product(problem_.comm, iterate_.X, V_);
     multiply_small(iterate_.X, to_array(XtV_, V_.precision(), -1), RV_, true);
   }

@@ -5,11 +5,6 @@
 namespace symnmf {
 namespace {
 
-/// With momentum, the full step is taken if it gains this share of what the best step gains. Only a
-/// full step takes entries exactly to zero.
-constexpr double kFullStepShare = 0.05;
-/// An entry on its way to zero gets there once it is this many roundings of a typical entry.
-constexpr double kNegligible = 16;
 /// A shorter step shows that momentum overshot, and it starts again from rest.
 constexpr double kShortStep = 0.5;
 constexpr double kLag = 3;
@@ -18,9 +13,7 @@ double step_along(const Line& line, const SolverOptions& options, Index sweep) {
   if (options.step == Step::Constant) return options.step_size;
   // Σγ diverges and Σγ² converges, as the convergence proof needs.
   if (options.step == Step::Diminishing) return std::pow(1 + (sweep - 1) / 10.0, -0.6);
-  const double best = line.best_step();
-  const bool may_round_up = options.momentum.value_or(false);
-  return may_round_up && line.change(1) <= kFullStepShare * line.change(best) ? 1 : best;
+  return options.momentum.value_or(false) ? line.best_or_full_step() : line.best_step();
 }
 
 }  // namespace
@@ -48,10 +41,6 @@ double RoundSchedule::choose_step(const Line& line, Index sweep, int round) {
   const double step = last_steps_[round] = step_along(line, problem_.options, sweep);
   good_steps_[round] = step < kShortStep ? 0 : good_steps_[round] + 1;
   return step;
-}
-
-double RoundSchedule::negligible() const {
-  return kNegligible * problem_.epsilon() * problem_.typical_entry();
 }
 
 void RoundSchedule::save(Snapshot& snapshot) const {

@@ -26,8 +26,6 @@ class RoundSchedule {
   /// The weight of the last moves in this round's proposals.
   double momentum(int round) const;
   double choose_step(const Line& line, Index sweep, int round);
-  /// An entry on its way to zero gets there once it is this small.
-  double negligible() const;
 
   void save(Snapshot& snapshot) const;
   void restore(const Snapshot& snapshot);

@@ -40,7 +40,7 @@ void check_size(const Problem& problem) {
 /// M·V in double.
 RowMatrix product(const Problem& problem, const RowMatrix& V) {
   RowArray result(V.rows(), V.cols(), Precision::Double);
-  problem.exchange().multiply(to_array(V, Precision::Double), result);
+  problem.multiply(to_array(V, Precision::Double), result);
   return to_matrix(result);
 }
 

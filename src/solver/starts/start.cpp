@@ -10,6 +10,7 @@
 #include "solver/algebra.hpp"
 #include "solver/packed_rows.hpp"
 #include "solver/randomness.hpp"
+#include "solver/sketch/sketched_bsum.hpp"
 #include "solver/starts/local_start.hpp"
 #include "solver/starts/rotation.hpp"
 #include "symnmf/labels.hpp"
@@ -102,13 +103,17 @@ Starts::Starts(const Problem& problem, const Hooks& hooks)
 }
 
 RowArray Starts::spectral_rows(int restart, Random random) {
-  if (!factor_) {
+  if (!factor_ && problem_.sketch.columns() > 0) {
+    factor_ = leading_factor(problem_, problem_.sketch);
+  } else if (!factor_) {
     factor_ = spectral_factor(problem_, {kResidual, kMaxPasses},
                               stream(problem_.options, Purpose::Eigenvectors));
   }
   const RowArray X = rotate_to_nonnegative(problem_, *factor_, restart > 0, random.fork(0));
   if (restart + 2 >= problem_.options.restarts) factor_.reset();
-  return X.columns() == problem_.rank ? X : fill_columns(problem_, X, random.fork(1));
+  return fit_to_sketch(problem_,
+                       X.columns() == problem_.rank ? X : fill_columns(problem_, X, random.fork(1)),
+                       random.fork(2));
 }
 
 SparseRows Starts::given_nonzeros() const {
@@ -130,6 +135,8 @@ std::unique_ptr<Engine> Starts::make(int restart, Random sweeps) {
     filling->fill_with_means();
     problem_.exchange().reload();
   }
+  if (problem_.options.sketch == true && !std::exchange(has_sketched_, true))
+    problem_.sketch = make_sketch(problem_, stream(problem_.options, Purpose::Eigenvectors));
   const bool is_given = restart == 0 && sparse_given_ != nullptr;
   if (!is_given && (problem_.options.init != Init::Local || (restart == 0 && given_ != nullptr))) {
     return make_dense_engine(problem_, sweeps, dense_start(restart, random));

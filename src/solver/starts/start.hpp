@@ -27,6 +27,7 @@ class Starts {
   const SparseRowMatrix* sparse_given_;
   std::span<const Index> new_rows_;
   std::optional<SpectralFactor> factor_;
+  bool has_sketched_ = false;
 };
 
 }  // namespace symnmf

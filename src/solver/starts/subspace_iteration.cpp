@@ -17,18 +17,37 @@ constexpr double kTieBreak = 1e-5;
 /// Relative to the largest eigenvalue, smaller ones count as zero.
 constexpr double kLeastValue = 1e-5;
 
+/// A sketch begins with this many power steps on a sample of rows,
+constexpr int kSampleSteps = 3;
+/// which has this many, or four for each column of a wide block.
+constexpr Index kLeastSample = 1000;
+/// Its spare columns, and the corrections, make up for rough vectors. If two passes leave them
+/// rougher than this, the spectrum is too flat for a model.
+constexpr double kSketchResidual = 0.2;
+/// Eigenvalues under this share of the r-th slow no correction down, and are left out of the model.
+constexpr double kLeastModelled = 0.02;
+
 /// A block V and its product Z = MV, of which each process has its own rows.
 class Subspace {
  public:
-  Subspace(const Problem& problem, Random random)
+  /// The first products take only about `sampled` columns of M, if it has more.
+  Subspace(const Problem& problem, Index width, Index sampled, Random random)
       : problem_(problem),
         random_(random),
-        width_(subspace_width(problem.M.size(), problem.rank)),
+        width_(width),
         V_(random_block()),
         Z_(V_.rows(), width_, problem.precision) {
-    multiply();
+    const Index n = problem.M.size();
+    if (sampled < n) {
+      multiply_sample(static_cast<double>(sampled) / static_cast<double>(n));
+    } else {
+      multiply();
+    }
     // A block as wide as M is complete as it is.
-    if (width_ < problem.M.size()) take_power_step();
+    if (width_ < n) {
+      orthonormalise();
+      multiply();
+    }
     rotate_to_ritz_vectors();
   }
 
@@ -51,6 +70,18 @@ class Subspace {
     const double safe_degree = std::acosh(kLargestGain) / std::acosh(std::max(top, 1.0001));
     filter(damped, static_cast<int>(std::clamp<double>(safe_degree, 1, max_degree)));
     rotate_to_ritz_vectors();
+  }
+
+  /// Nyström's B = MU/√Θ, which has BBᵀU = MU. A vector that is far from an eigenvector would be
+  /// blown up, as in the noise of an indefinite M, and is damped or left out.
+  RowArray model() const {
+    const double least = std::max(zero(), kLeastModelled * values_[problem_.rank - 1]);
+    Index count = 0;
+    while (count < width_ && values_[count] > std::max(least, residuals_[count] / 2)) ++count;
+    RowMatrix columns = RowMatrix::Zero(width_, count);
+    for (Index j = 0; j < count; ++j)
+      columns(j, j) = std::sqrt(values_[j]) / std::max(values_[j], residuals_[j]);
+    return count > 0 ? times(Z_, columns) : RowArray();
   }
 
   /// Takes B from MU rather than from U, which is one pass ahead at no cost.
@@ -88,21 +119,36 @@ class Subspace {
   }
 
   void multiply() {
-    problem_.exchange().multiply(V_, Z_);
+    problem_.multiply(V_, Z_);
     ++passes_;
     if (problem_.on_start_pass) problem_.on_start_pass();
+  }
+
+  /// Power steps on the square of the sampled rows and columns, which all other rows follow.
+  void multiply_sample(double share) {
+    const Random random = random_.fork(0).fork(1);
+    std::vector<std::int32_t> rows;
+    for (std::int32_t i = 0; i < V_.rows(); ++i) {
+      if (random.uniform(problem_.M.first_row() + i) < share) rows.push_back(i);
+    }
+    RowArray sample(std::ssize(rows), width_, problem_.precision);
+    for (int step = 0; step < kSampleSteps; ++step) {
+      if (step > 0) orthonormalise();
+      sample.gather(V_, rows);
+      problem_.exchange().multiply_rows({rows, sample}, Z_);
+      problem_.passes += share;
+    }
   }
 
   double gram_floor() const { return std::max(4 * problem_.epsilon(), 1e-11); }
 
   /// The columns of Z all lean towards the first eigenvector, so V is made orthonormal before it is
   /// multiplied, or the others would lose their digits.
-  void take_power_step() {
+  void orthonormalise() {
     // If M has low rank, this trace of V rather than rounding fills the spare columns.
     add_scaled(Z_, 1e-6 * std::sqrt(problem_.M.facts().squared_norm), V_);
     const RowMatrix gram = cross_product(problem_.comm, Z_, Z_, Shape::Symmetric);
     multiply_small(Z_, to_array(orthonormalising(gram, gram_floor()), problem_.precision), V_);
-    multiply();
   }
 
   /// V ← T(M)V, for the Chebyshev polynomial T that is small on `damped`. Takes `degree` passes.
@@ -174,14 +220,33 @@ Index subspace_width(Index n, Index rank) {
   return std::min(n, (rank + kSpareColumns + 7) / 8 * 8);
 }
 
+Index sketch_width(Index n, Index rank) { return std::min(n, (2 * rank + 10 + 7) / 8 * 8); }
+
 SpectralFactor spectral_factor(const Problem& problem, SpectralAccuracy accuracy, Random random) {
-  Subspace subspace(problem, random);
+  const Index n = problem.M.size();
+  Subspace subspace(problem, subspace_width(n, problem.rank), n, random);
   for (int degree = kFirstDegree;
        subspace.residual() > accuracy.residual && subspace.passes() < accuracy.max_passes;
        degree = std::min(2 * degree, kLargestDegree)) {
     subspace.improve(std::min(degree, accuracy.max_passes - subspace.passes()));
   }
   return std::move(subspace).factor();
+}
+
+RowArray make_sketch(const Problem& problem, Random random) {
+  const Index width = sketch_width(problem.M.size(), problem.rank);
+  Subspace subspace(problem, width, std::max(kLeastSample, 4 * width), random);
+  if (subspace.residual() > kSketchResidual) subspace.improve(1);
+  const RowArray B = subspace.model();
+  const bool is_poor = subspace.residual() > kSketchResidual || B.columns() < problem.rank;
+  return is_poor ? RowArray() : B;
+}
+
+SpectralFactor leading_factor(const Problem& problem, const RowArray& B) {
+  const RitzPairs pairs =
+      rayleigh_ritz(RowMatrix::Identity(B.columns(), B.columns()),
+                    cross_product(problem.comm, B, B, Shape::Symmetric), 0, kTieBreak);
+  return {times(B, pairs.coefficients.leftCols(problem.rank)), pairs.values.head(problem.rank)};
 }
 
 }  // namespace symnmf

@@ -310,7 +310,7 @@ class SupportEngine final : public Engine {
   /// As `advance_rows` does.
   void advance_x(RowList moved, const Arrivals<T>& arrived, T step) {
     constexpr Index kAhead = 8;
-    const auto negligible = static_cast<T>(schedule_.negligible());
+    const auto negligible = static_cast<T>(problem_.negligible());
     const auto move_of = [&](Index m) {
       if (m < std::ssize(moved)) return std::pair(held_.slot_of(moved[m]), D_[moved[m]]);
       const auto& row = arrived.rows[m - std::ssize(moved)];
