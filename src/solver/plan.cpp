@@ -40,7 +40,7 @@ Init choose_init(const RowBlock& M, const SolverOptions& options, Form form) {
 bool chooses_sketch(const RowBlock& M, const SolverOptions& options) {
   const bool is_default = options.algorithm == Algorithm::Vsbsum && options.step == Step::Search &&
                           options.momentum == true && options.init != Init::Random;
-  const bool pays = M.facts().storage == Storage::Dense && M.filling() == nullptr &&
+  const bool pays = M.facts().storage == Storage::Dense &&
                     M.size() >= kLeastRowsForSketch + kRowsForEachSketched * options.rank;
   return options.sketch.value_or(is_default && pays);
 }

@@ -23,9 +23,10 @@ constexpr double kSettledGain = 0.02;
 constexpr double kSettledGainOfStart = 0.002;
 /// After a larger miss, the model takes in what the pass has shown.
 constexpr double kMissWorthLearning = 0.15;
-/// Plain sweeps do as well as a model that misses by this much,
-constexpr double kPoorMiss = 0.5;
-/// and take over if it does so again after it has learned.
+/// If F falls by more than the model, the descent still did the work of as many plain sweeps. Those
+/// do better only where it falls by under this share,
+constexpr double kPoorGain = 0.5;
+/// and take over if that happens again after the model has learned.
 constexpr int kMostPoorSweeps = 2;
 
 class SketchedBsum final : public Method {
@@ -41,11 +42,11 @@ class SketchedBsum final : public Method {
     add_scaled(D, -1, iterate.X);
     auto [step, gain, y_change] = correct(iterate, D);
 
-    const double miss = expected > 0 ? std::abs(gain / expected - 1) : 1;
-    poor_sweeps_ = miss > kPoorMiss ? poor_sweeps_ + 1 : 0;
+    const double share = expected > 0 ? gain / expected : 0;
+    poor_sweeps_ = share < kPoorGain ? poor_sweeps_ + 1 : 0;
     if (poor_sweeps_ >= kMostPoorSweeps) return give_up();
     if (step < 1) model_->forget_moves();
-    if (step == 0 || miss <= kMissWorthLearning) return;
+    if (step == 0 || std::abs(share - 1) <= kMissWorthLearning) return;
     scale(D, step);
     model_->learn(D, y_change, widest_model(problem_.M.size(), problem_.rank));
   }
