@@ -59,8 +59,8 @@ def solve(launch: list[object], folder: Path, case: Case, seed: int) -> dict[str
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--program", type=Path, default=HERE.parents[1] / "build/symnmf")
-    parser.add_argument("--other", type=Path, help="The default is the program on two processes.")
+    parser.add_argument("--program", default=HERE.parents[1] / "build/symnmf")
+    parser.add_argument("--other", help="The default is the program on two processes.")
     parser.add_argument("--only", nargs="+", choices=CASES, default=list(CASES))
     parser.add_argument("--seeds", type=int, default=5)
     given = parser.parse_args()
@@ -72,7 +72,7 @@ def main() -> None:
         ]
         for figure in runs[0][0]:
             ours, theirs = (statistics.mean(pair[k][figure] for pair in runs) for k in (0, 1))
-            print(f"{name:11}{figure:11}{ours:11.6g}{theirs:11.6g}  other/ours {theirs / ours:.4g}")
+            print(f"{name:11}{figure:11}{ours:12.6g}{theirs:12.6g}  other/ours {theirs / ours:.4g}")
 
 
 if __name__ == "__main__":

@@ -1,10 +1,12 @@
 """Dense matrices: the sketch, and correlations between the rows of a table."""
 
+import shutil
+
 import h5py
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from driver import load, measures, read_matrix
+from driver import ROOT, load, measures, read_matrix
 
 
 def kernel(n):
@@ -37,6 +39,18 @@ def test_a_checkpoint_that_names_no_sketch_goes_on_without(symnmf):
     symnmf(words, "4 --checkpoint c.h5 --resume -o resumed.h5")
     symnmf(words, "4 --sketch off -o whole.h5")
     np.testing.assert_array_equal(load("resumed.h5").X, load("whole.h5").X)
+
+
+@pytest.mark.parametrize("processes", [1, 3])
+def test_a_kept_checkpoint_of_a_sketch_resumes(symnmf, processes):
+    kept = ROOT / "tests/compatibility"
+    shutil.copyfile(kept / "checkpoint-2-sketch.h5", "c.h5")
+    with h5py.File("c.h5") as file:
+        assert "model" in file["rows"]
+    words = ("solve", kept / "graph.txt", "--config", kept / "sample.ini")
+    words += ("--storage dense --sketch on --tolerance 1e-6 --max-sweeps 500",)
+    resumed = symnmf.json(*words, "--checkpoint c.h5 --resume", processes=processes)
+    assert resumed["objective"] == pytest.approx(symnmf.json(*words)["objective"])
 
 
 @pytest.mark.parametrize("processes", [1, 2])

@@ -17,9 +17,9 @@ constexpr double kTieBreak = 1e-5;
 /// Relative to the largest eigenvalue, smaller ones count as zero.
 constexpr double kLeastValue = 1e-5;
 
-/// A sketch begins with this many power steps on a sample of rows,
+/// A sketch begins with this many power steps on samples of rows,
 constexpr int kSampleSteps = 3;
-/// which has this many, or four for each column of a wide block.
+/// of which the last has this many, or four for each column of a wide block.
 constexpr Index kLeastSample = 1000;
 /// Its spare columns, and the corrections, make up for rough vectors. If two passes leave them
 /// rougher than this, the spectrum is too flat for a model.
@@ -124,19 +124,21 @@ class Subspace {
     if (problem_.on_start_pass) problem_.on_start_pass();
   }
 
-  /// Power steps on the square of the sampled rows and columns, which all other rows follow.
+  /// Power steps with sampled columns of M. Each step's noise hides that of the steps before, so
+  /// only the last takes the whole `share`, and each earlier one half as much.
   void multiply_sample(double share) {
     const Random random = random_.fork(0).fork(1);
-    std::vector<std::int32_t> rows;
-    for (std::int32_t i = 0; i < V_.rows(); ++i) {
-      if (random.uniform(problem_.M.first_row() + i) < share) rows.push_back(i);
-    }
-    RowArray sample(std::ssize(rows), width_, problem_.precision);
-    for (int step = 0; step < kSampleSteps; ++step) {
-      if (step > 0) orthonormalise();
+    for (int step = 1; step <= kSampleSteps; ++step) {
+      const double of_step = std::ldexp(share, step - kSampleSteps);
+      std::vector<std::int32_t> rows;
+      for (std::int32_t i = 0; i < V_.rows(); ++i) {
+        if (random.uniform(problem_.M.first_row() + i) < of_step) rows.push_back(i);
+      }
+      if (step > 1) orthonormalise();
+      RowArray sample(std::ssize(rows), width_, problem_.precision);
       sample.gather(V_, rows);
       problem_.exchange().multiply_rows({rows, sample}, Z_);
-      problem_.passes += share;
+      problem_.passes += of_step;
     }
   }
 
@@ -220,7 +222,7 @@ Index subspace_width(Index n, Index rank) {
   return std::min(n, (rank + kSpareColumns + 7) / 8 * 8);
 }
 
-Index sketch_width(Index n, Index rank) { return std::min(n, (2 * rank + 10 + 7) / 8 * 8); }
+Index sketch_width(Index n, Index rank) { return std::min(n, 2 * rank + 10); }
 
 SpectralFactor spectral_factor(const Problem& problem, SpectralAccuracy accuracy, Random random) {
   const Index n = problem.M.size();
