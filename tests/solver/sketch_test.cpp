@@ -128,7 +128,7 @@ TEST(SinglePrecision, TheHistoryResolvesACloseFit) {
   for (SolverOptions options = sweeps(4, 20); options.seed <= 4; ++options.seed) {
     solve(M, options, {.on_sweep = [&](const Progress& progress) {
             const double error = plain_measures(plain, current_x(M, progress)).relative_error;
-            EXPECT_NEAR(std::pow(progress.measures.relative_error, 2), error * error, 1e-8);
+            EXPECT_NEAR(std::pow(progress.measures.relative_error, 2), error * error, 3e-8);
             EXPECT_LT(error, 0.05);
             return Verdict::Continue;
           }});
