@@ -51,6 +51,12 @@ class RowArray {
   RowArray slice(Index first, Index count) const;
   /// A copy with memory of its own.
   RowArray clone(Precision precision) const;
+  /// A copy of the listed rows.
+  RowArray picked(RowList rows) const {
+    RowArray copy(std::ssize(rows), columns_, precision_);
+    copy.gather(*this, rows);
+    return copy;
+  }
   /// To a row-major array without padding, times `factor`.
   void copy_to(double* values, double factor = 1) const;
   /// Overwrites the first rows with all of `source`, which may be in the other precision.

@@ -1,5 +1,7 @@
 #include "matrix/exchange/block_exchange.hpp"
 
+#include <stdexcept>
+
 #include "kernels/row_operations.hpp"
 
 namespace symnmf {
@@ -10,11 +12,8 @@ BlockExchange::BlockExchange(const RowBlock& M, Index rank,
       own_X_(allgather_ ? allgather_->X().slice(M.first_row(), M.local_rows())
                         : RowArray(M.local_rows(), rank, M.precision())) {}
 
-void BlockExchange::multiply_rows(const ListedRows& V, RowArray& Z) {
-  const RowArray whole(Z.rows(), Z.columns(), Z.precision());
-  for (Index m = 0; m < V.size(); ++m)
-    copy_row(V.bytes(m), whole.row_bytes(), whole.bytes(V.rows[m]));
-  multiply(whole, Z);
+void BlockExchange::multiply_rows(const ListedRows& /*V*/, RowArray& /*Z*/) {
+  throw std::logic_error("only a dense M is multiplied by sampled rows");
 }
 
 void BlockExchange::refresh(RowArray& Y) {

@@ -22,7 +22,7 @@ class BlockExchange {
 
   /// Z = MV. Both may be in double though M is not. Unless M is sparse, Z may be V.
   virtual void multiply(const RowArray& V, RowArray& Z) = 0;
-  /// The same for a V that is zero but in the listed rows, which a dense M reads alone.
+  /// The same for a V that is zero but in the listed rows. Only a dense M has it.
   virtual void multiply_rows(const ListedRows& V, RowArray& Z);
   /// Must follow a change of the entries of M.
   virtual void reload() {}

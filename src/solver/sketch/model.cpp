@@ -18,12 +18,6 @@ constexpr double kLeastCosine = 0.3;
 /// Directions that hold less of D, or whose values differ by less, are left to rounding.
 constexpr double kRounding = 1e-5;
 
-RowArray gathered(const RowArray& source, RowList rows) {
-  RowArray copy(source.rows(), source.columns(), source.precision());
-  copy.gather(source, rows);
-  return copy;
-}
-
 }  // namespace
 
 Model::Model(const Problem& problem, const RowArray& B, Random random)
@@ -34,7 +28,8 @@ Model::Model(const Problem& problem, const RowArray& B, Random random)
       places_(B.rows()),
       X_(B.rows(), problem.rank, problem.precision),
       Y_(B.rows(), problem.rank, problem.precision),
-      last_moves_(B.rows(), problem.rank, problem.precision) {
+      last_moves_(B.rows(), problem.rank, problem.precision),
+      all_columns_(to_array(RowMatrix::Ones(1, problem.rank), problem.precision)) {
   schedule_.begin_sweep(0);
   for (int round = 0; round < schedule_.count(); ++round) {
     for (const std::int32_t i : schedule_.own_rows(round)) {
@@ -45,11 +40,10 @@ Model::Model(const Problem& problem, const RowArray& B, Random random)
     round_starts_.push_back(std::ssize(row_at_));
   }
   std::iota(places_.begin(), places_.end(), 0);
-  B_ = gathered(B, row_at_);
+  B_ = B.picked(row_at_);
 }
 
 void Model::propose(int round) {
-  const Index r = problem_.rank;
   const RowArray B = of_round(B_, round);
   RowArray Y = of_round(Y_, round);
   multiply_small(B, to_array(pending_[round], problem_.precision), Y, true);
@@ -63,7 +57,7 @@ void Model::propose(int round) {
                       .diagonal = diagonal_,
                       .G = to_array(regularised_gram(problem_, G_), problem_.precision),
                       .shift = problem_.l1 / 4,
-                      .mask = to_array(RowMatrix::Ones(1, r), problem_.precision),
+                      .mask = all_columns_,
                       .last_moves = last_moves_,
                       .momentum = schedule_.momentum(round)},
                      RowList(places_).subspan(round_starts_[round], B.rows()));
@@ -115,7 +109,7 @@ Model::Descent Model::descend(const Iterate& from, double share) {
     best = std::max(best, gain);
     if (gain <= share * best) break;
   }
-  return {gathered(X_, place_of_), total};
+  return {X_.picked(place_of_), total};
 }
 
 /// With R = M − BBᵀ, B gains the columns RD(DᵀRD)^-½, as in a block SR1 update.
@@ -123,8 +117,8 @@ void Model::learn(const RowArray& D, const RowArray& MD, Index most_columns) {
   const Index width = B_.columns();
   if (width >= most_columns) return;
   const Communicator& comm = problem_.comm;
-  const RowArray V = gathered(D, row_at_);
-  RowArray RV = gathered(MD, row_at_);
+  const RowArray V = D.picked(row_at_);
+  RowArray RV = MD.picked(row_at_);
   multiply_small(B_, to_array(cross_product(comm, B_, V), problem_.precision, -1), RV, true);
   const RitzPairs pairs =
       rayleigh_ritz(cross_product(comm, V, V, Shape::Symmetric),
@@ -148,8 +142,8 @@ void Model::learn(const RowArray& D, const RowArray& MD, Index most_columns) {
 
 void Model::save(Snapshot& snapshot) const {
   schedule_.save(snapshot);
-  snapshot.rows["model"] = to_matrix(gathered(B_, place_of_), problem_.x_scale);
-  snapshot.rows["last_moves"] = to_matrix(gathered(last_moves_, place_of_), problem_.x_scale);
+  snapshot.rows["model"] = to_matrix(B_.picked(place_of_), problem_.x_scale);
+  snapshot.rows["last_moves"] = to_matrix(last_moves_.picked(place_of_), problem_.x_scale);
 }
 
 Model Model::restore(const Problem& problem, const Snapshot& snapshot, Random random) {

@@ -49,7 +49,7 @@ class Model {
   std::vector<std::int32_t> places_;  ///< 0, 1, 2 and so on.
   std::vector<Index> round_starts_{0};
   std::vector<double> diagonal_;
-  RowArray B_, X_, Y_, last_moves_;
+  RowArray B_, X_, Y_, last_moves_, all_columns_;
   RowMatrix G_;
   /// For each round, BᵀD for the moves D that its rows of Y have not taken in yet.
   std::vector<RowMatrix> pending_;

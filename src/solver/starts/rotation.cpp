@@ -60,11 +60,7 @@ class RowSampler {
     return rows;
   }
 
-  RowMatrix gather(RowList rows) const {
-    RowArray sample(std::ssize(rows), B_.columns(), B_.precision());
-    sample.gather(B_, rows);
-    return to_matrix(sample);
-  }
+  RowMatrix gather(RowList rows) const { return to_matrix(B_.picked(rows)); }
 
   const Problem& problem_;
   const RowArray& B_;

@@ -135,7 +135,9 @@ std::unique_ptr<Engine> Starts::make(int restart, Random sweeps) {
     filling->fill_with_means();
     problem_.exchange().reload();
   }
-  if (problem_.options.sketch == true && !std::exchange(has_sketched_, true))
+  const bool is_only_measured =
+      restart == 0 && given_ != nullptr && problem_.options.max_sweeps == 0;
+  if (problem_.options.sketch == true && !is_only_measured && !std::exchange(has_sketched_, true))
     problem_.sketch = make_sketch(problem_, stream(problem_.options, Purpose::Eigenvectors));
   const bool is_given = restart == 0 && sparse_given_ != nullptr;
   if (!is_given && (problem_.options.init != Init::Local || (restart == 0 && given_ != nullptr))) {

@@ -135,9 +135,7 @@ class Subspace {
         if (random.uniform(problem_.M.first_row() + i) < of_step) rows.push_back(i);
       }
       if (step > 1) orthonormalise();
-      RowArray sample(std::ssize(rows), width_, problem_.precision);
-      sample.gather(V_, rows);
-      problem_.exchange().multiply_rows({rows, sample}, Z_);
+      problem_.exchange().multiply_rows({rows, V_.picked(rows)}, Z_);
       problem_.passes += of_step;
     }
   }
