@@ -31,6 +31,14 @@ def test_the_figures_describe_x(M):
     assert "converged" in repr(result)
 
 
+def test_a_sketch_needs_fewer_passes_for_the_same_error():
+    rng = np.random.default_rng(1)
+    A = rng.normal(size=(400, 30)) * 0.9 ** np.arange(30) + 0.3
+    on, off = (symnmf.solve(A @ A.T, 4, sketch=sketch) for sketch in (True, "off"))
+    assert on.settings["sketch"] == "on" and on.passes < off.passes / 2
+    assert on.relative_error < 1.001 * off.relative_error
+
+
 @pytest.mark.parametrize(
     "convert",
     [
