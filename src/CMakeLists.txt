@@ -12,7 +12,7 @@ target_compile_options(symnmf_decompositions PRIVATE $<$<CONFIG:Release>:-O2>)
 symnmf_spare_from_sanitizers(symnmf_decompositions)
 symnmf_add_layer(graph symnmf_matrix)
 symnmf_add_layer(solver symnmf_graph symnmf_decompositions symnmf_options)
-symnmf_add_layer(similarity symnmf_matrix)
+symnmf_add_layer(similarity symnmf_matrix symnmf_decompositions)
 symnmf_add_layer(generators symnmf_similarity)
 symnmf_add_layer(cluster symnmf_solver symnmf_similarity)
 symnmf_add_layer(job symnmf_cluster symnmf_generators)
@@ -23,7 +23,7 @@ symnmf_add_public_library(serial job)
 symnmf_add_public_library(symnmf job)
 
 if(SYMNMF_BUILD_PROGRAM)
-  symnmf_add_layer(io symnmf_matrix HDF5::HDF5 ZLIB::ZLIB PkgConfig::libzip PkgConfig::liblzf EXPAT::EXPAT
+  symnmf_add_layer(io symnmf_graph HDF5::HDF5 ZLIB::ZLIB PkgConfig::libzip PkgConfig::liblzf EXPAT::EXPAT
     $<TARGET_NAME_IF_EXISTS:MPI::MPI_CXX> $<BUILD_INTERFACE:FastFloat::fast_float>)
   target_compile_definitions(symnmf_io PRIVATE SYMNMF_VERSION="${PROJECT_VERSION}")
   symnmf_add_layer(ordering symnmf_matrix)

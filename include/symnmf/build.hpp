@@ -12,7 +12,7 @@ namespace symnmf {
 
 /// With `None` the input is M. Otherwise its rows are samples A: `Gram` is AAᵀ, `Cosine` the same
 /// on unit rows, and `Gaussian` the self-tuning kernel. `Knn` keeps each sample's nearest.
-/// `Correlation` is Pearson's, between the rows.
+/// `Correlation` is Pearson's, between the rows. `Auto` is the `Knn` that suits the features.
 enum class Similarity {
   None,
   Gram,
@@ -21,8 +21,13 @@ enum class Similarity {
   KnnGaussian,
   KnnCosine,
   Correlation,
-  AbsCorrelation
+  AbsCorrelation,
+  Auto
 };
+
+/// How samples become features. `Scale` gives the columns a common range. `Counts` gives the rows
+/// equal totals, and takes logarithms. `Words` is tf-idf. `Auto` picks one, or none.
+enum class Prepare { Auto, None, Scale, Counts, Words };
 
 /// `Approximate` finds about 96 % of the neighbours of dense samples.
 enum class NeighborSearch { Exact, Approximate };
@@ -58,6 +63,10 @@ struct BuildOptions {
   bool for_clustering = false;
   std::optional<Values> values{};  ///< Similarities, with a warning if they look like none.
   Missing missing = Missing::Refuse;
+  /// `Auto` where the similarity is left to the library; else none, with a warning if the samples
+  /// look unprepared.
+  std::optional<Prepare> prepare{};
+  std::optional<Index> pca{};  ///< Principal components; by default up to 50 of a wide table.
 };
 
 enum class Synthetic {
@@ -82,12 +91,23 @@ struct GenerateOptions {
   int threads = 0;                          ///< 0 for the CPUs that this process has to itself.
 };
 
+/// A preparation as it was fitted. Each vector has a value for every column, or is empty.
+struct Preparation {
+  Prepare kind = Prepare::None;
+  double depth = 0;                     ///< For `Counts`: the total that each row gets.
+  std::vector<double> lows{}, highs{};  ///< For `Scale`: values are clipped to these.
+  std::vector<double> weights{};        ///< For `Scale` and `Words`.
+  std::vector<double> centre{};
+  std::vector<double> axes{};  ///< For each column, its part in each principal component.
+};
+
 /// What relating a new sample to the old ones needs. Each has a value for every row, on process 0,
 /// or is empty if it played no part.
 struct RowScales {
   std::vector<double> widths{};   ///< σᵢ of the Gaussian.
   std::vector<double> degrees{};  ///< The row sums by which M was normalised.
   double shift = 0;               ///< What regularising has added to each.
+  Preparation preparation{};      ///< On every process.
 };
 
 /// Facts about a whole matrix.

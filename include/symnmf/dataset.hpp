@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "symnmf/build.hpp"
+#include "symnmf/checkpoint.hpp"
 #include "symnmf/matrix.hpp"
 
 namespace symnmf {
@@ -52,11 +53,15 @@ class Dataset {
   const std::vector<Index>& classes() const;
   void set_ids(std::vector<std::string> ids);
   void set_classes(std::vector<Index> classes);
+  /// A name for every column of samples, by which `cluster` says what marks each cluster.
+  void set_feature_names(std::vector<std::string> names);
   /// Takes over the rows of `start` as the first X. A checkpoint remembers `name`.
   void set_start(Dataset& start, const std::string& name = "given");
 
   /// Turns the rows into a symmetric M, in blocks of equal work. It can be done once.
   void build(const BuildOptions& options = {});
+  /// The same, but if the run that will be resumed took its samples as they were, so does this.
+  void build(const BuildOptions& options, const Checkpoints& checkpoints);
   /// These describe M, and so follow `build`. The options have a value in each field that applies.
   const BuildOptions& build_options() const;
   bool was_symmetric() const;

@@ -45,10 +45,18 @@ struct NoiseLevels {
 /// A row is in its own cluster, and in every other that has more than this share of its sum.
 inline constexpr double kCommunityShare = 0.2;
 
+/// For an X with this largest entry, from a solve in that precision.
+NoiseLevels noise_levels(double largest_entry, Precision precision);
+
+/// The rows of each overlapping community, ascending.
+std::vector<std::vector<Index>> communities_of(std::span<const Index> labels,
+                                               const SparseRowMatrix& X, NoiseLevels noise);
+
 /// What clustering a graph found, beyond the labels. Its measures are of the positive entries of M,
 /// before that was normalised.
 struct ClusterReport {
   static constexpr Index kCentral = 5;
+  static constexpr Index kMarkers = 5;
   std::vector<double> conductance;  ///< Of each cluster: its cut, over its volume or the rest's.
   /// For each cluster, the names of up to `kCentral` members with the largest entries in its
   /// column; then empty names up to that number. Only on process 0.
@@ -61,6 +69,13 @@ struct ClusterReport {
   /// The nats by which each candidate shortens the description of the graph, which decides among
   /// them. Empty in the files of releases that chose by modularity.
   std::vector<double> rank_savings{};
+  /// Of samples, on process 0: for some rows, the first two principal components and the label.
+  std::vector<double> projection{};
+  /// Of samples with named columns, on process 0: for each cluster the `kMarkers` features that set
+  /// it apart most, padded with empty names, and by how many deviations they exceed the rest's
+  /// mean.
+  std::vector<std::string> markers{};
+  std::vector<double> marker_scores{};
 
   std::vector<std::string> central_of(Index cluster) const {
     std::vector<std::string> names(&central.at(cluster * kCentral),

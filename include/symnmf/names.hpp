@@ -38,7 +38,7 @@ inline constexpr Names<Init, 4> kInits{{{"auto", Init::Auto},
                                         {"random", Init::Random}}};
 inline constexpr Names<Exchange, 2> kExchanges{
     {{"allgather", Exchange::Allgather}, {"neighbors", Exchange::Neighbors}}};
-inline constexpr Names<Similarity, 8> kSimilarities{
+inline constexpr Names<Similarity, 9> kSimilarities{
     {{"none", Similarity::None},
      {"gram", Similarity::Gram},
      {"cosine", Similarity::Cosine},
@@ -46,7 +46,13 @@ inline constexpr Names<Similarity, 8> kSimilarities{
      {"abs-correlation", Similarity::AbsCorrelation},
      {"gaussian", Similarity::Gaussian},
      {"knn-gaussian", Similarity::KnnGaussian},
-     {"knn-cosine", Similarity::KnnCosine}}};
+     {"knn-cosine", Similarity::KnnCosine},
+     {"auto", Similarity::Auto}}};
+inline constexpr Names<Prepare, 5> kPreparations{{{"auto", Prepare::Auto},
+                                                  {"none", Prepare::None},
+                                                  {"scale", Prepare::Scale},
+                                                  {"counts", Prepare::Counts},
+                                                  {"words", Prepare::Words}}};
 inline constexpr Names<Normalize, 3> kNormalizations{{{"none", Normalize::None},
                                                       {"ncut", Normalize::Ncut},
                                                       {"regularized", Normalize::Regularized}}};

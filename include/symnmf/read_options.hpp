@@ -29,6 +29,10 @@ struct ReadOptions {
   /// For distances and p-values, a listed 0 is kept, and of repeated edges the least counts.
   std::optional<Values> values{};
   bool keeps_missing = false;  ///< Leave missing values to `Dataset::build`.
+  /// Which features of a 10x file to take, or "all". Empty for all with a warning, or for gene
+  /// expression if `for_clustering`.
+  std::string feature_type{};
+  bool for_clustering = false;
 };
 
 /// With the fields set that follow from how M will be built.

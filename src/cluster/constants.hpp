@@ -60,6 +60,30 @@ inline constexpr double kHighestMarkup = 1.5;
 /// In a graph made from samples, near rows always share neighbours, so that limit is far higher.
 inline constexpr double kHighestMarkupOfSamples = 100;
 
+/// Samples that spread locally in fewer dimensions than this have enough neighbours in each to show
+/// a density.
+inline constexpr double kFewDimensions = 3.5;
+/// Patches of samples stay apart if the density on their border is under this share of the lower
+/// peak. Chance alone halves it.
+inline constexpr double kValleyOfDensity = 0.37;
+/// The same for the density along a line, which has all their rows to go by.
+inline constexpr double kValleyOnLine = 0.6;
+/// A cut through a round blob of m rows takes more than this over √m of their edges. Only groups
+/// that are joined so widely are tested as wholes, since a line can't part bent shapes.
+inline constexpr double kLeakOfBlob = 0.2;
+/// To keep whole groups apart without a valley, two Gaussians must beat one by this many nats for
+/// each row. The parts of a Gaussian blob don't.
+inline constexpr double kMixtureGain = 0.05;
+/// With more of the edges between them, patches are slivers of a blob, whose tests would mislead.
+inline constexpr double kMostBetweenPatches = 0.4;
+/// Where all patches have merged, up to this many clusters are tested for valleys as wholes.
+inline constexpr Index kMostOverlapping = 8;
+/// With all their rows in view, a shallower valley counts.
+inline constexpr double kValleyOfWholes = 0.8;
+/// So few distinct rows have nearly all others as neighbours. If they repeat, they are the
+/// clusters.
+inline constexpr Index kFewDistinctRows = 8;
+
 /// Each level of the hierarchy has at least this many times the clusters of the one above it.
 inline constexpr Index kLevelRatio = 2;
 

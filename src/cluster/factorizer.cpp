@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "cluster/constants.hpp"
-#include "graph/exact_sums.hpp"
+#include "comm/exact_sums.hpp"
 #include "matrix/make_matrix.hpp"
 #include "matrix/redistribute.hpp"
 #include "similarity/normalize.hpp"

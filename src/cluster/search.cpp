@@ -32,6 +32,7 @@ class ClusterSearch {
       : input_(input),
         options_(options),
         start_(hints.start),
+        is_of_samples_(hints.is_of_samples),
         hooks_(hooks),
         window_{input.graph.comm(), input.graph.first_node(), input.graph.own_nodes(),
                 input.graph.is_small()},
@@ -73,7 +74,9 @@ class ClusterSearch {
       graph_ = std::move(other);
       grown = std::move(rival);
     };
-    if (input_.is_weighted && graph_.entries() / graph_.nodes() < graph_.nodes() / 2)
+    // Between samples, the light edges are those that leap over a gap.
+    if (!is_of_samples_ && input_.is_weighted &&
+        graph_.entries() / graph_.nodes() < graph_.nodes() / 2)
       challenge(Weights::Ignored);
     if (input_.heavy >= kFarHeavier * input_.typical) challenge(Weights::CappedAtHeavy);
     state_.resolution = std::max(grown.fit.resolution, 1.0);
@@ -311,6 +314,7 @@ class ClusterSearch {
   const MatrixGraph& input_;
   const ClusterOptions& options_;
   const NodeLabels* start_;
+  bool is_of_samples_;
   const SearchHooks& hooks_;
   RowWindow window_;
   SearchState state_;

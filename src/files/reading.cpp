@@ -2,6 +2,7 @@
 
 #include "io/file.hpp"
 #include "io/row_order.hpp"
+#include "io/tenx.hpp"
 #include "job/content.hpp"
 #include "matrix/make_matrix.hpp"
 #include "symnmf/files.hpp"
@@ -35,6 +36,7 @@ Dataset read_dataset(const Processes& processes, const std::string& path,
       {{"`dataset`", options.dataset}, {"`precision`", name_of(kPrecisions, options.precision)}});
   Dataset::Content data{.audience = {processes, listener}};
   io::FileTable file = read_matrix_or_samples(processes.comm(), path, options);
+  io::keep_feature_type(processes.comm(), path, options, file);
   data.audience.note(fmt::format("Read {}: {}", path, file.description));
   data.audience.warn(file.warnings);
   processes.on_root([&] { data.order = io::read_row_order(path, file); });
@@ -46,6 +48,8 @@ Dataset read_dataset(const Processes& processes, const std::string& path,
   data.is_edge_list = file.is_edge_list;
   data.description = std::move(file.description);
   data.ids = std::move(file.ids);
+  if (std::ssize(file.feature_names) == data.table.columns)
+    data.feature_names = std::move(file.feature_names);
   return Dataset(std::move(data));
 }
 

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
+#include "comm/exact_sums.hpp"
 #include "graph/contraction.hpp"
-#include "graph/exact_sums.hpp"
 #include "kernels/threads.hpp"
 
 namespace symnmf {

@@ -20,6 +20,8 @@ struct FileTable {
   std::vector<std::string> warnings;  ///< On the root process at least.
   FirstMissing first_missing{};
   std::string values_name{};  ///< Of their column or dataset.
+  /// Of the columns of samples, on the root process; empty if the file has none.
+  std::vector<std::string> feature_names{}, feature_types{};
 };
 
 inline bool has_similarities(const ReadOptions& options) {

@@ -48,6 +48,22 @@ std::vector<Measures> read_history(const Node& root) {
   return history;
 }
 
+void read_samples(const Node& group, Index rank, ClusterReport& report) {
+  const Index markers = group.has("markers") ? rank * ClusterReport::kMarkers : 0;
+  if (group.has("projection")) report.projection = group.at("projection").numbers();
+  if (markers > 0) {
+    report.markers = group.at("markers").strings(markers);
+    report.marker_scores = group.at("marker_scores").numbers();
+  }
+  bool fits = report.projection.size() % 3 == 0 && std::ssize(report.markers) == markers &&
+              std::ssize(report.marker_scores) == markers;
+  for (std::size_t k = 0; k < report.projection.size(); ++k)
+    fits = fits && (k % 3 < 2 ? std::abs(report.projection[k]) < 1e300
+                              : report.projection[k] >= kNoLabel &&
+                                    report.projection[k] < static_cast<double>(rank));
+  if (!fits) throw InputError("it is damaged: its 'samples' don't fit its X");
+}
+
 std::optional<ClusterReport> read_report(const Node& root, Index rank) {
   const std::optional<Node> group = root.find("clusters");
   if (!group) return std::nullopt;
@@ -63,6 +79,8 @@ std::optional<ClusterReport> read_report(const Node& root, Index rank) {
       (!report.rank_savings.empty() && report.rank_savings.size() != report.ranks_tried.size())) {
     throw InputError("it is damaged: its 'clusters' don't fit its X");
   }
+  if (const std::optional<Node> samples = root.find("samples"))
+    read_samples(*samples, rank, report);
   return report;
 }
 
@@ -183,6 +201,11 @@ void write_result(const std::string& path, const Result& result, const FactorRow
     plan.add_vector("clusters/picture", report->picture);
     // Outside the group, in which released Python packages allow no other name.
     plan.add_vector("rank_savings", report->rank_savings);
+    if (!report->projection.empty()) plan.add_vector("samples/projection", report->projection);
+    if (!report->markers.empty()) {
+      plan.add_vector("samples/markers", report->markers);
+      plan.add_vector("samples/marker_scores", report->marker_scores);
+    }
   }
   const std::vector<Index> shape{std::ssize(labels), X.columns};
   std::vector<hdf5::Reservation> arrays;

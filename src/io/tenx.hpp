@@ -9,4 +9,8 @@ namespace symnmf::io {
 std::optional<FileTable> read_tenx(const Communicator& comm, const std::string& path,
                                    const ReadOptions& options);
 
+/// Leaves a table only the features of the type that the options ask for. Collective.
+void keep_feature_type(const Communicator& comm, const std::string& path,
+                       const ReadOptions& options, FileTable& file);
+
 }  // namespace symnmf::io

@@ -5,11 +5,13 @@
 #include <cmath>
 
 #include "cluster/constants.hpp"
+#include "cluster/samples/sample_search.hpp"
 #include "cluster/search.hpp"
 #include "host/resources.hpp"
 #include "job/cluster_report.hpp"
 #include "job/entries.hpp"
 #include "job/findings.hpp"
+#include "job/sample_results.hpp"
 #include "job/watched_solve.hpp"
 #include "kernels/threads.hpp"
 #include "options/settings.hpp"
@@ -69,7 +71,8 @@ SolverOptions options_for_x(const Matrix& M, const ClusterOptions& options, Inde
 Settings identity_of_search(const Job::Content& job, const ClusterOptions& given, RankRange ranks) {
   const auto text = [&](Index most) { return fmt::format("{}:{}", ranks.least, most); };
   const std::string capped = text(std::min(ranks.most, std::max<Index>(200, 2 * ranks.least)));
-  const bool was_capped = given.ranks.most == 0 && option_in_checkpoint(job, "rank") == capped;
+  const bool was_capped = given.ranks.most == 0 &&
+                          options_in_checkpoint(job.audience, job.checkpoints)["rank"] == capped;
   return {{"rank", was_capped ? capped : text(ranks.most)},
           {"resolution", exact(given.resolution)}};
 }
@@ -132,10 +135,11 @@ class ClusterJob {
       return false;
     };
     const std::optional<NodeLabels> start = labels_of_start();
-    Clustering found =
-        find_clusters(job_.graph.value(), options_,
-                      {start ? &*start : nullptr, job_.built.similarity != Similarity::None},
-                      {goes_on, saved ? &*saved : nullptr});
+    const SearchHints hints{start ? &*start : nullptr, job_.built.similarity != Similarity::None};
+    const SearchHooks hooks{goes_on, saved ? &*saved : nullptr};
+    const MatrixGraph& graph = job_.graph.value();
+    Clustering found = job_.space ? find_sample_clusters(graph, *job_.space, options_, hints, hooks)
+                                  : find_clusters(graph, options_, hints, hooks);
     job_.audience.note(fmt::format("Found {} in {}", counted(found.labels().count, "cluster"),
                                    duration(own_seconds())));
     return found;
@@ -174,6 +178,10 @@ class ClusterJob {
                 Solution& solution) const {
     Result& result = solution.result;
     solution.report = report_on(job_, result, clustering, measures);
+    if (job_.space) {
+      fill_in_copies(job_, result);
+      report_on_samples(job_, clustering.labels(), *solution.report);
+    }
     result.options.init = options_.solver.init;
     result.options.restarts = options_.solver.restarts;
     result.options.max_sweeps = options_.solver.max_sweeps;

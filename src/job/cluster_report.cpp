@@ -84,15 +84,26 @@ std::vector<std::string> remarks_on(const Clustering& clustering, RankRange rank
   const Index count = clustering.labels().count;
   const bool was_chosen = ranks.least < ranks.most;
   std::vector<std::string> remarks;
-  if (clustering.structure == Structure::None && (was_chosen || count > 1)) {
+  if (job.space && was_chosen && count == 1) {
+    remarks.push_back(fmt::format(
+        "There is no cluster structure: the samples form one blob, which no valley parts.{}",
+        clustering.levels.size() < 2
+            ? ""
+            : fmt::format(" To cut it all the same, set `rank`, or take the next level, with {} "
+                          "parts, from `levels_out`.",
+                          clustering.levels[1].count)));
+  } else if (clustering.structure == Structure::None && (was_chosen || count > 1)) {
     remarks.push_back(fmt::format(
         "There is no cluster structure{}: chance explains every split that was found, as in a "
         "random graph.",
         count > 1 && job.components.count > 1 ? " within the components" : ""));
   } else if (clustering.structure == Structure::Doubtful && count > 1) {
     remarks.emplace_back(
-        "The clusters are doubtful: they are the best that were found, but a random graph can have "
-        "nearly as good ones.");
+        job.space
+            ? "The clusters are doubtful: they overlap, with only shallow valleys between them."
+            : "The clusters are doubtful: they are the best that were found, but a random graph "
+              "can have "
+              "nearly as good ones.");
   } else if (was_chosen && count < job.M.size() &&
              (count == ranks.most || (count == ranks.least && count > 1))) {
     remarks.push_back(
@@ -101,8 +112,9 @@ std::vector<std::string> remarks_on(const Clustering& clustering, RankRange rank
                     count, ranks.least, ranks.most));
   }
   if (count < ranks.least) {
-    remarks.push_back(fmt::format("There are {}, and not {}, since the other rows have no edges.",
-                                  counted(count, "cluster"), ranks.least));
+    remarks.push_back(fmt::format("There are {}, and not {}, since the other rows {}.",
+                                  counted(count, "cluster"), ranks.least,
+                                  job.space ? "are copies, or have no edges" : "have no edges"));
   }
   return remarks;
 }

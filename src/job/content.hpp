@@ -9,6 +9,7 @@
 #include "matrix/fingerprint.hpp"
 #include "matrix/missing.hpp"
 #include "matrix/row_order.hpp"
+#include "similarity/sample_space.hpp"
 #include "solver/plan.hpp"
 #include "symnmf/job.hpp"
 
@@ -44,6 +45,7 @@ struct Dataset::Content {
   std::vector<std::string> ids{};
   std::vector<Index> classes{};
   RowOrder order{};
+  std::vector<std::string> feature_names{};
 
   std::optional<Table> start{};  ///< In double; dense, unless it has many columns.
   std::string start_name{};
@@ -54,6 +56,8 @@ struct Dataset::Content {
   RowScales scales{};
   std::optional<double> recall{};  ///< Of an approximate neighbour search.
   std::optional<Table> graph{};
+  std::optional<SampleSpace> space{};
+  bool is_prepared_unasked = false;
   FirstMissing first_missing{};  ///< Before `build`.
   SparseRows missing{};          ///< After it; see `BuiltMatrix`.
   std::string encoding{};        ///< That the input was read in.
@@ -81,6 +85,9 @@ struct Job::Content {
   // For clustering.
   std::optional<MatrixGraph> graph{};
   double degree_shift = 0;
+  std::optional<SampleSpace> space{};
+  bool is_prepared_unasked = false;
+  std::vector<std::string> feature_names{};  ///< On the root process.
 
   /// See `Job::peak_bytes`. `before_solve` is what an earlier step takes on this process.
   double peak_bytes(const SolverOptions& resolved, GivenStart given, bool reads_start,

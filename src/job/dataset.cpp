@@ -3,11 +3,14 @@
 #include "generators/generate.hpp"
 #include "graph/components.hpp"
 #include "job/content.hpp"
+#include "job/watched_solve.hpp"
 #include "matrix/redistribute.hpp"
 #include "matrix/statistics.hpp"
+#include "matrix/storage_choice.hpp"
 #include "matrix/wrap.hpp"
 #include "options/settings.hpp"
 #include "similarity/build.hpp"
+#include "similarity/prepare/preparation.hpp"
 #include "solver/plan.hpp"
 #include "symnmf/names.hpp"
 #include "symnmf/text.hpp"
@@ -41,6 +44,9 @@ void tell_of_choices(const Audience& audience, const BuildOptions& given,
   std::vector<std::string> choices;
   if (given.similarity != used.similarity)
     choices.push_back("`similarity=" + name_of(kSimilarities, used.similarity) + "`");
+  if (given.prepare != used.prepare)
+    choices.push_back("`prepare=" + name_of(kPreparations, used.prepare) + "`");
+  if (given.pca != used.pca) choices.push_back("`pca=" + exact(used.pca) + "`");
   if (given.neighbors != used.neighbors)
     choices.push_back("`neighbors=" + exact(used.neighbors) + "`");
   if (given.neighbor_search != used.neighbor_search)
@@ -130,6 +136,16 @@ void Dataset::set_classes(std::vector<Index> classes) {
   keep_on_root(*content_, "classes", classes, content_->classes);
 }
 
+void Dataset::set_feature_names(std::vector<std::string> names) {
+  content_->audience.processes.on_root([&] {
+    if (!names.empty() && std::ssize(names) != content_->table.columns) {
+      throw InputError(
+          fmt::format("there are {} names for {} features", names.size(), content_->table.columns));
+    }
+    content_->feature_names = std::move(names);
+  });
+}
+
 void Dataset::set_start(Dataset& given, const std::string& name) {
   Table start = std::exchange(given.content_->table, {});
   refuse_missing(content_->audience.comm(), start, given.content_->first_missing, false, false);
@@ -155,7 +171,13 @@ void Dataset::build(const BuildOptions& options) {
       [&](const std::string& step, double done) {
         audience.progress(fmt::format("{}: {}%", step, static_cast<int>(100 * done)));
       },
-      content_->first_missing);
+      content_->first_missing, audience.comm().any(!content_->feature_names.empty()));
+  if (const std::string steps = describe_preparation(built.options); !steps.empty())
+    audience.note(steps);
+  if (built.space && built.space->skips_copies) {
+    audience.note(fmt::format("Of {} samples, {} are distinct; copies go with their originals",
+                              built.table.rows(), built.space->distinct));
+  }
   if (built.missing_count > 0) {
     audience.note(fmt::format("{} {}",
                               options.missing == Missing::Skip ? "Skipping" : "Taking 0 for",
@@ -173,7 +195,26 @@ void Dataset::build(const BuildOptions& options) {
         "The approximate search found {:.1f}% of the true neighbours of a sample of rows",
         100 * *built.recall));
   content_->graph = std::move(built.graph);
+  content_->space = std::move(built.space);
+  content_->is_prepared_unasked =
+      options.similarity == Similarity::None && !options.prepare && !options.pca;
   if (options.for_clustering) tell_of_choices(audience, options, built.options);
+}
+
+void Dataset::build(const BuildOptions& options, const Checkpoints& checkpoints) {
+  const Audience& audience = content_->audience;
+  require_same_options(audience.comm(), options);
+  require_same_use(audience, checkpoints);
+  const bool would_prepare =
+      !content_->built && options.for_clustering && chooses_similarity(options, content_->table) &&
+      options.prepare.value_or(Prepare::Auto) == Prepare::Auto && !options.pca;
+  const Settings saved = would_prepare ? options_in_checkpoint(audience, checkpoints) : Settings();
+  if (saved.empty() || saved.contains("prepare")) return build(options);
+  BuildOptions as_before = options;
+  as_before.prepare.reset();
+  as_before.similarity = suits_sparse(audience.comm(), content_->table) ? Similarity::KnnCosine
+                                                                        : Similarity::KnnGaussian;
+  build(as_before);
 }
 
 Statistics Dataset::statistics() const {

@@ -13,7 +13,7 @@ std::string counted_are(Index count, const std::string& noun) {
   return counted(count, noun) + (count == 1 ? " is" : " are");
 }
 
-std::string on_components(const Job::Content& job, Index rank, Index on_crumbs) {
+std::string on_components(const Job::Content& job, Index rank, Index on_crumbs, bool clusters_all) {
   const Components& components = job.components;
   const std::string largest = counted(components.largest, "row");
   if (on_crumbs > 0 && !job.graph) {
@@ -25,6 +25,7 @@ std::string on_components(const Job::Content& job, Index rank, Index on_crumbs) 
         job.built.normalize == Normalize::Regularized ? "a larger `regularization`"
                                                       : "`normalize=regularized`");
   }
+  if (job.space && clusters_all) return "";
   // No rank would give `cluster` a label for an isolated row.
   if (components.count - (job.graph ? components.isolated : 0) <= rank) return "";
   return fmt::format(
@@ -52,7 +53,7 @@ std::vector<std::string> diagnose(const Job::Content& job, const SolverOptions& 
         counted_are(clusters.empty_clusters, "cluster"),
         is_regularised ? "a weaker `l1` or `l1_squared`." : "a smaller `rank`, or `restarts`."));
   }
-  remarks.push_back(on_components(job, options.rank, on_crumbs));
+  remarks.push_back(on_components(job, options.rank, on_crumbs, clusters.unassigned == 0));
   std::erase(remarks, "");
   return remarks;
 }

@@ -28,9 +28,7 @@ RowMatrix own_rows(const Communicator& comm, Table table, const Partition& parti
 Job::Job(Dataset dataset, Checkpoints checkpoints) {
   Dataset::Content& data = dataset.content();
   const Communicator& comm = data.audience.comm();
-  data.audience.processes.require_same(
-      {{"the use of `checkpoint`", checkpoints.store ? "yes" : "no"},
-       {"`resume`", checkpoints.resume ? "yes" : "no"}});
+  require_same_use(data.audience, checkpoints);
   if (!(checkpoints.period >= 0)) {
     throw InputError(
         fmt::format("`checkpoint_every` is {}, but must be 0 or more seconds", checkpoints.period));
@@ -50,8 +48,11 @@ Job::Job(Dataset dataset, Checkpoints checkpoints) {
   std::optional<MatrixGraph> graph;
   if (data.graph) comm.together([&] { graph = graph_of(comm, std::move(*data.graph)); });
   std::vector<std::int32_t> component_of;
-  const Components found =
-      connected_components(comm, data.table, data.is_factored(), &component_of);
+  Components found = connected_components(comm, data.table, data.is_factored(), &component_of);
+  if (data.space && data.space->skips_copies) {
+    found.count -= data.table.rows() - data.space->distinct;
+    found.isolated -= data.table.rows() - data.space->distinct;
+  }
   const Fingerprint print =
       checkpoints.store ? fingerprint(comm, data.table, precision) : Fingerprint();
   const Matrix M = make_matrix(comm, std::move(data.table), data.is_factored(), precision,
@@ -74,6 +75,9 @@ Job::Job(Dataset dataset, Checkpoints checkpoints) {
   content_->recall = data.recall;
   content_->graph = std::move(graph);
   content_->degree_shift = data.scales.shift;
+  content_->space = std::move(data.space);
+  content_->is_prepared_unasked = data.is_prepared_unasked;
+  content_->feature_names = std::move(data.feature_names);
 }
 
 const Matrix& Job::matrix() const { return content_->M; }
@@ -83,14 +87,13 @@ double Job::load_seconds() const { return content_->load_seconds; }
 Solution Job::solve(const SolverOptions& options, const Watch& watch) const {
   const Hooks start = content_->start_hooks();
   SolverOptions resolved = checked_options(*content_, options, start);
+  Settings saved = options_in_checkpoint(content_->audience, content_->checkpoints);
   // Earlier releases chose the spectral start more often and had no sketch, and their checkpoints
   // say so.
-  if (options.init == Init::Auto && resolved.init == Init::Local &&
-      option_in_checkpoint(*content_, "init") == "spectral")
+  if (options.init == Init::Auto && resolved.init == Init::Local && saved["init"] == "spectral")
     resolved.init = Init::Spectral;
-  if (!options.sketch && resolved.sketch == true &&
-      !option_in_checkpoint(*content_, "algorithm").empty())
-    resolved.sketch = option_in_checkpoint(*content_, "sketch") == "on";
+  if (!options.sketch && resolved.sketch == true && saved.contains("algorithm"))
+    resolved.sketch = saved["sketch"] == "on";
   Watcher watcher(*content_, watch, resolved);
   content_->audience.note(fmt::format("Solving for r = {} {}", resolved.rank, watcher.manner()));
   Solution solution;

@@ -11,10 +11,6 @@
 namespace symnmf {
 namespace {
 
-/// Against the largest entry of X.
-constexpr double kNoiseInDouble = 1e-13;
-constexpr double kNoiseInSingle = 1e-6;
-constexpr double kUnconverged = 1e-4;
 /// A component has a cluster if it holds this share of what the leading component holds of it.
 constexpr double kLeastShare = 0.01;
 constexpr std::int32_t kFar = -2;  ///< To be labelled by its neighbours.
@@ -67,8 +63,7 @@ Peaks::Peaks(const Job::Content& job, const Result& result)
   for (Index i = 0; i < job.M.local_rows(); ++i)
     std::tie(values[i], columns[i]) = peak_of_x(result, first + i);
   const double largest = job.audience.comm().max(values.empty() ? 0 : std::ranges::max(values));
-  noise = {largest * (job.M.precision() == Precision::Double ? kNoiseInDouble : kNoiseInSingle),
-           largest * kUnconverged};
+  noise = noise_levels(largest, job.M.precision());
   for (std::size_t i = 0; i < values.size(); ++i) {
     if (values[i] <= noise.rounding) columns[i] = -1;
   }

@@ -8,6 +8,7 @@
 #include "job/checkpoints.hpp"
 #include "matrix/filling.hpp"
 #include "options/settings.hpp"
+#include "similarity/similarity_kinds.hpp"
 #include "solver/arguments.hpp"
 #include "solver/plan.hpp"
 #include "symnmf/names.hpp"
@@ -34,6 +35,7 @@ CheckpointIdentity identity_of(const Job::Content& job, const SolverOptions& res
   options["precision"] = name_of(kPrecisions, job.M.precision());
   if (const Filling* filling = job.M.block().filling())
     options["missing"] = "skip, for " + counted(filling->count(), "value");
+  if (skips_copies(job.built)) options["prepare"] = name_of(kPreparations, job.built.prepare);
   if (resolved.sketch != true) options.erase("sketch");  // Not all checkpoints name it.
   std::erase_if(options, [](const auto& option) { return option.second.empty(); });
   return {options, job.fingerprint};
@@ -47,6 +49,15 @@ std::optional<Snapshot> open_checkpoint(const Job::Content& job,
     if (store.exists())
       audience.warn(store.name() + " will be replaced; to continue from it, add `resume`");
     return std::nullopt;
+  }
+  if (identity.options.contains("prepare") && job.is_prepared_unasked) {
+    const Settings saved = options_in_checkpoint(audience, job.checkpoints);
+    if (!saved.empty() && !saved.contains("prepare")) {
+      audience.warn("starting afresh, since " + store.name() +
+                    " is of samples that weren't prepared; to go on from it, pass the checkpoints "
+                    "to Dataset::build");
+      return std::nullopt;
+    }
   }
   std::optional<Snapshot> resumed =
       load_checkpoint(audience.comm(), store, identity, job.M.local_rows());
@@ -66,14 +77,19 @@ SolverOptions checked_options(const Job::Content& job, const SolverOptions& opti
   return resolved;
 }
 
-std::string option_in_checkpoint(const Job::Content& job, const std::string& name) {
-  const Checkpoints& saving = job.checkpoints;
-  std::string text;
-  if (!saving.store || !saving.resume) return text;
-  job.audience.processes.on_root([&] {
-    if (saving.store->exists()) text = saving.store->read(0, 0).options[name];
+void require_same_use(const Audience& audience, const Checkpoints& checkpoints) {
+  audience.processes.require_same({{"the use of `checkpoint`", checkpoints.store ? "yes" : "no"},
+                                   {"`resume`", checkpoints.resume ? "yes" : "no"}});
+}
+
+Settings options_in_checkpoint(const Audience& audience, const Checkpoints& saving) {
+  Settings options;
+  if (!saving.store || !saving.resume) return options;
+  audience.comm().agree([&] {
+    if (saving.store->exists()) options = saving.store->read(0, 0).options;
   });
-  return job.audience.processes.broadcast(text);
+  if (audience.comm().any(options.empty())) options.clear();
+  return options;
 }
 
 Watcher::Watcher(const Job::Content& job, const Watch& watch, const SolverOptions& resolved,

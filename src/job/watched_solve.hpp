@@ -9,9 +9,11 @@ namespace symnmf {
 SolverOptions checked_options(const Job::Content& job, const SolverOptions& options,
                               const Hooks& hooks);
 
-/// The text of an option in the checkpoint that the job resumes; empty if there is none.
-/// Collective.
-std::string option_in_checkpoint(const Job::Content& job, const std::string& name);
+/// Throws InputError unless all processes use checkpoints alike. Collective.
+void require_same_use(const Audience& audience, const Checkpoints& checkpoints);
+
+/// Those of the checkpoint that will be resumed; none if there is none. Collective.
+Settings options_in_checkpoint(const Audience& audience, const Checkpoints& saving);
 
 /// Runs the solves of one command, with its checkpoints and its progress. A solve stops early if
 /// the watch asks, or if a checkpoint can't be written. All that isn't const is collective.

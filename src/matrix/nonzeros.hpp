@@ -24,6 +24,16 @@ void for_each_nonzero(const Table& table, Index i, Visit&& visit) {
   }
 }
 
+/// The same with the zeros of a dense row, which is faster where they do no harm.
+template <class Visit>
+void for_each_stored(const Table& table, Index i, Visit&& visit) {
+  if (!table.is_dense()) return for_each_nonzero(table, i, visit);
+  table.dense().visit([&](const auto* data) {
+    const auto* row = data + i * table.columns;
+    for (Index j = 0; j < table.columns; ++j) visit(j, double{row[j]});
+  });
+}
+
 /// Calls `visit(column, a, b)` for each column in which row i of A or row j of B has a nonzero.
 template <class Visit>
 void for_each_in_either(const SparseRows& A, Index i, const SparseRows& B, Index j, Visit&& visit) {

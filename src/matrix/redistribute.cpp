@@ -266,6 +266,27 @@ Table copy_of(const Communicator& comm, const Table& table) {
   return copy;
 }
 
+Table select_rows(const Communicator& comm, const Table& table, std::span<const std::int32_t> own) {
+  const Partition blocks = comm.partition_of(std::ssize(own));
+  if (table.is_dense()) {
+    Table some = allocate_dense(comm, blocks, table.columns, table.dense().precision());
+    std::vector<double> row(table.columns);
+    for (Index k = 0; k < std::ssize(own); ++k) {
+      table.dense().read(own[k], 0, row);
+      some.dense().write(k, 0, row);
+    }
+    return some;
+  }
+  Index nonzeros = 0;
+  for (const Index i : own) nonzeros += count_nonzeros(table, i);
+  Table some = allocate_sparse(comm, blocks, table.columns, nonzeros);
+  for (const Index i : own) {
+    for_each_nonzero(table, i, [&](Index j, double value) { some.sparse().append(j, value); });
+    some.sparse().end_row();
+  }
+  return some;
+}
+
 Table to_dense(const Communicator& comm, Table table, Precision precision) {
   if (table.is_dense() && table.dense().precision() == precision) return table;
   Table result = allocate_dense(comm, table.partition, table.columns, precision);

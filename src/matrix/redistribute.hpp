@@ -36,6 +36,8 @@ Table transpose(const Communicator& comm, const Table& table, const Partition& p
 Table repartition(const Communicator& comm, Table table, const Partition& partition);
 
 Table copy_of(const Communicator& comm, const Table& table);
+/// A table of the listed own rows, which stay with their process.
+Table select_rows(const Communicator& comm, const Table& table, std::span<const std::int32_t> own);
 
 /// Each returns its argument if it already has that form.
 Table to_dense(const Communicator& comm, Table table, Precision precision);

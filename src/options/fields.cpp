@@ -49,7 +49,15 @@ std::vector<Field> fields_of(BuildOptions& o) {
        "With none, INPUT is M. Otherwise its rows are samples A: gram is A A', and cosine the same "
        "on unit rows; correlation is Pearson's, and abs-correlation its magnitude; gaussian is the "
        "self-tuning kernel; knn-* keeps a pair if either is among "
-       "the other's K nearest. Default: none; cluster takes knn-* for a table that isn't square."},
+       "the other's K nearest; auto is the knn-* that suits them. Default: none; cluster takes "
+       "auto for a table that isn't square."},
+      {"prepare", choice(o.prepare, kPreparations), kInput | kInResult,
+       "How samples become features. scale gives the columns a common range; counts, as of cells, "
+       "get equal totals and logarithms; words get tf-idf; auto picks from the table. Default: "
+       "auto with --similarity auto, else none."},
+      {"pca", plain(o.pca, "K"), kInput | kInResult,
+       "Keep K principal components of the samples; 0 for no reduction. Default: up to 50 of a "
+       "wider table that is prepared, unless its rows are short, like documents."},
       {"neighbors", plain(o.neighbors, "K"), kInput | kInResult,
        "For knn-*. Default: floor(log2 n) + 1."},
       {"neighbor-search", choice(o.neighbor_search, kNeighborSearches), kInput | kInResult,

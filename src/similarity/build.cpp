@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
-#include <bit>
 #include <cmath>
 
 #include "host/resources.hpp"
+#include "kernels/threads.hpp"
 #include "matrix/nonzeros.hpp"
 #include "matrix/redistribute.hpp"
 #include "matrix/storage_choice.hpp"
@@ -13,23 +13,15 @@
 #include "similarity/expand.hpp"
 #include "similarity/given_matrix.hpp"
 #include "similarity/graphs.hpp"
-#include "similarity/neighbors.hpp"
 #include "similarity/normalize.hpp"
+#include "similarity/prepare/preparation.hpp"
+#include "similarity/sample_graph.hpp"
+#include "similarity/similarity_kinds.hpp"
 #include "symnmf/read_options.hpp"
 
 namespace symnmf {
 namespace {
 
-bool is_gram(Similarity kind) {
-  return kind == Similarity::Gram || kind == Similarity::Cosine || kind == Similarity::Correlation;
-}
-bool is_correlation(Similarity kind) {
-  return kind == Similarity::Correlation || kind == Similarity::AbsCorrelation;
-}
-bool is_knn(Similarity kind) {
-  return kind == Similarity::KnnGaussian || kind == Similarity::KnnCosine;
-}
-bool is_graph(Similarity kind) { return kind == Similarity::Gaussian || is_knn(kind); }
 bool is_converted(const BuildOptions& options) {
   return options.values.value_or(Values::Similarity) != Values::Similarity;
 }
@@ -57,23 +49,25 @@ void check_shape(const Table& input, Similarity similarity) {
   }
 }
 
-Index resolve_neighbors(std::optional<Index> chosen, Index n) {
-  const auto log2_plus_1 = static_cast<Index>(std::bit_width(static_cast<std::uint64_t>(n)));
-  const Index neighbors = chosen.value_or(std::min(log2_plus_1, n - 1));
-  if (neighbors < 1 || neighbors >= n) {
-    throw InputError(
-        fmt::format("`neighbors` is {}, but must be from 1 to {}, the number of other samples",
-                    neighbors, n - 1));
-  }
-  return neighbors;
+/// Whether the options say that the rows are samples, without saying how they are compared.
+bool implies_samples(const BuildOptions& options) {
+  return options.prepare.value_or(Prepare::Auto) == Prepare::Auto ? options.pca > 0
+                                                                  : prepares(options);
 }
 
 /// Fills in the defaults, except the storage, which depends on M.
 BuildOptions resolve(BuildOptions options, const Table& input) {
+  if (chooses_similarity(options, input)) options.similarity = Similarity::Auto;
+  if (options.similarity == Similarity::Auto)
+    options.prepare = options.prepare.value_or(Prepare::Auto);
+  if (options.pca && *options.pca < 0)
+    throw InputError(fmt::format("`pca` is {}, but must be 0 or more", *options.pca));
+  if (options.similarity == Similarity::None) {
+    options.prepare.reset();
+    options.pca.reset();
+  }
   check_shape(input, options.similarity);
-  if (is_knn(options.similarity)) {
-    options.neighbors = resolve_neighbors(options.neighbors, input.rows());
-  } else if (options.neighbors || options.neighbor_search) {
+  if (!is_knn(options.similarity) && (options.neighbors || options.neighbor_search)) {
     throw InputError(fmt::format("{} applies only to `similarity=knn-gaussian` and knn-cosine",
                                  options.neighbors ? "`neighbors`" : "`neighbor_search`"));
   }
@@ -124,22 +118,10 @@ class Builder {
         options_(built.options),
         even_(Partition::by_shares(table_.rows(), comm.processes(), options_.shares)) {}
 
-  /// Their values choose the samples' form, so that M doesn't depend on the file's format.
-  void prepare_samples() {
+  void prepare_samples(bool has_feature_names) {
     // Repeated entries of a sparse file are added up, and may overflow.
     if (!table_.is_dense()) check_range(largest_magnitude(comm_, table_), Precision::Double);
-    const Precision precision = table_.is_dense() ? table_.dense().precision() : Precision::Double;
-    const bool is_centred = is_correlation(options_.similarity);
-    convert(!is_centred && suits_sparse(comm_, table_) ? Storage::Sparse : Storage::Dense,
-            is_centred ? Precision::Double : precision);
-    table_ = repartition(comm_, std::move(table_), even_);
-    if (is_centred) {
-      centre_rows(table_);
-      warn(normalize_rows(comm_, table_), "constant, and so correlated with nothing");
-    }
-    if (options_.similarity == Similarity::Cosine || options_.similarity == Similarity::KnnCosine) {
-      warn(normalize_rows(comm_, table_), "all zero, and so similar to nothing");
-    }
+    comm_.together([&] { make_features(comm_, built_, even_, has_feature_names); });
   }
 
   void make_gram() {
@@ -160,16 +142,12 @@ class Builder {
   }
 
   void make_graph() {
-    const Index neighbors = options_.neighbors.value_or(0);
-    const NeighborSearch search =
-        is_knn(options_.similarity) ? choose_search() : NeighborSearch::Exact;
-    const Pass finding = pass("finding neighbours");
-    SimilarityGraph graph =
-        options_.similarity == Similarity::Gaussian
-            ? gaussian_graph(comm_, std::move(table_), options_.precision, pass("forming M"))
-        : options_.similarity == Similarity::KnnCosine
-            ? knn_cosine_graph(comm_, table_, neighbors, search, finding)
-            : knn_gaussian_graph(comm_, std::move(table_), neighbors, search, finding);
+    SimilarityGraph graph;
+    comm_.together([&] {
+      graph = is_knn(options_.similarity)
+                  ? neighbor_graph(comm_, built_, pass("finding neighbours"))
+                  : gaussian_graph(comm_, std::move(table_), options_.precision, pass("forming M"));
+    });
     built_.recall = graph.recall;
     table_ = std::move(graph.table);
     if (comm_.is_root()) built_.scales.widths = std::move(graph.widths);
@@ -193,21 +171,6 @@ class Builder {
   void expand() {
     table_ = expand_gram(comm_, table_, options_.storage, options_.precision, options_.threads,
                          pass("forming M").on_progress);
-  }
-
-  NeighborSearch choose_search() {
-    // Below this, the exact search takes seconds.
-    constexpr Index kManySamples = 30'000;
-    const bool is_slow = table_.is_dense() && table_.rows() >= kManySamples && !suits_tree(table_);
-    NeighborSearch search = options_.neighbor_search.value_or(
-        options_.for_clustering && is_slow ? NeighborSearch::Approximate : NeighborSearch::Exact);
-    if (search == NeighborSearch::Approximate && !table_.is_dense()) {
-      built_.warnings.emplace_back(
-          "`neighbor_search=approximate` is for dense samples; these are sparse, so the exact "
-          "search is used");
-      search = NeighborSearch::Exact;
-    }
-    return options_.neighbor_search.emplace(search);
   }
 
   double largest_squared_length() const {
@@ -254,7 +217,8 @@ class Builder {
 
 ReadOptions read_options_for(const BuildOptions& build) {
   ReadOptions read;
-  read.samples = build.similarity != Similarity::None;
+  read.samples = build.similarity != Similarity::None || implies_samples(build);
+  read.for_clustering = build.for_clustering;
   read.may_be_samples = build.for_clustering && !read.samples && !is_converted(build);
   read.precision = input_precision(build);
   read.shares = build.shares;
@@ -265,22 +229,28 @@ ReadOptions read_options_for(const BuildOptions& build) {
 }
 
 Precision input_precision(const BuildOptions& options) {
-  return is_graph(options.similarity) || is_correlation(options.similarity) || is_converted(options)
+  return is_graph(options.similarity) || is_correlation(options.similarity) ||
+                 is_converted(options) ||
+                 (prepares(options) &&
+                  (options.similarity != Similarity::None || implies_samples(options)))
              ? Precision::Double
              : options.precision;
 }
 
+bool chooses_similarity(const BuildOptions& options, const Table& input) {
+  const bool must_be_samples =
+      options.for_clustering && input.rows() != input.columns && !is_converted(options);
+  return options.similarity == Similarity::Auto ||
+         (options.similarity == Similarity::None && (must_be_samples || implies_samples(options)));
+}
+
 BuiltMatrix build_matrix(const Communicator& comm, Table input, BuildOptions options,
-                         const StepProgress& on_progress, const FirstMissing& first_missing) {
+                         const StepProgress& on_progress, const FirstMissing& first_missing,
+                         bool has_feature_names) {
   const bool warn_of_asymmetry = !options.symmetrize && !options.is_edge_list;
-  if (options.for_clustering && options.similarity == Similarity::None &&
-      input.rows() != input.columns && !is_converted(options)) {
-    // Sparse samples are counts, such as a document's words, whose length says little.
-    options.similarity =
-        suits_sparse(comm, input) ? Similarity::KnnCosine : Similarity::KnnGaussian;
-  }
   options = resolve(std::move(options), input);
   options.threads = threads_to_use(comm, options.threads);
+  const ThreadLimit limit(options.threads);
   BuiltMatrix built{std::move(input), options, true, {}};
   Builder builder(comm, built, on_progress);
   const bool has_missing = comm.any(!first_missing.message.empty());
@@ -292,7 +262,7 @@ BuiltMatrix build_matrix(const Communicator& comm, Table input, BuildOptions opt
                      [](Index, Index, double x) { return std::isfinite(x) ? x : NAN; });
   if (options.symmetrize) make_symmetric_similarities(comm, built, warn_of_asymmetry);
   if (has_missing) treat_missing(comm, built, first_missing);
-  if (options.similarity != Similarity::None) builder.prepare_samples();
+  if (options.similarity != Similarity::None) builder.prepare_samples(has_feature_names);
   if (is_graph(options.similarity)) builder.make_graph();
   if (is_gram(options.similarity) || is_correlation(options.similarity)) {
     builder.make_gram();
@@ -308,6 +278,7 @@ BuiltMatrix build_matrix(const Communicator& comm, Table input, BuildOptions opt
     if (!built.table.is_dense()) built.graph = to_sparse(comm, std::move(*built.graph));
     built.graph = repartition(comm, std::move(*built.graph), built.table.partition);
   }
+  if (built.space) repartition(comm, *built.space, built.table.partition);
   return built;
 }
 

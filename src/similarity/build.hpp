@@ -9,6 +9,7 @@
 #include "matrix/missing.hpp"
 #include "matrix/symmetrize.hpp"
 #include "matrix/table.hpp"
+#include "similarity/sample_space.hpp"
 #include "symnmf/build.hpp"
 
 namespace symnmf {
@@ -23,6 +24,7 @@ struct BuiltMatrix {
   std::optional<double> recall{};  ///< Of an approximate search.
   std::optional<Table>
       graph{};  ///< For clustering: M before it was normalised, in the same blocks.
+  std::optional<SampleSpace> space{};  ///< For clustering a neighbour graph.
   Index missing_count = 0;
   SparseRows missing{};  ///< The places of the entries that are to be skipped; no rows if none is.
 };
@@ -30,9 +32,12 @@ struct BuiltMatrix {
 /// Called on the root process during long steps, with the step's name and the fraction done.
 using StepProgress = std::function<void(const std::string&, double)>;
 
+/// Whether the rows are samples, whose similarity is left to the library.
+bool chooses_similarity(const BuildOptions& options, const Table& input);
+
 /// Turns a file's table into M. Collective; throws InputError on every process.
 BuiltMatrix build_matrix(const Communicator& comm, Table input, BuildOptions options,
                          const StepProgress& on_progress = {},
-                         const FirstMissing& first_missing = {});
+                         const FirstMissing& first_missing = {}, bool has_feature_names = false);
 
 }  // namespace symnmf

@@ -16,25 +16,56 @@ constexpr Index kFewestCells = 12;
 constexpr int kLloydSteps = 2;
 constexpr Index kSampleForEach = 12;
 constexpr Index kCentresInCell = 96;
-/// The queries that are searched together have this many probes, so that each cell is fetched for
-/// many.
-constexpr Index kBatchProbes = Index{1} << 19;
 constexpr Index kPackedRows = 1024;
 
-/// The mean of each cell's rows. An empty cell keeps its centre.
-Points means_of(const Points& points, const Cells::Rows& rows, const Cells::Rows& cell_of,
-                const Points& before) {
+/// The own part of a random list of all processes' members.
+struct Draw {
+  Draw(const Communicator& comm, const Cells::Rows& members, Index size) {
+    const Partition blocks = comm.partition_of(std::ssize(members));
+    std::vector<Index> order;
+    if (comm.is_root()) {
+      const std::vector<Index> all = Random(0).permutation(blocks.rows());
+      order.assign(all.begin(), all.begin() + size);
+    }
+    comm.broadcast(order);
+    for (std::int32_t place = 0; place < size; ++place) {
+      const Index member = order[place] - blocks.begin(comm.process());
+      if (member < 0 || member >= std::ssize(members)) continue;
+      places.push_back(place);
+      rows.push_back(members[member]);
+    }
+  }
+
+  Cells::Rows places, rows;
+};
+
+/// The mean of the drawn rows in each cell, which its owner sums in the order of the draw. An empty
+/// cell keeps its centre. `cell_of` may cover only the first rows.
+Points means_of(const Communicator& comm, const Points& points, const Draw& draw,
+                const Cells::Rows& cell_of, const Points& before) {
+  const Partition owners = Partition::by_shares(before.size(), comm.processes());
+  std::vector<int> destinations;
+  for (const std::int32_t cell : cell_of) destinations.push_back(owners.owner(cell));
+  const Route route(comm, destinations);
+  const Points rows = send_points(route, points, draw.rows);
+  const Cells::Rows cells = route.send(cell_of);
+  const Cells::Rows places = route.send(draw.places);
+  Cells::Rows order(cells.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](std::int32_t k) { return places[k]; });
+
   Points means(before.size(), before.columns);
   std::vector<float> sizes(before.size());
-  for (const std::int32_t cell : cell_of) ++sizes[cell];
-  for (std::size_t k = 0; k < rows.size(); ++k) {
-    float* mean = means.row(cell_of[k]);
-    const float share = 1 / sizes[cell_of[k]];
-    for (Index c = 0; c < means.columns; ++c) mean[c] += share * points.row(rows[k])[c];
+  for (const std::int32_t cell : cells) ++sizes[cell];
+  for (const std::int32_t k : order) {
+    float* mean = means.row(cells[k]);
+    const float share = 1 / sizes[cells[k]];
+    for (Index c = 0; c < means.columns; ++c) mean[c] += share * rows.row(k)[c];
   }
-  for (Index cell = 0; cell < means.size(); ++cell) {
+  for (Index cell = owners.begin(comm.process()); cell < owners.end(comm.process()); ++cell) {
     if (sizes[cell] == 0) std::copy_n(before.row(cell), means.columns, means.row(cell));
   }
+  comm.allgather_rows(means.row(0), owners, means.columns);
   return means;
 }
 
@@ -45,20 +76,28 @@ void Points::find_lengths() {
     half_squares[i] = std::transform_reduce(row(i), row(i) + columns, row(i), 0.0F) / 2;
 }
 
-Cells::Cells(const Points& points, const Rows& members, Index cell_size)
-    : points_(points), cells_(1) {
-  const Index cells = std::ssize(members) / cell_size;
+Points send_points(const Route& route, const Points& points, std::span<const std::int32_t> rows) {
+  Points arrived(route.arriving().rows(), points.columns);
+  route.send_rows(
+      points.columns, [&](Index k) { return points.row(rows[k]); }, arrived.row(0));
+  return arrived;
+}
+
+Index queries_in_batch(Index probes, Index wanted) {
+  constexpr Index kProbesInBatch = Index{1} << 19;
+  return std::max(kProbesInBatch / std::max(probes, wanted), kDotsBlockRows);
+}
+
+Cells::Cells(const Communicator& comm, const Points& points, const Rows& members, Index cell_size)
+    : cells_(1) {
+  const Index cells = comm.sum(Index{std::ssize(members)}) / cell_size;
   if (cells < kFewestCells) return;
   cells_.resize(cells);
-  Rows sample(cells * kSampleForEach);
-  const std::vector<Index> order = Random(0).permutation(std::ssize(members));
-  for (std::size_t k = 0; k < sample.size(); ++k) sample[k] = members[order[k]];
-  Points centres(cells, points.columns);
-  for (Index cell = 0; cell < cells; ++cell)
-    std::copy_n(points.row(sample[cell]), points.columns, centres.row(cell));
-  set_centres(std::move(centres));
+  const Draw draw(comm, members, cells * kSampleForEach);
+  const Rows first(draw.places.begin(), std::ranges::lower_bound(draw.places, cells));
+  set_centres(means_of(comm, points, draw, first, Points(cells, points.columns)));
   for (int step = 0; step < kLloydSteps; ++step)
-    set_centres(means_of(points, sample, cells_of(points, sample), *centres_));
+    set_centres(means_of(comm, points, draw, cells_of(points, draw.rows), *centres_));
   // Near cells get near numbers, so that the queries of a batch share the cells that they probe.
   Points sorted(cells, points.columns);
   Index place = 0;
@@ -76,8 +115,8 @@ void Cells::set_centres(Points centres) {
   centres_ = std::make_unique<Points>(std::move(centres));
   Rows all(count());
   std::iota(all.begin(), all.end(), 0);
-  of_centres_ = std::make_unique<Cells>(*centres_, all, kCentresInCell);
-  of_centres_->fill(all, of_centres_->cells_of(*centres_, all));
+  of_centres_ = std::make_unique<Cells>(Communicator(), *centres_, all, kCentresInCell);
+  of_centres_->fill(*centres_, all, of_centres_->cells_of(*centres_, all));
 }
 
 Cells::Pack::Pack(const Points& points, std::span<const std::int32_t> its_members)
@@ -92,44 +131,50 @@ Cells::Pack::Pack(const Points& points, std::span<const std::int32_t> its_member
   }
 }
 
-void Cells::fill(const Rows& members, const Rows& cell_of_each) {
+void Cells::fill(const Points& points, const Rows& members, const Rows& cell_of_each) {
   std::vector<Rows> lists(count());
   for (std::size_t k = 0; k < members.size(); ++k) lists[cell_of_each[k]].push_back(members[k]);
-  in_parallel(count(), 1000 * points_.columns, [&](Index begin, Index end) {
+  in_parallel(count(), 1000 * points.columns, [&](Index begin, Index end) {
     for (Index cell = begin; cell < end; ++cell) {
       for (std::span<const std::int32_t> rest = lists[cell]; !rest.empty();) {
         const Pack& pack =
-            cells_[cell].emplace_back(points_, rest.first(std::min(kPackedRows, std::ssize(rest))));
+            cells_[cell].emplace_back(points, rest.first(std::min(kPackedRows, std::ssize(rest))));
         rest = rest.subspan(pack.size);
       }
     }
   });
 }
 
-Cells::Rows Cells::nearest_cells(const Points& queries, std::span<const std::int32_t> rows,
-                                 Index probes) const {
-  Rows cells(rows.size() * probes);
+Cells::Probes Cells::nearest_cells(const Points& queries, std::span<const std::int32_t> rows,
+                                   Index probes) const {
+  probes = std::min(probes, count());
+  Probes nearest{{0}, {}, std::vector(rows.size(), Shortlists::kLowest)};
+  for (Index k = 1; k <= std::ssize(rows); ++k) nearest.starts.push_back(k * probes);
   if (probes < count()) {
     // Several times as many centres are looked at as are wanted.
-    return of_centres_->search(queries, rows, probes, 3 + 6 * probes / kCentresInCell);
+    const Probes upper = of_centres_->nearest_cells(queries, rows, 3 + 6 * probes / kCentresInCell);
+    nearest.cells = of_centres_->search(queries, rows, probes, upper).members;
+    return nearest;
   }
-  for (std::size_t k = 0; k < cells.size(); ++k) cells[k] = static_cast<std::int32_t>(k % probes);
-  return cells;
+  for (Index k = 0; k < nearest.starts.back(); ++k)
+    nearest.cells.push_back(static_cast<std::int32_t>(k % probes));
+  return nearest;
 }
 
 Cells::Rows Cells::cells_of(const Points& queries, std::span<const std::int32_t> rows) const {
-  Rows cells = nearest_cells(queries, rows, 1);
+  Rows cells = nearest_cells(queries, rows, 1).cells;
   std::ranges::replace(cells, -1, 0);
   return cells;
 }
 
-void Cells::search_batch(const Points& queries, std::span<const std::int32_t> rows, Index wanted,
-                         Index probes, std::int32_t* found) const {
-  const Rows probed = nearest_cells(queries, rows, probes);
+void Cells::search_batch(const Points& queries, std::span<const std::int32_t> rows, Index begin,
+                         Index end, const Probes& probes, Found& found) const {
+  const Index wanted = std::ssize(found.members) / std::ssize(rows);
   const Index depth = queries.columns;
+  rows = rows.subspan(begin, end - begin);
   Shortlists lists(std::ssize(rows), wanted, kPackedRows);
+  for (Index k = begin; k < end; ++k) lists.set_least(k - begin, probes.least[k]);
   std::vector<float> block(kDotsBlockRows * depth);
-  // ‖a − b‖² = ‖a‖² − 2·closeness.
   std::vector<float> closeness(kDotsBlockRows * kPackedRows + kSelectionSlack);
   const auto scan = [&](const Pack& pack, std::span<const std::int32_t> askers) {
     const Index stride = pack.packed.rows();
@@ -149,30 +194,33 @@ void Cells::search_batch(const Points& queries, std::span<const std::int32_t> ro
     }
   };
   // Each query's nearest cell comes first, so that little of the others gets into its list.
-  for (const auto& [begin, end] :
-       {std::pair<Index, Index>(0, 1), std::pair<Index, Index>(1, probes)}) {
+  for (const bool is_first : {true, false}) {
     std::vector<Rows> askers(count());
-    for (std::int32_t k = 0; k < std::ssize(rows); ++k) {
-      for (Index probe = k * probes + begin; probe < k * probes + end; ++probe) {
-        if (probed[probe] >= 0) askers[probed[probe]].push_back(k);
+    for (Index k = begin; k < end; ++k) {
+      const Index second = probes.starts[k] + 1;
+      for (Index probe = is_first ? second - 1 : second;
+           probe < (is_first ? second : probes.starts[k + 1]); ++probe) {
+        const std::int32_t cell = probes.cells[probe];
+        if (cell >= 0 && !cells_[cell].empty())
+          askers[cell].push_back(static_cast<std::int32_t>(k - begin));
       }
     }
     for (Index cell = 0; cell < count(); ++cell) {
       for (const Pack& pack : cells_[cell]) scan(pack, askers[cell]);
     }
   }
-  for (Index k = 0; k < std::ssize(rows); ++k) lists.write(k, found + k * wanted);
+  for (Index k = begin; k < end; ++k)
+    lists.write(k - begin, {&found.scores[k * wanted], &found.members[k * wanted]});
 }
 
-Cells::Rows Cells::search(const Points& queries, std::span<const std::int32_t> rows, Index wanted,
-                          Index probes) const {
-  probes = std::min(probes, count());
-  Rows found(rows.size() * wanted);
-  const Index batch = std::max(kBatchProbes / std::max(probes, wanted), kDotsBlockRows);
-  in_parallel(std::ssize(rows), 200 * probes * queries.columns, [&](Index begin, Index end) {
+Cells::Found Cells::search(const Points& queries, std::span<const std::int32_t> rows, Index wanted,
+                           const Probes& probes) const {
+  Found found{Rows(rows.size() * wanted), std::vector<float>(rows.size() * wanted)};
+  const Index each = probes.starts.back() / std::max<Index>(std::ssize(rows), 1);
+  const Index batch = queries_in_batch(each, wanted);
+  in_parallel(std::ssize(rows), 200 * each * queries.columns, [&](Index begin, Index end) {
     for (; begin < end; begin += batch)
-      search_batch(queries, rows.subspan(begin, std::min(batch, end - begin)), wanted, probes,
-                   &found[begin * wanted]);
+      search_batch(queries, rows, begin, std::min(begin + batch, end), probes, found);
   });
   return found;
 }

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "comm/route.hpp"
 #include "kernels/dots.hpp"
 
 namespace symnmf {
@@ -24,27 +25,44 @@ struct Points {
   Buffer values;
 };
 
-/// Some of the points, sorted into cells around centres. A search looks only into the cells whose
-/// centres are nearest. Many centres are themselves held in cells. No result depends on the
-/// threads, or on which other queries are made with it.
+/// The rows that arrive if item k of the route is row `rows[k]`. Collective.
+Points send_points(const Route& route, const Points& points, std::span<const std::int32_t> rows);
+
+/// Points, sorted into cells around centres. A search looks only into the cells whose centres are
+/// nearest. Every process has all centres, which are themselves held in cells, and the members that
+/// it was given. No result depends on the processes, the threads, or the other queries.
 class Cells {
  public:
   using Rows = std::vector<std::int32_t>;
 
-  /// `points` must outlive this. Until `fill`, the cells are empty. With `members` under a few
-  /// `cell_size`, there is one cell, and every search is exact.
-  Cells(const Points& points, const Rows& members, Index cell_size);
+  /// The cells that each query looks into, the most promising first, and the score that a member
+  /// must reach. A score is a·b − ‖b‖²/2, so that ‖a − b‖² = ‖a‖² − 2·score.
+  struct Probes {
+    std::vector<Index> starts;
+    Rows cells;  ///< −1 stands for none.
+    std::vector<float> least;
+  };
+  /// `wanted` members for each query, the nearest first and the others in no order; −1 where there
+  /// are too few.
+  struct Found {
+    Rows members;
+    std::vector<float> scores;
+  };
+
+  /// Places the centres among the `members` of all processes. Until `fill`, the cells are empty.
+  /// With under a few `cell_size` members there is one, and every search is exact. Collective.
+  Cells(const Communicator& comm, const Points& points, const Rows& members, Index cell_size);
 
   Index count() const { return std::ssize(cells_); }
   /// The nearest cell of each of these rows of `queries`.
   Rows cells_of(const Points& queries, std::span<const std::int32_t> rows) const;
-  void fill(const Rows& members, const Rows& cell_of_each);
+  Probes nearest_cells(const Points& queries, std::span<const std::int32_t> rows,
+                       Index probes) const;
+  void fill(const Points& points, const Rows& members, const Rows& cell_of_each);
 
-  /// For each of these rows, the `wanted` nearest members in its `probes` nearest cells, the
-  /// nearest first and the others in no order; −1 where there are too few. Near rows should stand
-  /// together.
-  Rows search(const Points& queries, std::span<const std::int32_t> rows, Index wanted,
-              Index probes) const;
+  /// Near rows should stand together.
+  Found search(const Points& queries, std::span<const std::int32_t> rows, Index wanted,
+               const Probes& probes) const;
 
  private:
   /// Some members of a cell, as the kernels read them.
@@ -57,14 +75,17 @@ class Cells {
   };
 
   void set_centres(Points centres);
-  Rows nearest_cells(const Points& queries, std::span<const std::int32_t> rows, Index probes) const;
-  void search_batch(const Points& queries, std::span<const std::int32_t> rows, Index wanted,
-                    Index probes, std::int32_t* found) const;
+  /// For the queries from `begin` to `end`.
+  void search_batch(const Points& queries, std::span<const std::int32_t> rows, Index begin,
+                    Index end, const Probes& probes, Found& found) const;
 
-  const Points& points_;
   std::vector<std::vector<Pack>> cells_;
   std::unique_ptr<Points> centres_;
   std::unique_ptr<Cells> of_centres_;
 };
+
+/// So many queries are best searched together: each cell is fetched for many, and their lists stay
+/// in the cache.
+Index queries_in_batch(Index probes, Index wanted);
 
 }  // namespace symnmf

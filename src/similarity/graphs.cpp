@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "comm/exact_sums.hpp"
 #include "matrix/nonzeros.hpp"
 #include "matrix/redistribute.hpp"
 #include "matrix/symmetrize.hpp"
@@ -17,8 +18,8 @@ class GaussianKernel {
  public:
   /// May rescale A, which leaves the weights as they are.
   GaussianKernel(const Communicator& comm, Table& A, Index neighbors, NeighborSearch search,
-                 const Pass& pass) {
-    bring_into_range(comm, A);
+                 const Pass& pass)
+      : exponent_(bring_into_range(comm, A)) {
     const Index kth = std::min(kScaleNeighbor, A.rows() - 1);
     neighbors_ =
         nearest_neighbors(comm, A, Metric::Euclidean, std::max(neighbors, kth), pass, search);
@@ -46,15 +47,7 @@ class GaussianKernel {
   Index repeated_samples() const { return repeated_samples_; }
 
  private:
-  /// Keeps squared distances from overflowing or vanishing.
-  void bring_into_range(const Communicator& comm, Table& A) {
-    const double largest = largest_magnitude(comm, A);
-    if (largest == 0 || (largest > 1e-50 && largest < 1e50)) return;
-    exponent_ = std::ilogb(largest);
-    transform_values(A, [&](Index, Index, double value) { return std::ldexp(value, -exponent_); });
-  }
-
-  int exponent_ = 0;
+  int exponent_;
   Neighbors neighbors_;
   std::vector<double> sigmas_;
   Index repeated_samples_ = 0;
@@ -76,6 +69,33 @@ Table join_neighbors(const Communicator& comm, const Partition& partition,
   Table graph = assemble(comm, partition, partition.rows(), std::move(entries));
   symmetrize(comm, graph, {Symmetrize::Max, Absent::SameAsMirror});
   return graph;
+}
+
+/// Sets the spacing, and Levina and Bickel's estimate of the dimension: in m dimensions, the
+/// logarithm of the last neighbour's distance over a nearer one's has the mean 1/m.
+void measure_spacing(const Communicator& comm, const Neighbors& neighbors, Index count,
+                     Metric metric, SimilarityGraph& graph) {
+  constexpr Index kMostNeighbors = 32;
+  constexpr double kLargestRatio = 20;  // Near copies say nothing of the dimension.
+  count = std::min(count, kMostNeighbors);
+  const auto distance = [&](const Neighbor& other) {
+    return std::sqrt(
+        std::max(metric == Metric::Cosine ? 2 + 2 * other.distance : other.distance, 1e-200));
+  };
+  const auto n = static_cast<double>(graph.table.rows());
+  ExactSums<1> logarithms;
+  for (Index i = 0; i < local_rows(graph.table); ++i) {
+    const double last = distance(neighbors.of(i)[count - 1]);
+    double sum = 0;
+    double product = 1;
+    for (const Neighbor& other : neighbors.of(i).first(count)) {
+      sum += distance(other);
+      product *= std::min(last / distance(other), kLargestRatio);
+    }
+    graph.spacing.push_back(sum / static_cast<double>(count));
+    logarithms.add(0, std::log(product) / n);
+  }
+  graph.dimension = static_cast<double>(count - 1) / (logarithms.totals(comm)[0] + 1e-6);
 }
 
 /// The part of a pass's progress from `begin` to `end`.
@@ -112,21 +132,26 @@ SimilarityGraph gaussian_graph(const Communicator& comm, Table A, Precision prec
   return {std::move(M), kernel.repeated_samples(), kernel.widths()};
 }
 
-SimilarityGraph knn_gaussian_graph(const Communicator& comm, Table A, Index neighbors,
+SimilarityGraph knn_gaussian_graph(const Communicator& comm, Table& A, Index neighbors,
                                    NeighborSearch search, const Pass& pass) {
   const GaussianKernel kernel(comm, A, neighbors, search, pass);
   const auto weight = [&](Index i, const Neighbor& other) {
     return kernel.weight(i, other.index, other.distance);
   };
-  return {join_neighbors(comm, A.partition, kernel.neighbors(), neighbors, weight),
-          kernel.repeated_samples(), kernel.widths(), kernel.neighbors().recall};
+  SimilarityGraph graph{join_neighbors(comm, A.partition, kernel.neighbors(), neighbors, weight),
+                        kernel.repeated_samples(), kernel.widths(), kernel.neighbors().recall};
+  measure_spacing(comm, kernel.neighbors(), neighbors, Metric::Euclidean, graph);
+  return graph;
 }
 
 SimilarityGraph knn_cosine_graph(const Communicator& comm, const Table& A, Index neighbors,
                                  NeighborSearch search, const Pass& pass) {
   const Neighbors found = nearest_neighbors(comm, A, Metric::Cosine, neighbors, pass, search);
   const auto weight = [](Index, const Neighbor& other) { return -other.distance; };
-  return {join_neighbors(comm, A.partition, found, neighbors, weight), 0, {}, found.recall};
+  SimilarityGraph graph{
+      join_neighbors(comm, A.partition, found, neighbors, weight), 0, {}, found.recall};
+  measure_spacing(comm, found, neighbors, Metric::Cosine, graph);
+  return graph;
 }
 
 }  // namespace symnmf

@@ -21,14 +21,18 @@ struct SimilarityGraph {
   Index repeated_samples = 0;
   std::vector<double> widths;      ///< σᵢ of all samples.
   std::optional<double> recall{};  ///< Of an approximate search.
+  // Of a neighbour graph; see `SampleSpace`.
+  std::vector<double> spacing{};
+  double dimension = 0;
 };
 
 /// Dense, with every pair.
 SimilarityGraph gaussian_graph(const Communicator& comm, Table A, Precision precision,
                                const Pass& pass);
 
-/// Sparse, with the pairs of which either is among the other's `neighbors` nearest.
-SimilarityGraph knn_gaussian_graph(const Communicator& comm, Table A, Index neighbors,
+/// Sparse, with the pairs of which either is among the other's `neighbors` nearest. It may
+/// rescale A.
+SimilarityGraph knn_gaussian_graph(const Communicator& comm, Table& A, Index neighbors,
                                    NeighborSearch search, const Pass& pass);
 
 /// The same with the weights aᵢ·aⱼ, for rows of unit length or zero.

@@ -160,19 +160,24 @@ Neighbors nearest_neighbors(const Communicator& comm, const Table& A, Metric met
                  "lower `neighbors`, or run on more nodes");
   if (method == NeighborSearch::Approximate)
     return approximate_neighbors(comm, A, metric, count, pass);
+  return nearest_among(comm, A, A, metric, count, pass);
+}
+
+Neighbors nearest_among(const Communicator& comm, const Table& A, const Table& B, Metric metric,
+                        Index count, const Pass& pass) {
+  // A row is no neighbour of itself. Those of another table get numbers that B doesn't have.
+  const Index first_row = &A == &B ? A.partition.begin(comm.process()) : B.rows();
   std::unique_ptr<Search> search;
-  comm.agree([&] {
-    search = std::make_unique<Search>(A, A.partition.begin(comm.process()), metric, count);
-  });
+  comm.agree([&] { search = std::make_unique<Search>(A, first_row, metric, count); });
   const auto scan = [&](const std::function<void(const Chunk&)>& work) {
-    for_each_chunk(comm, A, pass, ChunkOrder::Scattered, work);
+    for_each_chunk(comm, B, pass, ChunkOrder::Scattered, work);
   };
-  if (suits_tree(A)) {
+  if (suits_tree(B)) {
     constexpr Index kTreeRows = Index{1} << 21;
-    for_each_chunk(comm, A, {pass.threads, pass.on_progress, kTreeRows}, ChunkOrder::Scattered,
+    for_each_chunk(comm, B, {pass.threads, pass.on_progress, kTreeRows}, ChunkOrder::Scattered,
                    [&](const Chunk& chunk) { search->walk_tree(chunk, pass.threads); });
   } else if (A.is_dense()) {
-    const DenseScreen screen(comm, A);
+    const DenseScreen screen(comm, A, B);
     scan([&](const Chunk& chunk) {
       screen.for_each(chunk, pass.threads,
                       [&](const auto& bounds) { search->refine(chunk, bounds); });

@@ -47,4 +47,8 @@ bool suits_tree(const Table& A);
 Neighbors nearest_neighbors(const Communicator& comm, const Table& A, Metric metric, Index count,
                             const Pass& pass, NeighborSearch method = NeighborSearch::Exact);
 
+/// The exact search for A's neighbours among the rows of B, which has A's form. Collective.
+Neighbors nearest_among(const Communicator& comm, const Table& A, const Table& B, Metric metric,
+                        Index count, const Pass& pass);
+
 }  // namespace symnmf

@@ -12,8 +12,8 @@ namespace {
 
 double largest_in_row(const Table& table, Index i) {
   double largest = 0;
-  for_each_nonzero(table, i,
-                   [&](Index, double value) { largest = std::max(largest, std::abs(value)); });
+  for_each_stored(table, i,
+                  [&](Index, double value) { largest = std::max(largest, std::abs(value)); });
   return largest;
 }
 
@@ -64,7 +64,7 @@ std::vector<double> column_sums(const Communicator& comm, const Table& A) {
   std::vector<double> sums;
   comm.agree([&] { sums.assign(A.columns, 0); });
   for (Index i = 0; i < local_rows(A); ++i) {
-    for_each_nonzero(A, i, [&](Index j, double value) { sums[j] += value; });
+    for_each_stored(A, i, [&](Index j, double value) { sums[j] += value; });
   }
   comm.sum(std::span(sums));
   return sums;
@@ -75,6 +75,14 @@ double largest_magnitude(const Communicator& comm, const Table& table) {
   for (Index i = 0; i < local_rows(table); ++i)
     largest = std::max(largest, largest_in_row(table, i));
   return comm.max(largest);
+}
+
+int bring_into_range(const Communicator& comm, Table& A) {
+  const double largest = largest_magnitude(comm, A);
+  if (largest == 0 || (largest > 1e-50 && largest < 1e50)) return 0;
+  const int exponent = std::ilogb(largest);
+  transform_values(A, [&](Index, Index, double value) { return std::ldexp(value, -exponent); });
+  return exponent;
 }
 
 void centre_rows(Table& A) {

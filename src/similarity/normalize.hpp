@@ -14,6 +14,10 @@ std::vector<double> column_sums(const Communicator& comm, const Table& A);
 /// The largest |value| of the whole table.
 double largest_magnitude(const Communicator& comm, const Table& table);
 
+/// Divides a table by a power of two if squared distances would overflow or vanish. Returns that
+/// exponent, or 0.
+int bring_into_range(const Communicator& comm, Table& A);
+
 /// Gives each row of a dense table the mean 0, and scales it down. A constant row becomes exactly
 /// zero.
 void centre_rows(Table& A);

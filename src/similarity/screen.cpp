@@ -25,16 +25,19 @@ constexpr double kUnderflow = 1e-30;
 
 }  // namespace
 
-DenseScreen::DenseScreen(const Communicator& comm, const Table& A)
-    : A_(A), centre_(column_sums(comm, A)), margin_(rounding_margin<float>(A.columns)) {
-  for (double& mean : centre_) mean /= static_cast<double>(A.rows());
-  std::vector<double> row(A.columns);
-  double largest = 0;
-  for (Index i = 0; i < local_rows(A); ++i) {
-    A.dense().read(i, 0, row);
-    for (Index k = 0; k < A.columns; ++k)
-      largest = std::max(largest, std::abs(row[k] - centre_[k]));
-  }
+DenseScreen::DenseScreen(const Communicator& comm, const Table& A, const Table& B)
+    : A_(A), centre_(column_sums(comm, B)), margin_(rounding_margin<float>(A.columns)) {
+  for (double& mean : centre_) mean /= static_cast<double>(B.rows());
+  const auto reach = [&](const Table& table) {
+    double farthest = 0;
+    for (Index i = 0; i < local_rows(table); ++i) {
+      for_each_stored(table, i, [&](Index k, double value) {
+        farthest = std::max(farthest, std::abs(value - centre_[k]));
+      });
+    }
+    return farthest;
+  };
+  const double largest = std::max(reach(A), &A == &B ? 0 : reach(B));
   // The floor keeps the square of the scale finite.
   scale_ = std::ldexp(1.0, -std::ilogb(std::max(comm.max(largest), 1e-140)));
 }

@@ -24,8 +24,8 @@ struct Bounds {
 /// time. The samples are centred first, so that the bounds stay tight far from the origin.
 class DenseScreen {
  public:
-  /// Collective. A must outlive the screen.
-  DenseScreen(const Communicator& comm, const Table& A);
+  /// Collective. A must outlive the screen, and the chunks are of B.
+  DenseScreen(const Communicator& comm, const Table& A, const Table& B);
 
   /// Calls `visit` for each local row, on threads.
   void for_each(const Chunk& chunk, int threads,

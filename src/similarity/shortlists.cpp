@@ -1,14 +1,13 @@
 #include "similarity/shortlists.hpp"
 
 #include <algorithm>
-#include <limits>
 
 namespace symnmf {
 
 Shortlists::Shortlists(Index count, Index wanted, Index longest_offer)
     : wanted_(wanted),
       stride_(2 * wanted + kSelectionSlack),
-      states_(count, {std::numeric_limits<float>::lowest(), 0}),
+      states_(count, {kLowest, 0}),
       scores_(count * stride_),
       scratch_scores_(longest_offer + stride_),
       rows_(scores_.size()),
@@ -51,12 +50,15 @@ void Shortlists::pick(Index list, Index offered, Index most) {
   state = {room.scores[wanted_ - 1], static_cast<std::int32_t>(wanted_)};
 }
 
-void Shortlists::write(Index list, std::int32_t* found) {
+void Shortlists::write(Index list, Scored found) {
   if (states_[list].size > wanted_) pick(list, 0, wanted_);
   const Scored room = room_of(list);
   const Index size = states_[list].size;
-  std::fill(std::copy_n(room.ids, size, found), found + wanted_, -1);
-  std::swap(found[0], found[std::max_element(room.scores, room.scores + size) - room.scores]);
+  std::fill(std::copy_n(room.ids, size, found.ids), found.ids + wanted_, -1);
+  std::fill(std::copy_n(room.scores, size, found.scores), found.scores + wanted_, kLowest);
+  const Index best = std::max_element(room.scores, room.scores + size) - room.scores;
+  std::swap(found.ids[0], found.ids[best]);
+  std::swap(found.scores[0], found.scores[best]);
 }
 
 }  // namespace symnmf

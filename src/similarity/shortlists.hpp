@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <vector>
 
 #include "kernels/selection.hpp"
@@ -10,14 +11,18 @@ namespace symnmf {
 /// among equals. A list takes more than that before it picks, which is cheaper than a heap.
 class Shortlists {
  public:
+  static constexpr float kLowest = std::numeric_limits<float>::lowest();
+
   /// At most `longest_offer` rows come at once.
   Shortlists(Index count, Index wanted, Index longest_offer);
 
   /// Both arrays need the slack of selection.hpp.
   void offer(Index list, const float* scores, const std::int32_t* rows, Index count);
   void prefetch(Index list) const;
+  /// Before any offer: keeps all with a lower score out of the list.
+  void set_least(Index list, float least) { states_[list].least = least; }
   /// Writes `wanted` rows, the best first and the others in no order; −1 where there are too few.
-  void write(Index list, std::int32_t* found);
+  void write(Index list, Scored found);
 
  private:
   struct State {

@@ -2,6 +2,7 @@
 # Writes the kept result or checkpoint of a format version, with the program in build/ or
 # $SYMNMF_BUILD:  tests/compatibility/make-samples.sh result|checkpoint VERSION [OPTION...]
 # A VERSION such as 2-cluster-x runs `cluster`; with --time-limit 0 that stops in its search.
+# One such as 1-samples runs it on a table.
 set -euo pipefail
 
 kind=${1:?give result or checkpoint}
@@ -17,4 +18,5 @@ output=(-o "$file")
 [[ $kind == result ]] || output=(--checkpoint "$file" --checkpoint-every 0)
 command=(solve graph.txt --config sample.ini --max-sweeps 3)
 [[ $file != *cluster* ]] || command=(cluster graph.txt)
+[[ $file != *samples* ]] || command=(cluster samples.csv)
 "$program" "${command[@]}" --threads 1 --quiet "${output[@]}" "$@"

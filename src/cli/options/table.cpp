@@ -38,6 +38,9 @@ std::vector<Option> reading_options() {
       {"columns", "SOURCE,TARGET[,WEIGHT]",
        "The columns of an edge list, by name or by number from 1."},
       {"bipartite", "", "An edge's two ends are different things, even where their ids are equal."},
+      {"feature-type", "NAME|all",
+       "Which features of a 10x file to take." +
+           by_default("Gene Expression for cluster, else all")},
       {"transpose", "", "The samples are the file's columns."},
       {"header", "yes|no", "Whether a text table begins with a header." + by_default("detected")},
       {"row-names", "yes|no", "Whether its first column holds names." + by_default("detected")},

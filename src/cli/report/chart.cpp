@@ -93,6 +93,19 @@ void Chart::draw(const Curve& curve) {
   keys_.push_back({curve.label, stroke({{-13, 0}, {13, 0}}, style) + marker});
 }
 
+void Chart::scatter(const Curve& curve) {
+  constexpr std::array kDots{"m-2 0a2 2 0 1 0 4 0a2 2 0 1 0-4 0z", "m0-3l2.7 5h-5.4z",
+                             "m-2-2h4v4h-4z"};
+  const char* colour = curve.is_guide ? "#AAAAAA" : kColours[curves_ % kColours.size()];
+  const std::string dot = kDots[curves_++ / kColours.size() % kDots.size()];
+  std::string dots;
+  for (const Point point : curve.points) dots += 'M' + coordinates(place(point)) + dot;
+  drawing_ += element("g", {{"opacity", "0.75"}},
+                      element("title", {}, escaped(curve.label)) + svg_fill(dots, colour));
+  keys_.push_back(
+      {curve.label, element("g", {{"transform", "scale(2)"}}, svg_fill("M0 0" + dot, colour))});
+}
+
 std::string Chart::area(Point corner, Point opposite) const {
   // Whole tenths, so that neighbours meet exactly.
   const auto snapped = [&](Point point) {

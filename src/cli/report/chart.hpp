@@ -30,6 +30,8 @@ class Chart {
 
   /// Each curve gets a colour, a marker and a legend entry of its own.
   void draw(const Curve& curve);
+  /// The same with small markers alone, at points in any order.
+  void scatter(const Curve& curve);
   /// Path data for the rectangle between two corners.
   std::string area(Point corner, Point opposite) const;
   void fill(const std::string& path, const std::string& colour);

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "report/hierarchy.hpp"
@@ -24,6 +25,19 @@ std::vector<Index> largest_clusters(const std::vector<Index>& sizes) {
   return order;
 }
 
+std::string markers_of(const ClusterReport& report, Index cluster) {
+  // A feature that differs by fewer deviations marks nothing.
+  constexpr double kLeastScore = 0.3;
+  std::vector<std::string> features;
+  for (Index k = cluster * ClusterReport::kMarkers; k < (cluster + 1) * ClusterReport::kMarkers;
+       ++k) {
+    if (std::abs(report.marker_scores[k]) < kLeastScore) continue;
+    features.push_back(fmt::format("{} ({:+.1f})", shortened(report.markers[k], kLongestName),
+                                   report.marker_scores[k]));
+  }
+  return join(features, ", ");
+}
+
 std::string table_of_clusters(const ClusterReport& report, const std::vector<Index>& sizes,
                               const Hierarchy& hierarchy) {
   const bool has_parents = hierarchy.chosen > 0;
@@ -32,6 +46,7 @@ std::string table_of_clusters(const ClusterReport& report, const std::vector<Ind
   if (has_parents) cells[0].emplace_back("Within, from level 0");
   if (has_parts) cells[0].emplace_back("Parts at the next level");
   cells[0].emplace_back("Most central members");
+  if (!report.markers.empty()) cells[0].emplace_back("Marked by (deviations from the rest)");
   for (const Index c : largest_clusters(sizes)) {
     std::vector<std::string> row{std::to_string(c), std::to_string(sizes[c]),
                                  rounded(report.conductance[c], 3)};
@@ -42,6 +57,7 @@ std::string table_of_clusters(const ClusterReport& report, const std::vector<Ind
     std::vector<std::string> names = report.central_of(c);
     for (std::string& name : names) name = shortened(name, kLongestName);
     row.push_back(join(names, ", "));
+    if (!report.markers.empty()) row.push_back(markers_of(report, c));
     cells.push_back(std::move(row));
   }
   const std::string heading =
@@ -59,9 +75,10 @@ std::string cluster_section(const StoredResult& result) {
   if (!result.report) return sizes_plot(clusters) + picture_of_x(result, labels, clusters);
 
   const Hierarchy hierarchy = read_hierarchy(result, labels);
-  std::string markup = hierarchy.levels.size() > 1 ? icicle_plot(hierarchy) + sizes_plot(clusters) +
-                                                         table_of_levels(hierarchy)
-                                                   : sizes_plot(clusters);
+  std::string markup = projection_plot(result.report->projection, result.n, result.rank);
+  markup += hierarchy.levels.size() > 1
+                ? icicle_plot(hierarchy) + sizes_plot(clusters) + table_of_levels(hierarchy)
+                : sizes_plot(clusters);
   markup += table_of_clusters(*result.report, clusters.sizes, hierarchy) +
             rank_plot(*result.report, result.rank) + picture_of_m(result.report->picture, result.n);
   if (result.rank <= kMostColumnsToShow) markup += picture_of_x(result, labels, clusters);

@@ -25,6 +25,8 @@ std::string picture_of_x(const StoredResult& result, const std::vector<Index>& l
                          const ClusterSizes& clusters);
 /// Empty if `means` has no positive entry.
 std::string picture_of_m(const std::vector<double>& means, Index rows);
+/// See `ClusterReport::projection`; empty if that is.
+std::string projection_plot(const std::vector<double>& projection, Index rows, Index clusters);
 /// The score of each candidate. Empty if r was given.
 std::string rank_plot(const ClusterReport& report, Index chosen);
 

@@ -43,11 +43,13 @@ InputOptions input_options(const Context& context) {
   for (const std::string& column : split(arguments.text("columns"), ","))
     read.columns.emplace_back(trim(column));
   read.bipartite = arguments.flag("bipartite");
+  read.feature_type = arguments.text("feature-type");
   read.encoding = arguments.text("encoding");
   return {arguments.text("input"), read, build};
 }
 
-Dataset load_dataset(const Context& context, const InputOptions& input) {
+Dataset load_dataset(const Context& context, const InputOptions& input,
+                     const Checkpoints& checkpoints) {
   const Arguments& arguments = context.arguments;
   Console& console = context.console;
   Dataset dataset =
@@ -66,7 +68,7 @@ Dataset load_dataset(const Context& context, const InputOptions& input) {
     });
     read_start(dataset, start, rank == most ? rank : 0);
   }
-  dataset.build(input.build);
+  dataset.build(input.build, checkpoints);
   if (rank < 1 || rank > dataset.rows())
     arguments.refuse("rank", fmt::format("from 1 to n = {}", dataset.rows()));
   return dataset;
@@ -77,7 +79,7 @@ Job load_job(const Context& context, const InputOptions& input, const Checkpoint
   if (context.arguments.number("target-error") > 1) {
     context.console.warn("--target-error is a fraction, not a percentage: 0.05 stands for 5%");
   }
-  Job job(load_dataset(context, input), checkpoints);
+  Job job(load_dataset(context, input, checkpoints), checkpoints);
   const double share = job.matrix().neighbor_share();
   if (!input.build.for_clustering && !context.arguments.has("exchange") &&
       share < kShareWorthAdvice) {

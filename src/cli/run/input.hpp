@@ -19,7 +19,8 @@ InputOptions input_options(const Context& context);
 
 /// Reads INPUT and builds M. --truth and --init are checked in between, since building may take
 /// long.
-Dataset load_dataset(const Context& context, const InputOptions& input);
+Dataset load_dataset(const Context& context, const InputOptions& input,
+                     const Checkpoints& checkpoints = {});
 Job load_job(const Context& context, const InputOptions& input,
              const Checkpoints& checkpoints = {});
 

@@ -300,7 +300,13 @@ FileTable load_matrix(const Communicator& comm, const std::string& path, const M
   }
   comm.agree([&] {
     if (!comm.is_root() || !matrix.names) return;
-    naming_file(path, [&] { file.ids = matrix.names(options.transpose || matrix.must_transpose); });
+    naming_file(path, [&] {
+      const bool is_transposed = options.transpose || matrix.must_transpose;
+      file.ids = matrix.names(is_transposed);
+      if (options.samples && options.for_clustering)
+        file.feature_names = matrix.names(!is_transposed);
+      if (is_transposed && matrix.describe_features) matrix.describe_features(file);
+    });
   });
   if (matrix.must_transpose) file.description += "; its columns are the cells";
   review(comm, path, file, options);

@@ -27,6 +27,8 @@ struct StoredMatrix {
   bool must_transpose = false;  ///< Whatever the options say.
   /// Reads the names of the rows or, if `of_columns`, of the columns. May be null or give none.
   std::function<std::vector<std::string>(bool of_columns)> names;
+  /// For a 10x matrix: reads the symbols and the types of the features, which are its rows.
+  std::function<void(FileTable&)> describe_features;
 };
 
 /// Opens a matrix on this process alone. Its InputErrors need not name the file.

@@ -116,6 +116,15 @@ void add_names(Member& member, const Node& root, bool is_anndata) {
     StoredMatrix matrix = open();
     matrix.values_name = name.substr(name.rfind('/') + 1);
     matrix.must_transpose = is_tenx(root, name);
+    if (matrix.must_transpose) {
+      matrix.describe_features = [group = root.at(name),
+                                  count = matrix.shape.rows](FileTable& file) {
+        file.feature_types = read_names(group.find("features/feature_type"), count);
+        std::vector<std::string> symbols =
+            read_names(group.find(group.has("gene_names") ? "gene_names" : "features/name"), count);
+        if (!symbols.empty()) file.feature_names = std::move(symbols);
+      };
+    }
     matrix.names = [root, is_anndata, name, shape = matrix.shape](bool of_columns) {
       const Index count = of_columns ? shape.columns : shape.rows;
       if (is_anndata) return anndata::names_along(root, name, of_columns, count);

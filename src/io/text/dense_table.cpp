@@ -113,6 +113,7 @@ FileTable read_dense_table(const Communicator& comm, const Preview& preview,
     if (!options.samples) order = column_order(file.ids, columns);
     // The rows of M are its columns, so either may lend their names.
     const bool is_matrix = !options.samples && layout.is_square();
+    if (!is_matrix) file.feature_names = options.transpose ? file.ids : columns;
     if (is_matrix ? file.ids.empty() : options.transpose) file.ids = std::move(columns);
   });
   comm.broadcast(order);

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
-#include <numeric>
 
+#include "graph/memberships.hpp"
 #include "io/atomic_file.hpp"
 #include "io/text/labels.hpp"
 #include "symnmf/labels.hpp"
@@ -13,11 +13,6 @@
 namespace symnmf::io {
 namespace {
 
-struct Membership {
-  Index cluster;
-  double share;
-};
-
 /// Calls `visit(i, memberships)` for each row, with those above 0 by ascending cluster.
 template <class Visit>
 void for_each_membership(std::span<const Index> labels, const FactorRows& X, NoiseLevels noise,
@@ -25,15 +20,7 @@ void for_each_membership(std::span<const Index> labels, const FactorRows& X, Noi
   std::size_t i = 0;
   std::vector<Membership> row;
   X.for_each([&](std::span<const std::int32_t> columns, std::span<const double> values) {
-    const double sum = std::accumulate(values.begin(), values.end(), 0.0);
-    const auto peak = std::ranges::max_element(values);
-    const bool is_real =
-        !values.empty() &&
-        *peak > (columns[peak - values.begin()] == labels[i] ? noise.rounding : noise.unconverged);
-    row.clear();
-    for (std::size_t k = 0; k < values.size() && is_real && labels[i] != kNoLabel; ++k)
-      row.push_back({columns[k], values[k] / sum});
-    if (!is_real && labels[i] != kNoLabel) row.push_back({labels[i], 1});
+    find_memberships(labels[i], columns, values, noise, row);
     visit(i++, row);
   });
 }
@@ -106,13 +93,9 @@ void write_communities(const std::string& path, const std::vector<std::string>& 
   for_each_membership(labels, X, noise, [&](std::size_t i, const std::vector<Membership>& row) {
     std::string id = ids.empty() ? std::to_string(i) : ids[i];
     if (id.empty() || id[0] == '#' || id.find_first_of(" \t\r\n\"") != id.npos) id = in_quotes(id);
-    const auto join = [&](Index cluster) {
+    for_each_community(labels[i], row, [&](Index cluster) {
       lines[cluster].append(lines[cluster].empty() ? "" : " ") += id;
-    };
-    if (labels[i] != kNoLabel) join(labels[i]);
-    for (const auto& [cluster, share] : row) {
-      if (cluster != labels[i] && share > kCommunityShare) join(cluster);
-    }
+    });
   });
   AtomicFile file(path);
   for (std::string& line : lines) file.append(line += '\n');

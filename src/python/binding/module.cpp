@@ -18,6 +18,7 @@
 #include "mpi4py_transport.hpp"
 #include "options.hpp"
 #include "symnmf/job.hpp"
+#include "symnmf/placer.hpp"
 #include "symnmf/text.hpp"
 
 namespace symnmf::python {
@@ -122,6 +123,43 @@ class PythonStore final : public CheckpointStore {
   std::string name_;
 };
 
+Checkpoints checkpoints_of(const Processes& processes, nb::handle file, double period,
+                           bool resume) {
+  Checkpoints checkpoints{.period = period, .resume = resume};
+  if (!file.is_none()) checkpoints.store = std::make_shared<PythonStore>(processes, file);
+  return checkpoints;
+}
+
+/// Python keeps these as a dictionary of arrays, which can be pickled.
+std::map<std::string, std::vector<double>*> arrays_of(RowScales& scales) {
+  Preparation& steps = scales.preparation;
+  return {{"widths", &scales.widths}, {"degrees", &scales.degrees}, {"lows", &steps.lows},
+          {"highs", &steps.highs},    {"weights", &steps.weights},  {"centre", &steps.centre},
+          {"axes", &steps.axes}};
+}
+
+nb::dict scales_to_python(RowScales scales) {
+  nb::dict parts;
+  for (const auto& [name, values] : arrays_of(scales)) parts[name.c_str()] = array_of(*values);
+  parts["shift"] = scales.shift;
+  parts["depth"] = scales.preparation.depth;
+  return parts;
+}
+
+void make_placer(Placer* self, const Options& options, const nb::dict& parts,
+                 const SparseRowMatrix& X, std::vector<Index> labels, Dataset* fitted) {
+  RowScales scales{.shift = nb::cast<double>(parts["shift"])};
+  scales.preparation = {options.build.prepare.value_or(Prepare::None),
+                        nb::cast<double>(parts["depth"])};
+  for (const auto& [name, values] : arrays_of(scales)) {
+    const auto array = nb::cast<nb::ndarray<const double, nb::c_contig>>(parts[name.c_str()]);
+    values->assign(array.data(), array.data() + array.size());
+  }
+  const nb::gil_scoped_release unlocked;
+  new (self) Placer(options.build, std::move(scales), X, std::move(labels),
+                    fitted != nullptr ? std::optional(std::move(*fitted)) : std::nullopt);
+}
+
 /// Python gets the measures, and a way to read X that ends with the callback.
 Verdict call_back(nb::handle callback, const Progress& progress, const Matrix& M) {
   const nb::gil_scoped_acquire gil;
@@ -151,9 +189,10 @@ nb::dict to_python(Solution solution, const Matrix& M) {
   parts["labels"] = array_of(solution.labels);
   parts["moved"] = array_of(solution.moved);
   if (const std::optional<ClusterReport>& report = solution.report) {
-    parts["clusters"] = nb::make_tuple(array_of(report->conductance), report->central,
-                                       array_of(report->ranks_tried), array_of(report->rank_scores),
-                                       array_of(report->picture), array_of(report->rank_savings));
+    parts["clusters"] = nb::make_tuple(
+        array_of(report->conductance), report->central, array_of(report->ranks_tried),
+        array_of(report->rank_scores), array_of(report->picture), array_of(report->rank_savings),
+        array_of(report->projection), report->markers, array_of(report->marker_scores));
   }
   nb::list levels;
   for (const auto& level : solution.levels) levels.append(array_of(level));
@@ -194,9 +233,15 @@ NB_MODULE(_core, module) {
   const nb::exception<Error> error(module, "Error", PyExc_RuntimeError);
   const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
   module.attr("version") = SYMNMF_VERSION;
-  module.attr("community_share") = kCommunityShare;
   module.def("spell_fields", spell_fields);
-  module.def("place_rows", place_rows, Unlocked());
+  module.def("communities", [](const std::vector<Index>& labels, const SparseRowMatrix& X,
+                               bool is_single) {
+    const NoiseLevels noise = noise_levels(X.nonZeros() > 0 ? X.coeffs().maxCoeff() : 0,
+                                           is_single ? Precision::Single : Precision::Double);
+    nb::list members;
+    for (const auto& rows : communities_of(labels, X, noise)) members.append(array_of(rows));
+    return members;
+  });
 
   nb::class_<Options>(module, "Options").def(nb::init<const nb::dict&, int>());
 
@@ -214,25 +259,35 @@ NB_MODULE(_core, module) {
            })
       .def("set_classes", &Dataset::set_classes)
       .def("set_start", &Dataset::set_start)
+      .def("set_feature_names", &Dataset::set_feature_names)
       .def(
-          "build", [](Dataset& self, const Options& options) { self.build(options.build); },
+          "build",
+          [](Dataset& self, const Options& options, const Checkpoints& checkpoints) {
+            self.build(options.build, checkpoints);
+          },
           Unlocked())
-      .def("scales", [](const Dataset& self) {
-        return nb::make_tuple(array_of(self.scales().widths), array_of(self.scales().degrees),
-                              self.scales().shift);
-      });
+      .def("scales", [](const Dataset& self) { return scales_to_python(self.scales()); });
+
+  nb::class_<Checkpoints>(module, "Checkpoints")
+      .def_static("of", checkpoints_of, nb::arg(), nb::arg().none(), nb::arg(), nb::arg());
+
+  nb::class_<Placer>(module, "Placer")
+      .def("__init__", make_placer, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none())
+      .def(
+          "place",
+          [](const Placer& self, Dataset& rows) {
+            Placement placed = self.place(std::move(rows));
+            return std::pair(std::move(placed.X), std::move(placed.labels));
+          },
+          Unlocked());
 
   nb::class_<Job>(module, "Job")
       .def(
           "__init__",
-          [](Job* self, const Processes& processes, Dataset& dataset, nb::handle file,
-             double period, bool resume) {
-            Checkpoints checkpoints{.period = period, .resume = resume};
-            if (!file.is_none()) checkpoints.store = std::make_shared<PythonStore>(processes, file);
-            const nb::gil_scoped_release unlocked;
-            new (self) Job(std::move(dataset), std::move(checkpoints));
+          [](Job* self, Dataset& dataset, const Checkpoints& checkpoints) {
+            new (self) Job(std::move(dataset), checkpoints);
           },
-          nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg())
+          Unlocked())
       .def("solve", run, nb::arg(), nb::arg(), nb::arg().none());
 }
 

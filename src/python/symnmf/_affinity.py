@@ -1,97 +1,49 @@
-"""The similarities of new rows to those of a fit, as the library would have built them."""
+"""What a fit knew of its rows, by which the library places new ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
-from sklearn.metrics.pairwise import cosine_similarity, euclidean_distances
-from sklearn.neighbors import NearestNeighbors
-from sklearn.utils import gen_batches
-from sklearn.utils.extmath import safe_sparse_dot
 
-from . import _core
+from . import _core, _inputs
+from ._result import Result
 
-_WIDTH_NEIGHBOR = 7
-_BATCH_VALUES = 2**24
-
-
-def _inverse_roots(values: NDArray[Any]) -> NDArray[Any]:
-    return np.divide(1, np.sqrt(np.abs(values)), out=np.zeros(len(values)), where=values > 0)
-
-
-def _centred(rows: Any) -> Any:
-    dense = np.asarray(rows.toarray() if sp.issparse(rows) else rows, dtype=np.float64)
-    shifted = dense - dense[:, :1]  # So a constant row becomes exactly zero.
-    return shifted - shifted.mean(axis=1, keepdims=True)
+_WORDS = ("similarity", "normalize", "values", "missing", "prepare")
+_COUNTS = ("neighbors", "pca")
 
 
 @dataclass
 class Affinity:
-    """What a fit knew of its rows."""
+    samples: Any  # The fitted rows; None for an M that is not kept.
+    scales: dict[str, Any]
+    threads: int | None = None
+    placer: _core.Placer | None = field(default=None, repr=False)
 
-    settings: dict[str, str]
-    samples: Any  # None if M was given.
-    widths: NDArray[Any]
-    degrees: NDArray[Any]
-    shift: float
+    def place(self, rows: Any, result: Result) -> tuple[NDArray[Any], NDArray[Any]]:
+        """Their rows of X, and their labels."""
+        settings = result.settings
+        keywords: dict[str, Any] = {name: settings.get(name) for name in _WORDS}
+        keywords |= {name: int(settings[name]) for name in _COUNTS if name in settings}
+        keywords |= {"for_clustering": result.clusters is not None, "threads": self.threads}
+        options = _core.Options({**keywords, "rank": 1}, 1)
 
-    def place(self, rows: Any, X: Any) -> NDArray[Any]:
-        """The nonnegative rows that fit best beside X."""
-        X = X.astype(np.float64)
-        weighted = sp.diags(_inverse_roots(self.degrees)) @ X if len(self.degrees) else X
-        is_dense = self.samples is not None and "neighbors" not in self.settings
-        batch_rows = 1 + _BATCH_VALUES // X.shape[0] if is_dense else rows.shape[0]
-        products = []
-        for batch in gen_batches(rows.shape[0], batch_rows):
-            B = self._similarities(rows[batch])
-            products.append(safe_sparse_dot(B, weighted, dense_output=True))
-            if len(self.degrees):
-                sums = (abs(B) if self.settings["normalize"] == "regularized" else B).sum(axis=1)
-                products[-1] *= _inverse_roots(np.asarray(sums).ravel() + self.shift)[:, None]
-        return _core.place_rows(safe_sparse_dot(X.T, X, dense_output=True), np.vstack(products))
+        def dataset(matrix: Any) -> _core.Dataset:
+            return _inputs.to_dataset(_inputs.as_matrix(matrix), _core.Processes(), options, 0)
 
-    def _similarities(self, rows: Any) -> Any:
-        kind = self.settings["similarity"]
-        if kind == "none":
-            return self._weights(rows)
-        if kind == "gram":
-            return safe_sparse_dot(rows, self.samples.T)
-        if kind == "cosine":
-            return cosine_similarity(rows, self.samples)
-        if kind in ("correlation", "abs-correlation"):
-            correlations = cosine_similarity(_centred(rows), _centred(self.samples))
-            return correlations if kind == "correlation" else np.abs(correlations)
-        if kind == "gaussian":
-            distances = euclidean_distances(rows, self.samples)
-            return self._gaussian(distances, self.widths, np.sort(distances, axis=1))
-        n, count = self.samples.shape[0], int(self.settings["neighbors"])
-        search = NearestNeighbors(metric="cosine" if kind == "knn-cosine" else "euclidean")
-        if sp.issparse(rows) and not sp.issparse(self.samples):
-            search.set_params(algorithm="brute")
-        found = search.fit(self.samples).kneighbors(rows, min(max(count, _WIDTH_NEIGHBOR), n))
-        distances, indices = (array[:, :count] for array in found)
-        if kind == "knn-cosine":
-            weights = 1 - distances
-        else:
-            weights = self._gaussian(distances, self.widths[indices], found[0])
-        starts = count * np.arange(len(weights) + 1)
-        return sp.csr_matrix((weights.ravel(), indices.ravel(), starts), shape=(len(weights), n))
+        if self.placer is None:
+            X = sp.csr_matrix(result.X, dtype=np.float64)
+            fitted = None if self.samples is None else dataset(self.samples)
+            self.placer = _core.Placer(options, self.scales, X, result.labels.tolist(), fitted)
+        placed, labels = self.placer.place(dataset(rows))
+        return placed, np.array(labels)
 
-    def _weights(self, rows: Any) -> Any:
-        values = self.settings.get("values", "similarity")
-        if values == "similarity":
-            return rows
-        if sp.issparse(rows):
-            raise _core.InputError(f"new rows must be dense where values={values!r}")
-        if values == "distance":
-            return self._gaussian(rows, self.widths, np.sort(rows, axis=1))
-        least = rows.min(initial=1, where=rows > 0) / 10
-        return -np.log10(np.clip(rows, least, 1))
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "placer": None}
 
-    @staticmethod
-    def _gaussian(distances: Any, widths: Any, ascending: Any) -> Any:
-        own_widths = ascending[:, :_WIDTH_NEIGHBOR][:, -1:]
-        # A row among its own copies borrows the others' widths.
-        return np.exp(-(distances**2) / (np.where(own_widths > 0, own_widths, widths) * widths))
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "scales" not in state:  # A release that prepared nothing pickled it.
+            unused = dict.fromkeys(("lows", "highs", "weights", "centre", "axes"), np.empty(0))
+            state = {"samples": state.pop("samples"), "scales": {**state, **unused, "depth": 0.0}}
+        self.__dict__.update(state)

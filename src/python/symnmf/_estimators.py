@@ -24,7 +24,7 @@ _SIMILARITIES = {
     "precomputed": "none",
     "nearest_neighbors": "knn-gaussian",
     **{name: name for name in ("knn-gaussian", "knn-cosine", "gaussian", "cosine", "gram")},
-    **{name: name for name in ("correlation", "abs-correlation")},
+    **{name: name for name in ("correlation", "abs-correlation", "auto")},
 }
 # The library's fields, and scikit-learn's names for them.
 _PARAMETERS = {
@@ -73,11 +73,14 @@ class _Estimator(TransformerMixin, ClassNamePrefixFeaturesOutMixin, BaseEstimato
         if not self._has_samples and X.shape[0] != X.shape[1]:
             raise InputError(f"affinity='precomputed' needs a square matrix, not {X.shape}")
         call = Call(options, init=self.init, verbose=bool(self.verbose), keywords=keywords)
+        call.feature_names = getattr(self, "feature_names_in_", None)
         result = self.result_ = call.run(X)
         self.embedding_ = result.X.astype(X.dtype, copy=False)
         self.n_iter_ = max(result.sweeps, 1)
         self._n_features_out = result.rank
-        self._affinity = Affinity(result.settings, X if self._has_samples else None, *call.scales)
+        # A clustering keeps a given M too, since its labels don't follow from X alone.
+        keeps_rows = self._has_samples or options["for_clustering"]
+        self._affinity = Affinity(X if keeps_rows else None, call.scales, options["threads"])
         if result.stop_reason in ("max_sweeps", "time_limit"):
             warnings.warn(
                 f"{type(self).__name__} stopped after {result.sweeps} sweeps without converging; "
@@ -86,10 +89,11 @@ class _Estimator(TransformerMixin, ClassNamePrefixFeaturesOutMixin, BaseEstimato
                 stacklevel=3,
             )
 
-    def _place(self, X: Any) -> NDArray[Any]:
+    def _place(self, X: Any) -> tuple[NDArray[Any], NDArray[Any]]:
         validation.check_is_fitted(self)
         X = self._validated(X, reset=False)
-        return self._affinity.place(X, self.embedding_).astype(X.dtype, copy=False)
+        placed, labels = self._affinity.place(X, self.result_)
+        return placed.astype(X.dtype, copy=False), labels
 
     def transform(self, X: Any) -> NDArray[Any]:
         """Place new rows, with the factor fixed.
@@ -103,8 +107,9 @@ class _Estimator(TransformerMixin, ClassNamePrefixFeaturesOutMixin, BaseEstimato
         -------
         ndarray of shape (n_new, rank)
             For each, the nonnegative row whose products with the factor fit those similarities best.
+            New samples are prepared as the fitted ones were, and one of those gets its own row.
         """
-        return self._place(X)
+        return self._place(X)[0]
 
     @property
     def _has_samples(self) -> bool:
@@ -131,7 +136,8 @@ class SymNMF(_Estimator):
     affinity : str, default='precomputed'
         With 'precomputed', the input is M. Otherwise its rows are samples, and M is their
         'knn-gaussian' (or 'nearest_neighbors'), 'knn-cosine', 'gaussian', 'cosine', 'gram',
-        'correlation' or 'abs-correlation' similarity.
+        'correlation' or 'abs-correlation' similarity. 'auto' prepares them as their kind needs, and
+        takes the 'knn' that suits.
     n_neighbors : int, optional
         For the 'knn' affinities. The default is floor(log2 n) + 1.
     normalize : {'none', 'ncut', 'regularized'}, optional
@@ -213,7 +219,7 @@ class SymNMFClustering(ClusterMixin, _Estimator):
     ----------
     n_clusters : int, pair of int or None, default=None
         The number of clusters, or the range to choose it from. None chooses among all.
-    affinity : str, default='knn-gaussian'
+    affinity : str, default='auto'
         As for `SymNMF`. With 'precomputed', the input is a graph's adjacency matrix.
     n_neighbors, normalize, init, max_iter, tol, n_init, random_state, n_jobs, verbose, options
         As for `SymNMF`, but with the defaults of `cluster`.
@@ -237,7 +243,7 @@ class SymNMFClustering(ClusterMixin, _Estimator):
         self,
         n_clusters: int | tuple[int, int] | None = None,
         *,
-        affinity: str = "knn-gaussian",
+        affinity: str = "auto",
         n_neighbors: int | None = None,
         normalize: str | None = None,
         init: Any = "auto",
@@ -270,9 +276,10 @@ class SymNMFClustering(ClusterMixin, _Estimator):
         return self
 
     def predict(self, X: Any) -> NDArray[Any]:
-        """The cluster of each new row, as `transform` places it; -1 if it resembles none."""
-        placed = self._place(X)
-        return np.where(placed.max(axis=1) > 0, placed.argmax(axis=1), -1)
+        """The cluster of each row: a fitted row's own, or else that which its neighbours weigh most
+        for, or without neighbours its largest entry in `transform`; -1 if it resembles none.
+        """
+        return self._place(X)[1]
 
     def __sklearn_tags__(self) -> Any:
         # ClusterMixin empties this, though `transform` keeps the type.

@@ -21,6 +21,7 @@ _CLUSTERS = {
     "picture": "clusters/picture",
     "rank_savings": "rank_savings",  # Released packages allow no other name in the group.
 }
+_SAMPLES = {name: f"samples/{name}" for name in ("projection", "markers", "marker_scores")}
 
 
 def require_h5py() -> Any:
@@ -100,6 +101,9 @@ def save(result: Result, path: Path) -> None:
         if result.clusters is not None:
             for name, stored in _CLUSTERS.items():
                 file[stored] = getattr(result.clusters, name)
+            for name, stored in _SAMPLES.items():
+                if len(values := getattr(result.clusters, name)):
+                    file[stored] = values
         for name, column in result.history.items():
             file[f"history/{name}"] = column
 
@@ -149,9 +153,10 @@ def load(path: Path) -> Result:
         summary = {name: _plain(value) for name, value in file.attrs.items()}
         lines = (line.partition(" = ") for line in summary.pop("config", "").splitlines())
         del summary["format_version"], summary["version"]
-        clusters = {name: file[stored][...] for name, stored in _CLUSTERS.items() if stored in file}
-        if clusters:
-            clusters["central"] = [_plain(name) for name in clusters["central"]]
+        places = _CLUSTERS | _SAMPLES
+        clusters = {name: file[stored][...] for name, stored in places.items() if stored in file}
+        for texts in clusters.keys() & {"central", "markers"}:
+            clusters[texts] = [_plain(name) for name in clusters[texts]]
         return Result(
             X=_read_x(file["X"]),
             labels=file["labels"][...],

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._core import community_share
+from . import _core
 
 HISTORY = ("sweep", "seconds", "objective", "relative_error", "optimality_gap", "stationarity")
 
@@ -55,6 +55,11 @@ class Clusters:
     rank_savings : ndarray
         The nats by which each candidate shortens the description of the graph, which decides among
         them. Empty in the files of releases that chose by modularity.
+    projection : ndarray
+        Of samples: for up to about 2,000 rows in turn, two principal components and the label.
+    markers, marker_scores : list of str, ndarray
+        Of samples with named columns: for each cluster in turn, the five features that set it apart
+        most, padded with '', and by how many deviations their means exceed those of the other rows.
     """
 
     conductance: NDArray[Any]
@@ -63,6 +68,9 @@ class Clusters:
     rank_scores: NDArray[Any]
     picture: NDArray[Any] = field(repr=False)
     rank_savings: NDArray[Any] = field(default_factory=lambda: np.empty(0))
+    projection: NDArray[Any] = field(default_factory=lambda: np.empty(0), repr=False)
+    markers: list[str] = field(default_factory=list)
+    marker_scores: NDArray[Any] = field(default_factory=lambda: np.empty(0))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -116,14 +124,8 @@ class Result:
         """Overlapping communities: each cluster's rows, and those with over a fifth of their sum in it."""
         import scipy.sparse as sp
 
-        sums = np.asarray(self.X.sum(axis=1)).ravel()
-        is_real = (self.labels >= 0) & (sums > np.finfo(np.float32).eps * sums.max())
-        entries = sp.coo_matrix(self.X)
-        joins = is_real[entries.row] & (entries.data > community_share * sums[entries.row])
-        labelled = np.flatnonzero(self.labels >= 0)
-        pairs = np.r_[entries.col[joins], self.labels[labelled]], np.r_[entries.row[joins], labelled]
-        members = sp.csr_matrix((np.ones(len(pairs[0])), pairs), shape=entries.shape[::-1])
-        return np.split(members.indices, members.indptr[1:-1])
+        X = sp.csr_matrix(self.X, dtype=np.float64)
+        return _core.communities(self.labels.tolist(), X, self.summary.get("precision") == "single")
 
     def __getattr__(self, name: str) -> Any:
         try:

@@ -33,7 +33,8 @@ class Call:
     verbose: bool = False
     keywords: Mapping[str, str] = field(default_factory=dict)
     levels_out: _files.Path | None = None
-    scales: tuple[Any, ...] = ()  # Set by `run`: the Gaussian's widths, and the degrees.
+    feature_names: Any = None
+    scales: dict[str, Any] = field(default_factory=dict)  # Set by `run`.
 
     def run(self, M: Any) -> Result:
         if self.comm is not None and not hasattr(self.comm, "Split_type"):
@@ -126,9 +127,12 @@ class Call:
             is_file = isinstance(self.init, str | os.PathLike)
             rows = _inputs.to_dataset(start, processes, _core.Options({"rank": 1}, 1), 0)
             dataset.set_start(rows, os.fspath(self.init) if is_file else "given")
-        dataset.build(options)
+        names = getattr(M, "columns", None) if self.feature_names is None else self.feature_names
+        dataset.set_feature_names([] if names is None or self.transpose else [*map(str, names)])
+        checkpoints = _core.Checkpoints.of(processes, file, self.checkpoint_every, bool(self.resume))
+        dataset.build(options, checkpoints)
         self.scales = dataset.scales()
-        job = _core.Job(processes, dataset, file, self.checkpoint_every, bool(self.resume))
+        job = _core.Job(dataset, checkpoints)
         console.is_solving = True
         return job.solve(options, console.is_interrupted, self.callback and self._call_back)
 
@@ -211,9 +215,9 @@ def solve(
     **options
         The program's long options, with underscores and the same defaults.
 
-        - Building M: ``similarity``, ``neighbors``, ``neighbor_search``, ``normalize``,
-          ``regularization``, ``symmetrize``, ``values``, ``storage``, ``precision``, ``shares``,
-          and ``missing``, for which NaN marks the missing entries.
+        - Building M: ``similarity``, ``prepare``, ``pca``, ``neighbors``, ``neighbor_search``,
+          ``normalize``, ``regularization``, ``symmetrize``, ``values``, ``storage``,
+          ``precision``, ``shares``, and ``missing``, for which NaN marks the missing entries.
         - The method: ``algorithm``, ``schedule``, ``rounds``, ``step``, ``momentum``,
           ``inner_iterations``, ``penalty``, ``l1``, ``l1_squared``, ``seed``, ``restarts``,
           ``sketch``, ``prune``, and ``sparse_x=True`` to get X as a SciPy CSR matrix.
@@ -256,7 +260,8 @@ def cluster(
     Parameters
     ----------
     M : array-like or SciPy sparse matrix
-        A square one is a graph or similarities. The rows of any other are samples.
+        A square one is a graph or similarities. The rows of any other are samples, which are
+        prepared as their kind needs; ``similarity='auto'`` says that a square one's are too.
     rank : int, pair of int or None
         The number of clusters, or the range to choose it from. None chooses among all.
     resolution : float, optional

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "comm/communicator.hpp"
+#include "matrix/table.hpp"
+
+namespace symnmf {
+
+/// What clustering needs to know of samples, beside their neighbour graph. It is dealt as that is.
+struct SampleSpace {
+  Table points{};  ///< The features or, if those are many or sparse, their principal components.
+  std::vector<std::int32_t> first_copy{};  ///< For each own row, the first that equals it.
+  Index distinct = 0;
+  bool skips_copies = false;      ///< If so, the later copies have no edges.
+  std::vector<double> spacing{};  ///< The mean distance to the neighbours.
+  double dimension = 0;           ///< In which the samples spread locally.
+
+  /// If the columns have names: some rows, before any principal components, and which they are.
+  Table drawn{};
+  std::vector<std::int32_t> drawn_rows{};
+};
+
+}  // namespace symnmf
