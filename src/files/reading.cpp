@@ -46,6 +46,7 @@ Dataset read_dataset(const Processes& processes, const std::string& path,
   data.first_missing = std::move(file.first_missing);
   data.encoding = options.encoding;
   data.is_edge_list = file.is_edge_list;
+  data.is_undirected = file.is_undirected;
   data.description = std::move(file.description);
   data.ids = std::move(file.ids);
   if (std::ssize(file.feature_names) == data.table.columns)

@@ -19,7 +19,8 @@ struct FileTable {
   std::string description;            ///< How the file was read, for the user.
   std::vector<std::string> warnings;  ///< On the root process at least.
   FirstMissing first_missing{};
-  std::string values_name{};  ///< Of their column or dataset.
+  std::string values_name{};   ///< Of their column or dataset.
+  bool is_undirected = false;  ///< Its format says so. Each edge is stored one way.
   /// Of the columns of samples, on the root process; empty if the file has none.
   std::vector<std::string> feature_names{}, feature_types{};
 };

@@ -39,6 +39,7 @@ struct Dataset::Content {
   double begun = audience.comm().now();
   Table table{};  ///< After `build`, M or, in factored storage, A.
   bool is_edge_list = false;
+  bool is_undirected = false;  ///< Then an edge holds both ways, whatever `symmetrize` says.
   std::string description{};
 
   // On the root process.

@@ -166,6 +166,7 @@ void Dataset::build(const BuildOptions& options) {
   require_same_options(audience.comm(), options);
   BuildOptions chosen = options;
   chosen.is_edge_list |= content_->is_edge_list;
+  if (content_->is_undirected) chosen.symmetrize.reset();
   BuiltMatrix built = build_matrix(
       audience.comm(), std::move(content_->table), chosen,
       [&](const std::string& step, double done) {

@@ -25,6 +25,7 @@ struct Workbook {
   std::vector<std::string> strings;
   std::vector<bool> shows_date;  ///< For each style of cell.
   bool counts_from_1904 = false;
+  bool awaits_calculation = false;  ///< It asks the program that opens it to calculate all.
 };
 
 /// Gives a part of an archive to an XML handler, a little at a time.
@@ -35,12 +36,16 @@ class PartReader {
 
   /// Returns false once all has been read.
   bool advance();
+  Index bytes_read() const { return done_ < 0 ? bytes_->size() : done_; }
 
  private:
   SharedBytes bytes_;
   text::XmlParser parser_;
   Index done_ = 0;
 };
+
+/// Decodes what is written like "_x000D_".
+std::string without_escapes(std::string_view text);
 
 /// Joins the runs of a cell's text, without their phonetic readings.
 class RichText {

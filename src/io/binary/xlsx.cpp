@@ -15,6 +15,8 @@ namespace symnmf::io {
 namespace {
 
 constexpr Index kMostSheetColumns = 16'384;
+constexpr Index kFreeBytes = Index{1} << 26;
+constexpr Index kMostGrowth = 100;
 constexpr Index kMostSheetRows = 1'048'576;
 
 /// "B7" gives 1; no letters give −1.
@@ -60,11 +62,19 @@ class SheetLines final : public text::XmlHandler {
 
   void close(std::string_view name, std::string_view text) override {
     rich_.close(name, text);
-    if (name == "v") value_ = text;
+    if (name == "v") value_ = without_escapes(text);
     if (name == "f") has_formula_ = true;
     if (name == "is") value_ = rich_.take();
     if (name == "row") lines_ += '\n';
+    if (name == "c" && has_formula_) (value_ == "0" ? has_zero_result_ : has_other_result_) = true;
     if (name == "c") write(shown_value());
+    // Some writers store 0 for every result that they can't work out.
+    if (name == "sheetData" && book_->awaits_calculation && has_zero_result_ &&
+        !has_other_result_) {
+      throw InputError(
+          "its formulas were never calculated, and all hold 0; open the file in a spreadsheet and "
+          "save it");
+    }
   }
 
  private:
@@ -102,6 +112,10 @@ class SheetLines final : public text::XmlHandler {
     if (cell.empty() || column_ < written_) return;
     std::ranges::replace_if(
         cell, [](char c) { return c == '\t' || c == '\n' || c == '\r'; }, ' ');
+    // A cell of a few bytes can stand for a long shared text, or for thousands of tabs.
+    bytes_written_ += column_ - written_ + std::ssize(cell);
+    if (bytes_written_ > kFreeBytes + kMostGrowth * reader_.bytes_read())
+      throw InputError("its cells spell out to over 100 times the sheet's size; save it as CSV");
     lines_.append(column_ - std::exchange(written_, column_), '\t');
     lines_ += cell.find('"') != cell.npos ? in_quotes(cell) : cell;
   }
@@ -116,6 +130,9 @@ class SheetLines final : public text::XmlHandler {
   Index style_ = -1;
   std::string value_;
   bool has_formula_ = false;
+  bool has_zero_result_ = false;
+  bool has_other_result_ = false;
+  Index bytes_written_ = 0;
   RichText rich_;
 };
 

@@ -71,7 +71,7 @@ class MemberSource : public SequentialSource {
 ZipArchive::ZipArchive(const std::string& path) : archive_(open_archive(path)) {}
 
 bool ZipArchive::has(const std::string& name) const {
-  return zip_name_locate(archive_.get(), name.c_str(), 0) >= 0;
+  return zip_name_locate(archive_.get(), name.c_str(), ZIP_FL_NOCASE) >= 0;
 }
 
 std::vector<std::string> ZipArchive::names() const {
@@ -84,7 +84,9 @@ std::vector<std::string> ZipArchive::names() const {
 
 SharedBytes ZipArchive::open(const std::string& name) const {
   zip_stat_t status;
-  if (zip_stat(archive_.get(), name.c_str(), 0, &status) != 0)
+  // The parts of a workbook may be named in another case.
+  if (zip_stat(archive_.get(), name.c_str(), 0, &status) != 0 &&
+      zip_stat(archive_.get(), name.c_str(), ZIP_FL_NOCASE, &status) != 0)
     fail_archive("it lacks " + excerpt(name));
   return std::make_shared<MemberSource>(archive_, status);
 }

@@ -16,11 +16,46 @@ constexpr std::size_t kMostAttributes = 10'000;
 
 /// What "amp", "#233" or "#xE9" stands for; empty for anything else.
 std::string character_named(std::string_view name) {
-  constexpr std::array<std::pair<std::string_view, const char*>, 5> kNamed{
-      {{"amp", "&"}, {"quot", "\""}, {"apos", "'"}, {"lt", "<"}, {"gt", ">"}}};
+  constexpr std::array<std::pair<std::string_view, const char*>, 16> kNamed{{{"amp", "&"},
+                                                                             {"quot", "\""},
+                                                                             {"apos", "'"},
+                                                                             {"lt", "<"},
+                                                                             {"gt", ">"},
+                                                                             {"ndash", "–"},
+                                                                             {"mdash", "—"},
+                                                                             {"lsquo", "‘"},
+                                                                             {"rsquo", "’"},
+                                                                             {"ldquo", "“"},
+                                                                             {"rdquo", "”"},
+                                                                             {"euro", "€"},
+                                                                             {"OElig", "Œ"},
+                                                                             {"oelig", "œ"},
+                                                                             {"Scaron", "Š"},
+                                                                             {"scaron", "š"}}};
   for (const auto& [known, character] : kNamed) {
     if (name == known) return character;
   }
+  // HTML's names for the characters from U+00A0 on, and for the Greek letters.
+  static const std::vector<std::string> latin = split(
+      "nbsp iexcl cent pound curren yen brvbar sect uml copy ordf laquo not shy reg macr deg "
+      "plusmn "
+      "sup2 sup3 acute micro para middot cedil sup1 ordm raquo frac14 frac12 frac34 iquest Agrave "
+      "Aacute Acirc Atilde Auml Aring AElig Ccedil Egrave Eacute Ecirc Euml Igrave Iacute Icirc "
+      "Iuml "
+      "ETH Ntilde Ograve Oacute Ocirc Otilde Ouml times Oslash Ugrave Uacute Ucirc Uuml Yacute "
+      "THORN "
+      "szlig agrave aacute acirc atilde auml aring aelig ccedil egrave eacute ecirc euml igrave "
+      "iacute icirc iuml eth ntilde ograve oacute ocirc otilde ouml divide oslash ugrave uacute "
+      "ucirc uuml yacute thorn yuml",
+      " ");
+  static const std::vector<std::string> greek = split(
+      "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
+      "sigmaf sigma tau upsilon phi chi psi omega",
+      " ");
+  if (const auto found = std::ranges::find(latin, name); found != latin.end())
+    return as_utf8(0xA0 + (found - latin.begin()));
+  if (const auto found = std::ranges::find(greek, lower_case(name)); found != greek.end())
+    return as_utf8((name[0] == (*found)[0] ? 0x3B1 : 0x391) + (found - greek.begin()));
   if (!name.starts_with('#')) return "";
   const bool is_hex = name.starts_with("#x");
   unsigned code = 0;
@@ -66,6 +101,7 @@ class Gml {
       return true;
     }
     std::string value = take('"') ? take_string() : std::string(take_bare_word());
+    if (open_lists_.size() == 1 && key == "directed") graph_.edges.set_undirected(value == "0");
     if (is_in_item() && attributes_.size() < kMostAttributes)
       attributes_.push_back({std::move(key), std::move(value)});
     return true;

@@ -13,12 +13,20 @@
 namespace symnmf::io::graphs {
 namespace {
 
-/// Whether an id is only a place in the file, as "7" and "n7" are.
+/// Whether an id is only a place in the file, as "7", "n7" and, in a group, "n2::n7" are.
 bool is_generated(std::string_view id) {
+  if (const std::size_t last = id.rfind("::n"); last != id.npos) id.remove_prefix(last + 2);
   return parse_digits(id.substr(id.starts_with('n') ? 1 : 0)) >= 0;
 }
 
 }  // namespace
+
+std::string_view without_numpy_type(std::string_view text) {
+  const std::size_t open = text.find('(');
+  const bool is_wrapped =
+      text.ends_with(')') && open != text.npos && lower_case(text.substr(0, 3)) == "np.";
+  return is_wrapped ? text.substr(open + 1, text.size() - open - 2) : text;
+}
 
 void ListedGraph::set_count(std::string_view count) {
   numbered_ = parse_digits(count);
@@ -43,6 +51,7 @@ void ListedGraph::set_label(std::int32_t node, std::string_view label) {
 void ListedGraph::add_edge(std::int32_t source, std::int32_t target, std::string_view weight,
                            Index line) {
   double value = 1;
+  weight = without_numpy_type(weight);
   is_weighted_ |= !weight.empty();
   if (!weight.empty() && edges.keeps_next() &&
       !(parse_number(weight, '.', value) && std::isfinite(value))) {
@@ -69,23 +78,33 @@ void ListedGraph::add_node(std::string_view id, std::span<const Attribute> attri
   }
 }
 
+int ListedGraph::rank_as_weight(std::string_view name) const {
+  if (is_name_fixed_) return name == weight_name_ ? 0 : kNoWeight;
+  const std::array roles = text::weight_roles(options_.values);
+  const auto found = std::ranges::find(roles, text::role_of(name));
+  if (found == roles.end()) return kNoWeight;
+  return 3 * static_cast<int>(found - roles.begin()) + (name == "weight"               ? 0
+                                                        : lower_case(name) == "weight" ? 1
+                                                                                       : 2);
+}
+
 std::string_view ListedGraph::weight_among(std::span<const Attribute> attributes) {
   if (options_.columns.size() == 2) return {};
-  if (weight_name_.empty()) {
-    for (const text::Role role : text::weight_roles(options_.values)) {
-      for (const auto& [name, value] : attributes) {
-        if ((weight_name_.empty() || name == "weight") && name != "id" && parse_number(value) &&
-            text::role_of(name) == role)
-          weight_name_ = name;
-      }
-    }
-  }
+  const bool follows_candidate = has_seen_candidate_;
   for (const auto& [name, value] : attributes) {
-    if (name == weight_name_) return value;
-    if (unused_name_.empty() && !is_one_of(name, "id key label") && parse_number(value))
-      unused_name_ = name;
+    if (name == weight_name_ || is_name_fixed_) continue;
+    const int rank = rank_as_weight(name);
+    const bool is_number = parse_number(without_numpy_type(value)).has_value();
+    if (unused_name_.empty() && !is_one_of(name, "id key label") && is_number) unused_name_ = name;
+    has_seen_candidate_ |= rank < kNoWeight;
+    // A "value" that is always a word is no weight, but a "weight" is one whatever it holds.
+    if (rank >= rank_as_weight(weight_name_) || !(is_number || lower_case(name) == "weight"))
+      continue;
+    weight_name_ = name;
+    has_missed_weights_ |= follows_candidate;
   }
-  return {};
+  const auto found = std::ranges::find(attributes, weight_name_, &Attribute::name);
+  return found == attributes.end() || weight_name_.empty() ? std::string_view() : found->value;
 }
 
 void ListedGraph::add_edge(std::string_view source, std::string_view target,
@@ -144,7 +163,8 @@ FileTable ListedGraph::finish(const std::string& format) {
       fmt::format("{} {} graph, {} among {}{}", is_weighted_ ? "weighted" : "unweighted", format,
                   counted(edges.listed(), "edge"), counted(count(), "node"),
                   weight_name_.empty() ? "" : ", with the values of " + excerpt(weight_name_));
-  edges.finish(count(), is_weighted_, file);
+  using enum text::EdgeStore::Kind;
+  edges.finish(count(), is_weighted_ ? Weighted : Unweighted, file);
   return file;
 }
 

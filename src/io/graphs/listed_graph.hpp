@@ -15,8 +15,23 @@ struct Attribute {
 /// functions for parsers throw InputErrors that name no line.
 class ListedGraph {
  public:
-  ListedGraph(const Communicator& comm, const std::string& path, const ReadOptions& options)
-      : edges(comm, path, options), comm_(comm), path_(path), options_(options) {}
+  /// Without a `weight_name`, the options or else the attributes' names decide.
+  ListedGraph(const Communicator& comm, const std::string& path, const ReadOptions& options,
+              const std::string& weight_name)
+      : edges(comm, path, options),
+        comm_(comm),
+        path_(path),
+        options_(options),
+        weight_name_(options.columns.size() == 3 ? options.columns[2] : weight_name),
+        is_name_fixed_(!weight_name_.empty()) {}
+
+  /// Lower for a better name of the weights; `kNoWeight` for one that means something else.
+  int rank_as_weight(std::string_view name) const;
+  static constexpr int kNoWeight = 100;
+  /// Whether the best name came up only after edges that it, or another, would have weighed. The
+  /// file must then be read again with that name.
+  bool has_missed_weights() const { return has_missed_weights_; }
+  const std::string& weight_name() const { return weight_name_; }
 
   /// For numbered nodes.
   void set_count(std::string_view count);
@@ -49,10 +64,16 @@ class ListedGraph {
   std::vector<bool> is_declared_;
   std::vector<std::pair<std::int32_t, std::string>> labels_;  ///< On the root process.
   bool is_weighted_ = false;
-  std::string weight_name_ = options_.columns.size() == 3 ? options_.columns[2] : "";
+  std::string weight_name_;
+  bool is_name_fixed_;
+  bool has_seen_candidate_ = false;
+  bool has_missed_weights_ = false;
   std::string unused_name_;  ///< Of a number on the edges.
   FirstMissing first_missing_;
 };
+
+/// "np.float64(0.5)", as NetworkX writes NumPy's numbers, gives "0.5". Other text stays.
+std::string_view without_numpy_type(std::string_view text);
 
 /// Reads a few edges into a graph at each call, and returns false at the end of the file.
 using Parser = std::function<bool()>;

@@ -4,6 +4,8 @@
 
 #include <fmt/core.h>
 
+#include <bit>
+
 #include "io/graphs/listed_graph.hpp"
 #include "io/text/line_stream.hpp"
 #include "kernels/random.hpp"
@@ -48,6 +50,7 @@ class Metis {
     const std::optional<MetisHeader> header = read_metis_header(lines_);
     if (!header) lines_.fail("expected METIS's counts, NODES EDGES [FORMAT [WEIGHTS]]");
     header_ = *header;
+    graph_.edges.set_undirected(true);
     lines_.naming_line([&] { graph_.set_count(std::to_string(header_.nodes)); });
   }
 
@@ -81,11 +84,14 @@ class Metis {
       if (neighbor >= node)
         graph_.add_edge(static_cast<std::int32_t>(node), neighbor, weight, lines_.number());
       const std::uint64_t pair =
-          Random(std::min<Index>(node, neighbor)).bits(std::max<Index>(node, neighbor));
+          Random(std::min<Index>(node, neighbor))
+              .fork(std::bit_cast<std::uint64_t>(parse_number(weight).value_or(1)))
+              .bits(std::max<Index>(node, neighbor));
       balance_ += neighbor > node ? pair : neighbor < node ? -pair : 0;
     }
     if (ends_ == 2 * header_.edges && balance_ != 0)
-      throw InputError("some edges stand in the line of only one of their ends");
+      throw InputError("some edges stand in the line of only one of their ends" +
+                       std::string(header_.has_weights ? ", or with two weights" : ""));
   }
 
   text::LineStream lines_;
@@ -93,7 +99,7 @@ class Metis {
   MetisHeader header_;
   Index nodes_read_ = 0;
   Index ends_ = 0;
-  std::uint64_t balance_ = 0;  ///< Hashes of the pairs, which cancel if each stands twice.
+  std::uint64_t balance_ = 0;  ///< Hashes of the edges, which cancel if each stands twice.
 };
 
 }  // namespace

@@ -29,15 +29,24 @@ const GraphFormat* format_named(const std::string& name) {
 std::string packed_start(const text::TextSource& source) {
   constexpr std::size_t kBytes = 4096;
   text::ByteStream bytes(source);
-  std::string head(kBytes, ' ');
-  head.resize(bytes.read(head));
-  if (head.starts_with("\xEF\xBB\xBF")) head.erase(0, 3);
   std::string start;
-  for (const std::string& line : split(lower_case(head), "\r\n")) {
-    if (!trim(line).starts_with('%') && !trim(line).starts_with('#'))
-      start += join(split(line, " \t"), "");
+  std::array<char, kBytes> block{};
+  bool begins_line = true;
+  bool is_comment = false;
+  for (std::size_t count = 0; start.size() < kBytes && (count = bytes.read(block)) > 0;) {
+    for (const char c : std::span(block).first(count)) {
+      if (c == '\n' || c == '\r') {
+        begins_line = true;
+      } else if (c != ' ' && c != '\t') {
+        if (std::exchange(begins_line, false)) is_comment = c == '%' || c == '#';
+        if (!is_comment) start += c;
+        if (start != "\xEF\xBB\xBF") continue;
+        start.clear();
+        begins_line = true;
+      }
+    }
   }
-  return start;
+  return lower_case(start);
 }
 
 }  // namespace
@@ -45,7 +54,7 @@ std::string packed_start(const text::TextSource& source) {
 std::string recognise(const text::TextSource& source, const std::string& extension) {
   const std::string start = packed_start(source);
   const auto has = [&](std::string_view part) { return start.find(part) != start.npos; };
-  if (start.starts_with("*vertices") || start.starts_with("*network")) return "pajek";
+  if (start.starts_with("*network") || (start.starts_with('*') && has("*vertices"))) return "pajek";
   if (start.starts_with("<?xml") || (start.starts_with('<') && has("<graphml")) ||
       extension == ".graphml")
     return "graphml";
@@ -63,11 +72,14 @@ FileTable read_graph(const Communicator& comm, const text::TextSource& source,
                      const std::string& format, const ReadOptions& options) {
   const GraphFormat& kind = *format_named(format);
   if (options.bipartite || !kind.has_attributes) refuse_edge_options(source.path, options);
-  ListedGraph graph(comm, source.path, options);
-  Parser parser;
-  comm.agree([&] { parser = kind.open(source, graph); });
-  graph.edges.read_all(parser);
-  return graph.finish(kind.title);
+  for (std::string weight_name;;) {
+    ListedGraph graph(comm, source.path, options, weight_name);
+    Parser parser;
+    comm.agree([&] { parser = kind.open(source, graph); });
+    graph.edges.read_all(parser);
+    if (!graph.has_missed_weights()) return graph.finish(kind.title);
+    weight_name = graph.weight_name();
+  }
 }
 
 }  // namespace symnmf::io::graphs

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "io/text/edge_store.hpp"
 #include "io/text/outline.hpp"
 
 namespace symnmf::io::text {
@@ -22,6 +23,10 @@ struct EdgeLayout {
   /// By a line of counts. The sources are all the nodes, unless the graph is bipartite.
   Index declared_sources = 0;
   Index declared_targets = 0;
+  Index declared_edges = 0;
+  // By a banner.
+  bool is_undirected = false;
+  std::optional<EdgeStore::Kind> kind;
   std::string doubt;  ///< About the roles of the columns.
 };
 

@@ -197,7 +197,12 @@ FileTable read_edge_list(const Communicator& comm, const Preview& preview, const
   std::unique_ptr<EdgeScan> scan;
   comm.agree([&] { scan = std::make_unique<EdgeScan>(preview, layout, weights); });
   EdgeStore edges(comm, path, options);
+  edges.set_undirected(layout.is_undirected);
   edges.read_all([&] { return scan->read_edge(edges); });
+  if (edges.listed() < layout.declared_edges) {
+    throw InputError(fmt::format("{} counts {}, but lists {}; is the file cut short?", path,
+                                 counted(layout.declared_edges, "edge"), edges.listed()));
+  }
   const bool is_weighted = comm.any(scan->is_weighted);
   if (layout.declared_sources > 0) {
     require_memory(
@@ -234,7 +239,8 @@ FileTable read_edge_list(const Communicator& comm, const Preview& preview, const
       counted(edges.listed(), "edge"), counted(n, sources.order ? "numbered node" : "named node"),
       file.values_name.empty() ? "" : ", with the values of " + excerpt(file.values_name));
   scan.reset();
-  edges.finish(n, is_weighted, file);
+  using enum EdgeStore::Kind;
+  edges.finish(n, layout.kind.value_or(is_weighted ? Weighted : Unweighted), file);
   return file;
 }
 

@@ -21,11 +21,18 @@ class EdgeStore {
   /// Whether this process keeps the next edge, and so needs its weight.
   bool keeps_next() const { return keeps_next_; }
   void add(std::int32_t source, std::int32_t target, double weight);
+  /// From now on, whether the file says that its edges have no direction.
+  void set_undirected(bool is_undirected) { is_undirected_ = is_undirected; }
   std::span<Entry> entries() { return entries_; }
 
-  /// Sets the table, of n rows. A repeated edge counts once if there are no weights. Similarities
-  /// add up, with a warning, and of other values the least counts. Collective.
-  void finish(Index n, bool is_weighted, FileTable& file);
+  enum class Kind {
+    Unweighted,  ///< A repeated edge counts once.
+    Weighted,  ///< Repeated similarities add up, with a warning; of other values the least counts.
+    Multiple,  ///< Repeats are meant, and add up.
+    Events     ///< The sign of an edge's last weight says whether it is there.
+  };
+  /// Sets the table, of n rows. Collective.
+  void finish(Index n, Kind kind, FileTable& file);
 
  private:
   const Communicator& comm_;
@@ -33,6 +40,8 @@ class EdgeStore {
   const ReadOptions& options_;
   std::vector<Entry> entries_;
   Index listed_ = 0;
+  bool is_undirected_ = false;
+  bool has_directed_ = false;
   bool keeps_next_ = comm_.is_root();
 };
 

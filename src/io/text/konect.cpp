@@ -32,7 +32,15 @@ EdgeLayout konect_layout(const Preview& preview, const ReadOptions& options) {
   const std::vector<std::string> banner = comment_words(lines);
   fixed.bipartite |= !banner.empty() && banner[0] == "bip";
   EdgeLayout layout = find_edge_layout(preview, fixed).value_or(EdgeLayout());
+  if (banner.size() >= 2) {
+    // The two sides of a bipartite graph are numbered apart, so they can't be put in order.
+    layout.is_undirected = banner[0] == "sym" && !fixed.bipartite;
+    if (banner[1] == "positive" || banner[1].starts_with("multi"))
+      layout.kind = EdgeStore::Kind::Multiple;
+    if (banner[1] == "dynamic") layout.kind = EdgeStore::Kind::Events;
+  }
   if (const std::vector<std::string> counts = comment_words(lines); counts.size() == 3) {
+    layout.declared_edges = parse_digits(counts[0]);
     layout.declared_sources = std::max<Index>(parse_digits(counts[1]), 0);
     layout.declared_targets = std::max<Index>(parse_digits(counts[2]), 0);
   }

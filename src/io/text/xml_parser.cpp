@@ -2,6 +2,8 @@
 
 #include <expat.h>
 
+#include <utility>
+
 #include "io/text/line_stream.hpp"
 
 namespace symnmf::io::text {
@@ -41,6 +43,7 @@ XmlParser::XmlParser(std::string name, XmlHandler& handler, bool is_utf8)
       if (++parser.depth_ > kMostDepth)
         throw InputError("elements are nested deeper than the limit of " +
                          std::to_string(kMostDepth));
+      parser.handler_.before_open(parser.text_);
       parser.handler_.open(without_prefix(tag), XmlAttributes(pairs));
       parser.text_.clear();
       parser.bytes_since_tag_ = 0;
@@ -73,7 +76,11 @@ void XmlParser::feed(std::string_view bytes) {
   bytes_since_tag_ += bytes.size();
   if (bytes_since_tag_ > kMostTextBytes)
     fail_at(name_, line(), "a text or a tag is longer than the limit of 4 MiB");
-  if (XML_Parse(parser_.get(), bytes.data(), static_cast<int>(bytes.size()),
+  // Expat scans an unfinished tag again with each piece, so the pieces must grow with it.
+  held_back_ += bytes;
+  if (!bytes.empty() && 4 * held_back_.size() < bytes_since_tag_) return;
+  const std::string piece = std::exchange(held_back_, {});
+  if (XML_Parse(parser_.get(), piece.data(), static_cast<int>(piece.size()),
                 bytes.empty() ? 1 : 0) == XML_STATUS_OK)
     return;
   try {

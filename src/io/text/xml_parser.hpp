@@ -25,6 +25,8 @@ class XmlAttributes {
 class XmlHandler {
  public:
   virtual ~XmlHandler() = default;
+  /// Gets what stands between the last tag and one that opens.
+  virtual void before_open(std::string_view /*text*/) {}
   virtual void open(std::string_view name, const XmlAttributes& attributes) = 0;
   /// `text` is what stands after the last tag before this one.
   virtual void close(std::string_view name, std::string_view text) = 0;
@@ -54,6 +56,7 @@ class XmlParser {
   XmlHandler& handler_;
   std::unique_ptr<XML_ParserStruct, void (*)(XML_ParserStruct*)> parser_;
   std::string text_;
+  std::string held_back_;
   int depth_ = 0;
   std::size_t bytes_since_tag_ = 0;
   std::exception_ptr failure_;
