@@ -82,7 +82,9 @@ inline constexpr Index kMostOverlapping = 8;
 inline constexpr double kValleyOfWholes = 0.8;
 /// So few distinct rows have nearly all others as neighbours. If they repeat, they are the
 /// clusters.
-inline constexpr Index kFewDistinctRows = 8;
+inline constexpr Index kFewDistinctRows = 12;
+/// A row that resembles no other is a cluster if it has this many copies.
+inline constexpr Index kCopiesOfCluster = 3;
 
 /// Each level of the hierarchy has at least this many times the clusters of the one above it.
 inline constexpr Index kLevelRatio = 2;

@@ -112,9 +112,9 @@ std::vector<std::string> remarks_on(const Clustering& clustering, RankRange rank
                     count, ranks.least, ranks.most));
   }
   if (count < ranks.least) {
-    remarks.push_back(fmt::format("There are {}, and not {}, since the other rows {}.",
-                                  counted(count, "cluster"), ranks.least,
-                                  job.space ? "are copies, or have no edges" : "have no edges"));
+    remarks.push_back(fmt::format("There {} {}, and not {}, since the other rows {}.",
+                                  count == 1 ? "is" : "are", counted(count, "cluster"), ranks.least,
+                                  job.space ? "are copies" : "have no edges"));
   }
   return remarks;
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "comm/mail.hpp"
 #include "comm/route.hpp"
 #include "kernels/threads.hpp"
 #include "matrix/nonzeros.hpp"
@@ -38,6 +39,18 @@ std::vector<std::int32_t> first_copies(const Communicator& comm, const std::vect
     if (hashes[order[m]].sums == hashes[order[m - 1]].sums) rows[order[m]] = rows[order[m - 1]];
   }
   return route.reply(rows);
+}
+
+std::vector<std::int32_t> count_copies(const Communicator& comm, const Partition& rows,
+                                       const std::vector<std::int32_t>& first_copy) {
+  const Index first = rows.begin(comm.process());
+  Mail<std::int32_t> mail(comm);
+  for (Index i = 0; i < std::ssize(first_copy); ++i) {
+    if (first_copy[i] != first + i) mail.post(rows.owner(first_copy[i]), first_copy[i]);
+  }
+  std::vector<std::int32_t> counts(first_copy.size());
+  for (const Index row : std::move(mail).deliver()) ++counts[row - first];
+  return counts;
 }
 
 }  // namespace symnmf

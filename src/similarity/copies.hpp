@@ -28,6 +28,10 @@ std::vector<RowHash> hash_rows(const Table& table);
 /// For each own row, the first of all rows that have its hash. Collective.
 std::vector<std::int32_t> first_copies(const Communicator& comm, const std::vector<RowHash>& own);
 
+/// For each own row, the other rows whose first copy it is. Collective.
+std::vector<std::int32_t> count_copies(const Communicator& comm, const Partition& rows,
+                                       const std::vector<std::int32_t>& first_copy);
+
 /// The own rows that are their own first copy, counted from `first_row`.
 inline std::vector<std::int32_t> first_of_their_kind(const std::vector<std::int32_t>& first_copy,
                                                      Index first_row) {

@@ -61,25 +61,31 @@ SimilarityGraph join_nearest(const Communicator& comm, Table& A, BuiltMatrix& bu
              : knn_gaussian_graph(comm, A, count, search, pass);
 }
 
-/// Turns the graph of the `kept` own rows into one of all rows, in which the others have no edges.
-void put_back_rows(const Communicator& comm, SimilarityGraph& graph,
-                   const std::vector<std::int32_t>& kept, const Partition& blocks) {
+/// Turns the graph of the `kept` own rows into one of all rows. A row's copies get no edges, but
+/// give it a loop that weighs as much as they would as its neighbours.
+void put_back_copies(const Communicator& comm, const SampleSpace& space,
+                     const std::vector<std::int32_t>& kept, const Partition& blocks,
+                     Index neighbors, SimilarityGraph& graph) {
   std::vector<std::int32_t> ids = kept;
-  for (std::int32_t& id : ids) id += static_cast<std::int32_t>(blocks.begin(comm.process()));
+  const Index first = blocks.begin(comm.process());
+  for (std::int32_t& id : ids) id += static_cast<std::int32_t>(first);
   ids = comm.concatenate(ids);
-  SparseRows& rows = graph.table.sparse();
-  for (std::int32_t& column : rows.indices) column = ids[column];
-  std::vector<Index> starts(blocks.count(comm.process()) + 1);
+  const SparseRows& few = graph.table.sparse();
+  Table all = allocate_sparse(comm, blocks, blocks.rows(), few.starts.back() + few.rows());
+  SparseRows& rows = all.sparse();
   std::vector<double> spacing(blocks.count(comm.process()));
-  for (std::size_t k = 0; k < kept.size(); ++k) {
-    starts[kept[k] + 1] = rows.starts[k + 1] - rows.starts[k];
-    spacing[kept[k]] = graph.spacing[k];
+  for (Index i = 0, k = 0; i < std::ssize(spacing); ++i, rows.end_row()) {
+    if (space.first_copy[i] != first + i) continue;
+    auto loop = static_cast<double>(std::min<Index>(space.copies[i], neighbors));
+    for_each_nonzero(graph.table, k, [&](Index j, double weight) {
+      if (ids[j] > first + i) rows.append(first + i, std::exchange(loop, 0));
+      rows.append(ids[j], weight);
+    });
+    rows.append(first + i, loop);
+    spacing[i] = graph.spacing[k++];
   }
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  rows.starts = std::move(starts);
+  graph.table = std::move(all);
   graph.spacing = std::move(spacing);
-  graph.table.partition = blocks;
-  graph.table.columns = blocks.rows();
   std::vector<double> widths(graph.widths.empty() ? 0 : blocks.rows());
   for (std::size_t k = 0; k < graph.widths.size(); ++k) widths[ids[k]] = graph.widths[k];
   graph.widths = std::move(widths);
@@ -139,7 +145,8 @@ void make_features(const Communicator& comm, BuiltMatrix& built, const Partition
   }
   if (options.similarity == Similarity::Auto) {
     // Sparse samples are counts, such as a document's words, whose length says little.
-    const bool has_directions = !A.is_dense() || options.prepare == Prepare::Words;
+    const bool has_directions =
+        A.columns > 1 && (!A.is_dense() || options.prepare == Prepare::Words);
     options.similarity = has_directions ? Similarity::KnnCosine : Similarity::KnnGaussian;
   }
   if (const Index zero = standardise_rows(comm, A, options.similarity); zero > 0) {
@@ -157,6 +164,7 @@ SimilarityGraph neighbor_graph(const Communicator& comm, BuiltMatrix& built, con
 
   SampleSpace& space = *built.space;
   space.first_copy = first_copies(comm, hash_rows(A));
+  space.copies = count_copies(comm, A.partition, space.first_copy);
   const std::vector<std::int32_t> kept =
       first_of_their_kind(space.first_copy, A.partition.begin(comm.process()));
   space.distinct = comm.sum(Index{std::ssize(kept)});
@@ -169,7 +177,7 @@ SimilarityGraph neighbor_graph(const Communicator& comm, BuiltMatrix& built, con
   if (space.skips_copies) {
     Table distinct = select_rows(comm, A, kept);
     graph = join_nearest(comm, distinct, built, n, pass);
-    put_back_rows(comm, graph, kept, A.partition);
+    put_back_copies(comm, space, kept, A.partition, built.options.neighbors.value(), graph);
   } else {
     graph = join_nearest(comm, A, built, n, pass);
   }
@@ -184,6 +192,7 @@ void repartition(const Communicator& comm, SampleSpace& space, const Partition& 
   std::vector<std::int32_t> rows(blocks.count(comm.process()));
   std::iota(rows.begin(), rows.end(), blocks.begin(comm.process()));
   space.first_copy = fetch_values(comm, space.points.partition, space.first_copy, rows);
+  space.copies = fetch_values(comm, space.points.partition, space.copies, rows);
   space.spacing = fetch_values(comm, space.points.partition, space.spacing, rows);
   space.points = repartition(comm, std::move(space.points), blocks);
 }

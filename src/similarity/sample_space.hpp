@@ -9,6 +9,7 @@ namespace symnmf {
 struct SampleSpace {
   Table points{};  ///< The features or, if those are many or sparse, their principal components.
   std::vector<std::int32_t> first_copy{};  ///< For each own row, the first that equals it.
+  std::vector<std::int32_t> copies{};      ///< For each own row, how many have it as their first.
   Index distinct = 0;
   bool skips_copies = false;      ///< If so, the later copies have no edges.
   std::vector<double> spacing{};  ///< The mean distance to the neighbours.

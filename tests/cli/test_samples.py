@@ -157,6 +157,13 @@ def test_tables_with_little_to_cluster(symnmf, processes):
     three = np.tile([[0.5, 1, 2], [3, 1, 0], [7, 7, 7]], (20, 1))
     assert_same_clusters(cluster(symnmf, three, processes=processes).labels, np.arange(60) % 3)
     assert "3 clusters, and not 5" in cluster(symnmf, three, "-r 5", processes).said
+    assert cluster(symnmf, three, "-r 1:2", processes).rank == 2
+    result = cluster(symnmf, three, "", processes)
+    assert_array_equal(result.X.argmax(axis=1), result.labels)
+    one_hot = np.tile(np.eye(20), (10, 1))
+    assert_same_clusters(cluster(symnmf, one_hot, "", processes).labels, np.arange(200) % 20)
+    one_hot[0, 1] = 1
+    assert set(cluster(symnmf, one_hot, "-r 10", processes).labels) == set(range(10))
     np.save("equal.npy", np.full((40, 70), 2.5))
     assert "all 40 samples are equal" in symnmf.error("cluster equal.npy", processes=processes)
 

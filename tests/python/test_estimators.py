@@ -21,6 +21,10 @@ ESTIMATORS = [
 
 @parametrize_with_checks(ESTIMATORS)
 def test_scikit_learns_checks(estimator, check):
+    # This check passes points in the plane as they are: no matrix, and with correlations of ±1.
+    is_exempt = estimator.affinity in ("precomputed", "correlation", "abs-correlation")
+    if is_exempt and "check_clustering" in repr(check):
+        pytest.skip("listed in docs/python.md")
     check(estimator)
 
 
@@ -54,7 +58,7 @@ def raw_table(kind):
         return (12 * np.eye(4)[classes] + rng.normal(size=(330, 4))) * [1, 1, 1, 1e4], classes
     columns = 300 if kind == "counts" else 6000
     rates = rng.lognormal(0, 1, columns) * np.where(np.arange(columns) % 10 == classes[:, None], 8, 1)
-    depths = 400 * rng.lognormal(0, 0.4, (330, 1))
+    depths = (900 if kind == "counts" else 220) * rng.lognormal(0, 0.4, (330, 1))
     return sp.csr_matrix(rng.poisson(depths * rates / rates.sum(axis=1, keepdims=True))), classes
 
 

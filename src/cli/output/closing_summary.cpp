@@ -63,6 +63,10 @@ std::string list_of_sizes(const std::vector<Index>& sizes) {
 /// Those near the chosen one, since there may be hundreds. A search that an earlier release began
 /// has no savings.
 std::string candidates(const ClusterReport& report, Index chosen) {
+  if (!report.projection.empty())
+    return fact("Rank",
+                fmt::format("{}, chosen by the valleys between the samples; to override it, use -r",
+                            chosen));
   constexpr Index kEachSide = 10;
   const std::vector<Index>& tried = report.ranks_tried;
   const bool has_savings = !report.rank_savings.empty();

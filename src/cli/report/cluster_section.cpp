@@ -80,7 +80,8 @@ std::string cluster_section(const StoredResult& result) {
                 ? icicle_plot(hierarchy) + sizes_plot(clusters) + table_of_levels(hierarchy)
                 : sizes_plot(clusters);
   markup += table_of_clusters(*result.report, clusters.sizes, hierarchy) +
-            rank_plot(*result.report, result.rank) + picture_of_m(result.report->picture, result.n);
+            (result.report->projection.empty() ? rank_plot(*result.report, result.rank) : "") +
+            picture_of_m(result.report->picture, result.n);
   if (result.rank <= kMostColumnsToShow) markup += picture_of_x(result, labels, clusters);
   return markup;
 }

@@ -39,10 +39,18 @@ class SampleSearch {
         most_(std::min(options.ranks.most, space.distinct)) {}
 
   Clustering run() {
-    Clustering found = hints_.start != nullptr || options_.resolution ? search(options_.ranks)
-                       : has_too_few_rows()
-                           ? Clustering{{{space_.first_copy, input_.graph.nodes()}}}
-                           : choose();
+    const bool is_free = hints_.start == nullptr && !options_.resolution;
+    const bool has_edges = input_.graph.entries() > 0;
+    Clustering found = hints_.start != nullptr ? search(options_.ranks)
+                       : !has_edges
+                           ? Clustering{{{std::vector<NodeId>(space_.copies.size(), -1), 0}}}
+                       : !is_free       ? search(options_.ranks)
+                       : has_few_rows() ? Clustering{{rows_as_clusters()}}
+                                        : choose();
+    if (hints_.start == nullptr) {
+      for (NodeLabels& level : found.levels) level = without_gaps(comm_, std::move(level));
+      add_lone_rows(found);
+    }
     std::vector<NodeId> unlabelled;
     for (NodeId i = 0; i < input_.graph.own_nodes(); ++i) {
       if (found.labels().own[i] < 0 && space_.first_copy[i] == input_.graph.id_of(i))
@@ -60,11 +68,41 @@ class SampleSearch {
   }
 
  private:
-  /// Then each distinct row is a cluster.
-  bool has_too_few_rows() const {
+  /// Then the graph says little.
+  bool has_few_rows() const {
     const bool are_repeated = 2 * space_.distinct <= input_.graph.nodes();
-    return space_.distinct == most_ &&
-           (least_ == most_ || (are_repeated && most_ <= kFewDistinctRows));
+    return space_.distinct == least_ || (are_repeated && space_.distinct <= kFewDistinctRows);
+  }
+
+  NodeLabels rows_as_clusters() const {
+    return join_by_centres(comm_, space_.points,
+                           without_gaps(comm_, {space_.first_copy, input_.graph.nodes()}), most_);
+  }
+
+  /// Distinct rows that got no label become clusters, the most repeated first: as far as the range
+  /// needs them and, while it has room, if their copies would have made a component.
+  void add_lone_rows(Clustering& found) const {
+    const Index count = found.labels().count;
+    std::vector<std::array<Index, 2>> lone;  // Minus the copies, and the row.
+    for (Index i = 0; i < input_.graph.own_nodes(); ++i) {
+      const NodeId row = input_.graph.id_of(i);
+      const bool may_be_needed = count < least_ || space_.copies[i] >= kCopiesOfCluster;
+      if (found.labels().own[i] < 0 && space_.first_copy[i] == row && may_be_needed)
+        lone.push_back({-space_.copies[i], row});
+    }
+    std::ranges::sort(lone);
+    lone.resize(std::clamp<Index>(most_ - count, 0, std::ssize(lone)));
+    lone = comm_.concatenate(lone);
+    std::ranges::sort(lone);
+    for (Index k = 0; k < std::min(std::ssize(lone), most_ - count); ++k) {
+      if (count + k >= least_ && -lone[k][0] < kCopiesOfCluster) break;
+      const Index i = lone[k][1] - input_.graph.first_node();
+      for (NodeLabels& level : found.levels) {
+        const auto label = static_cast<NodeId>(level.count++);
+        if (i >= 0 && i < input_.graph.own_nodes()) level.own[i] = label;
+      }
+      if (least_ < most_) found.structure = Structure::Clear;
+    }
   }
 
   Clustering choose() {

@@ -72,6 +72,8 @@ class _Estimator(TransformerMixin, ClassNamePrefixFeaturesOutMixin, BaseEstimato
         options = self._options(X.shape[0])
         if not self._has_samples and X.shape[0] != X.shape[1]:
             raise InputError(f"affinity='precomputed' needs a square matrix, not {X.shape}")
+        if "correlation" in self.affinity and X.shape[1] == 1:
+            raise InputError("n_features=1 is too few for a correlation")
         call = Call(options, init=self.init, verbose=bool(self.verbose), keywords=keywords)
         call.feature_names = getattr(self, "feature_names_in_", None)
         result = self.result_ = call.run(X)

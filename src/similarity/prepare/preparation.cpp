@@ -122,8 +122,9 @@ std::string describe_preparation(const BuildOptions& used) {
   if (used.prepare == Prepare::Words) steps = {"tf-idf weights", "unit lengths"};
   if (used.pca > 0) steps.push_back(counted(used.pca.value_or(0), "principal component"));
   if (steps.empty()) return "";
-  return fmt::format("Prepared the samples with {}; `prepare=none` takes them as they are",
-                     listed(steps, "and"));
+  return fmt::format("Prepared the samples with {}; `{}` takes them as they are",
+                     listed(steps, "and"),
+                     used.prepare == Prepare::None ? "pca=0" : "prepare=none");
 }
 
 }  // namespace symnmf
