@@ -86,8 +86,9 @@ Placer::Placer(const BuildOptions& options, RowScales scales, const SparseRowMat
         gram(a.col(), b.col()) += a.value() * b.value();
     }
   }
-  content_ = std::make_shared<Content>(used, columns, std::move(row_with_hash), std::move(rows), X,
-                                       std::move(gram), std::move(labels));
+  content_ =
+      std::make_shared<Content>(Content{used, columns, std::move(row_with_hash), std::move(rows), X,
+                                        std::move(gram), std::move(labels)});
 }
 
 Placement Placer::place(Dataset rows) const {

@@ -57,8 +57,10 @@ class Sample {
       : comm_(comm), index_(index) {
     const Cells::Rows& ids = index.ids();
     for (Index k = 0; k < (A.columns > kManyDimensions ? kFewerSampleRows : kSampleRows); ++k) {
-      const auto held = std::ranges::equal_range(ids, random.below(k, A.rows()));
-      if (!held.empty()) points_.push_back(static_cast<std::int32_t>(held.begin() - ids.begin()));
+      const Index row = random.below(k, A.rows());
+      const auto held = std::ranges::lower_bound(ids, row);
+      if (held != ids.end() && *held == row)
+        points_.push_back(static_cast<std::int32_t>(held - ids.begin()));
     }
     truth_ = index.find(points_, index.cells());
   }

@@ -206,8 +206,8 @@ Neighbors CellIndex::find(std::span<const std::int32_t> points, Index probes) co
   in_parallel(std::ssize(points), wanted_ * points_.columns, [&](Index begin, Index end) {
     std::vector<Candidate> candidates;
     for (Index k = begin; k < end; ++k) {
-      const auto offered = std::ranges::equal_range(others, k, {}, &Candidate::query);
-      candidates.assign(offered.begin(), offered.end());
+      candidates.assign(std::ranges::lower_bound(others, k, {}, &Candidate::query),
+                        std::ranges::upper_bound(others, k, {}, &Candidate::query));
       add_candidates(points_.row(points[k]), found, k, 0, candidates);
       has_enough[k] = choose(points[k], candidates, k, result) ? 1 : 0;
     }

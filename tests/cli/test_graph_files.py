@@ -27,7 +27,7 @@ def written(name, text):
 @pytest.mark.parametrize(
     ("name", "options", "edges"),
     [
-        ("networkx.gml", "", {12: 0.1, 14: 0.9, 23: 0.9, 34: 0.1}),
+        ("networkx.gml", "--symmetrize mean", {12: 0.1, 14: 0.9, 23: 0.9, 34: 0.1}),
         ("na_first.graphml", "--missing zero", {23: 0.2, 34: 0.3, 14: 0.4}),
         ("two_attrs.graphml", "--symmetrize mean", {12: 1, 23: 20, 34: 30, 14: 40}),
         ("long_comment.net", "", {12: 1, 23: 1, 34: 1}),

@@ -79,7 +79,9 @@ std::string without_entities(std::string_view text) {
 
 class Gml {
  public:
-  Gml(const text::TextSource& source, ListedGraph& graph) : lines_(source), graph_(graph) {}
+  Gml(const text::TextSource& source, ListedGraph& graph) : lines_(source), graph_(graph) {
+    graph_.edges.set_undirected(true);
+  }
 
   /// Reads one key with its value, or the end of a list.
   bool advance() {
