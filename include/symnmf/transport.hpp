@@ -28,11 +28,11 @@ class Transport {
     virtual void wait(std::span<int> sizes) = 0;
   };
 
-  /// Memory that a node's processes share. Destruction is collective.
+  /// Unused, since the library maps a node's shared memory itself. It stays for those transports
+  /// that implement it.
   class Window {
    public:
     virtual ~Window() = default;
-    /// Of the bytes that process 0 names; the others name 0. Null if MPI can't give it.
     virtual std::byte* allocate(Index bytes) = 0;
   };
 
@@ -59,7 +59,7 @@ class Transport {
                             std::span<std::byte> incoming, int from) const = 0;
   /// For up to `count` at a time, which then need no allocation.
   virtual std::unique_ptr<Requests> make_requests(Index count) const = 0;
-  virtual std::unique_ptr<Window> make_window() const = 0;
+  virtual std::unique_ptr<Window> make_window() const { return nullptr; }
 };
 
 }  // namespace symnmf

@@ -99,11 +99,8 @@ void Communicator::run_together(const std::function<void()>& work) const {
   begin_collective();  // A hook may solve again.
   const RollCalls before = std::exchange(state_->roll_calls, RollCalls::On);
   const std::exception_ptr own_failure = FirstFailure().run(work);
-  // This stays set if MPI itself throws, in a collective or in the roll call.
-  state_->is_out_of_step = true;
   if (state_->roll_calls == RollCalls::Suspended) std::rethrow_exception(own_failure);
   if (state_->roll_calls == RollCalls::On) answer_roll_call(0, own_failure);
-  state_->is_out_of_step = false;
   state_->roll_calls = before;
   if (state_->failure) std::rethrow_exception(std::exchange(state_->failure, nullptr));
 }

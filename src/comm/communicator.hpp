@@ -60,8 +60,6 @@ class Communicator {
   /// Within `together`, throws if a process has failed. Returns the bitwise or of all `flags`, of
   /// which the highest bit is reserved.
   unsigned roll_call(unsigned flags = 0) const;
-  /// Whether `together` was left without the others, so that no collective may follow.
-  bool is_out_of_step() const { return state_->is_out_of_step; }
 
   /// Runs `work` with one roll call before it and none in it. To reach each of its collectives
   /// whatever happens, `work` must put all that can throw or allocate in `attempt`.
@@ -180,7 +178,6 @@ class Communicator {
     Topology topology;
     Traffic traffic;
     RollCalls roll_calls = RollCalls::Off;
-    bool is_out_of_step = false;
     FirstFailure deferred_failure;  ///< By `attempt`.
     std::exception_ptr failure;     ///< What the roll call told of.
   };

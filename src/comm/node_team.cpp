@@ -1,59 +1,11 @@
 #include "comm/node_team.hpp"
 
-#include <sys/mman.h>
-#include <sys/statvfs.h>
-#include <unistd.h>
-
 #include <atomic>
-#include <cerrno>
-#include <cstdint>
-#include <cstdlib>
 #include <numeric>
-#include <tuple>
 
 #include "comm/messages.hpp"
 
 namespace symnmf {
-namespace {
-
-constexpr Index kAlignment = 64;
-
-/// MPI hangs if only some processes fail to make a window, so look first.
-bool has_room_for_window(Index bytes) {
-  const char* chosen = std::getenv("OMPI_MCA_osc_sm_backing_directory");
-  struct statvfs disk {};
-  if (statvfs(chosen != nullptr ? chosen : "/dev/shm", &disk) != 0 ||
-      (disk.f_flag & ST_RDONLY) != 0) {
-    return false;
-  }
-  // Open MPI wants a twentieth to spare, and its own queues grow there too.
-  const double needed = 1.1 * static_cast<double>(bytes) + 8e6;
-  if (needed > static_cast<double>(disk.f_bavail) * static_cast<double>(disk.f_frsize))
-    return false;
-  void* trial = mmap(nullptr, bytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  return trial != MAP_FAILED && munmap(trial, bytes) == 0;
-}
-
-/// Takes one member's share of the pages now. Another window or job may fill /dev/shm, and touching
-/// a page would then kill the process. Linux can do this from version 5.14 on.
-bool claim_pages(std::byte* memory, Index bytes, int member, int members) {
-  constexpr int kPopulateForWriting = 23;  // MADV_POPULATE_WRITE, which older headers lack.
-  const auto page = static_cast<std::uintptr_t>(sysconf(_SC_PAGESIZE));
-  std::byte* first = memory + bytes * member / members;
-  first -= reinterpret_cast<std::uintptr_t>(first) % page;
-  const std::byte* end = memory + bytes * (member + 1) / members;
-  if (madvise(first, end - first, kPopulateForWriting) == 0 || errno == EINVAL) return true;
-  // MPI's own queues need the room back at once. The window's first page may hold its state.
-  if (end - first > static_cast<Index>(2 * page))
-    madvise(first + page, end - first - 2 * page, MADV_REMOVE);
-  return false;
-}
-
-}  // namespace
-
-NodeTeam::~NodeTeam() {
-  if (comm_.is_out_of_step()) std::ignore = window_.release();  // Freeing would wait for ever.
-}
 
 void NodeTeam::share(Index bytes) {
   const Topology& topology = comm_.topology();
@@ -63,20 +15,11 @@ void NodeTeam::share(Index bytes) {
   sizes_.resize(comm_.processes());
   if (std::ssize(topology.leaders) == comm_.processes()) return;
 
-  const int member = topology.node->process();
-  const int members = topology.node->processes();
-  window_ = topology.node->make_window();
-  if (comm_.any(members > 1 && !has_room_for_window(bytes))) return;
-  std::byte* memory =
-      members > 1 ? window_->allocate(member == 0 ? bytes + kAlignment : 0) : nullptr;
-  // Every process maps the block at the same place in a page, so all skip the same bytes.
-  memory += -reinterpret_cast<std::uintptr_t>(memory) % kAlignment;
-  const bool works =
-      members == 1 || (memory != nullptr && claim_pages(memory, bytes, member, members));
-  if (comm_.any(!works)) return window_.reset();
-  memory_ = memory;
-  member_ = member;
-  members_ = members;
+  const Transport& node = *topology.node;
+  comm_.roll_call();
+  if (comm_.any(node.processes() > 1 && !memory_.map(node, bytes))) return memory_.release();
+  member_ = node.process();
+  members_ = node.processes();
   team_ = topology.node_of[comm_.process()];
   leaders_.assign(topology.leaders.begin(), topology.leaders.end());
 }

@@ -4,24 +4,21 @@
 #include <vector>
 
 #include "comm/communicator.hpp"
+#include "comm/shared_memory.hpp"
 
 namespace symnmf {
 
 /// The processes of a node, working on one block of memory. Until `share` succeeds, each process is
-/// a team by itself. Freeing the block is collective, so a team must outlive the
-/// `Communicator::together` in which it is used.
+/// a team by itself.
 class NodeTeam {
  public:
   explicit NodeTeam(const Communicator& comm) noexcept : comm_(comm) {}
-  NodeTeam(const NodeTeam&) = delete;
-  NodeTeam& operator=(const NodeTeam&) = delete;
-  ~NodeTeam();
 
   /// Tries to give each node one block of `bytes`. If any node can't have it, none gets one.
   /// Collective, and must precede the calls below.
   void share(Index bytes);
   /// The node's block, aligned for any SIMD target and not zeroed; null for a team of one.
-  std::byte* memory() const { return memory_; }
+  std::byte* memory() const { return memory_.data(); }
 
   int member() const { return member_; }
   int members() const { return members_; }
@@ -38,8 +35,7 @@ class NodeTeam {
 
  private:
   const Communicator& comm_;
-  std::unique_ptr<Transport::Window> window_;
-  std::byte* memory_ = nullptr;
+  SharedMemory memory_;
   int member_ = 0;
   int members_ = 1;
   int team_ = 0;

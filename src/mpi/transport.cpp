@@ -41,34 +41,6 @@ class MpiRequests final : public Transport::Requests {
   int posted_ = 0;
 };
 
-class MpiWindow final : public Transport::Window {
- public:
-  explicit MpiWindow(MPI_Comm node) : node_(node) {}
-  ~MpiWindow() override {
-    if (window_ != MPI_WIN_NULL) MPI_Win_free(&window_);
-  }
-
-  std::byte* allocate(Index bytes) override {
-    void* base = nullptr;
-    MPI_Comm_set_errhandler(node_, MPI_ERRORS_RETURN);
-    const int status = MPI_Win_allocate_shared(bytes, 1, MPI_INFO_NULL, node_, &base, &window_);
-    MPI_Comm_set_errhandler(node_, MPI_ERRORS_ARE_FATAL);
-    if (status != MPI_SUCCESS) {
-      window_ = MPI_WIN_NULL;
-      return nullptr;
-    }
-    MPI_Aint size = 0;
-    int unit = 0;
-    MPI_Win_set_errhandler(window_, MPI_ERRORS_RETURN);
-    if (MPI_Win_shared_query(window_, 0, &size, &unit, &base) != MPI_SUCCESS) return nullptr;
-    return static_cast<std::byte*>(base);
-  }
-
- private:
-  MPI_Comm node_;
-  MPI_Win window_ = MPI_WIN_NULL;
-};
-
 class MpiTransport final : public Transport {
  public:
   ~MpiTransport() override {
@@ -142,7 +114,6 @@ class MpiTransport final : public Transport {
   std::unique_ptr<Requests> make_requests(Index count) const override {
     return std::make_unique<MpiRequests>(comm, count);
   }
-  std::unique_ptr<Window> make_window() const override { return std::make_unique<MpiWindow>(comm); }
 
   MPI_Comm comm = MPI_COMM_NULL;
 

@@ -63,11 +63,10 @@ def test_a_checkpoint_moves_between_exchanges_and_nodes(symnmf, grid):
     assert_same_run(symnmf.solve(resume, 6, processes=3), unbroken)
 
 
-@pytest.mark.parametrize(
-    "setting", [{"OMPI_MCA_osc": "^sm"}, {"OMPI_MCA_osc_sm_backing_directory": "/proc"}]
-)
-def test_a_host_without_shared_windows_gives_the_same_bits(symnmf, M, setting):
+@pytest.mark.parametrize("folder", ["/proc", "/missing"])
+def test_a_host_without_shared_memory_gives_the_same_bits(symnmf, M, folder):
     shared = symnmf.solve("M.npy", SHORT, processes=3)
+    setting = {"OMPI_MCA_osc_sm_backing_directory": folder}
     assert_same_run(symnmf.solve("M.npy", SHORT, processes=3, env=setting), shared)
 
 
@@ -83,7 +82,7 @@ def test_a_killed_process_ends_those_that_share_its_memory(symnmf, M):
     wait_for("c.h5")
     victim, *others = workers(job)
     maps = Path(f"/proc/{victim}/maps").read_text().splitlines()
-    windows = [line.split()[5] for line in maps if "/osc_sm." in line]
+    windows = [line.split()[5] for line in maps if "/dev/shm/symnmf-" in line]
     os.kill(victim, signal.SIGKILL)
     job.communicate(timeout=60)
     assert job.returncode != 0

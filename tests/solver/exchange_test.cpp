@@ -1,5 +1,7 @@
 // The exchanges, on nodes that are made by splitting the host's processes.
 
+#include <sys/resource.h>
+
 #include <cstdlib>
 
 #include "comm/node_team.hpp"
@@ -128,6 +130,16 @@ TEST(Exchanges, EachProcessKeepsItsOwnXWhereThereIsNoRoomToShareOne) {
   EXPECT_EQ(team.teams(), world().processes());
   EXPECT_EQ(largest_difference(solve(M, sweeps(3, 3)).X, X), 0);
   unsetenv("OMPI_MCA_osc_sm_backing_directory");
+
+  // As under `ulimit -f`, where only the process that makes the file can fail.
+  rlimit before{};
+  getrlimit(RLIMIT_FSIZE, &before);
+  const rlimit lowered{100, before.rlim_max};
+  setrlimit(RLIMIT_FSIZE, &lowered);
+  NodeTeam limited(world());
+  limited.share(1000);
+  setrlimit(RLIMIT_FSIZE, &before);
+  EXPECT_EQ(limited.teams(), world().processes());
 
   NodeTeam with_room(world());
   with_room.share(1000);

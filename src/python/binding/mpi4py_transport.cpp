@@ -74,29 +74,6 @@ class PythonRequests final : public Transport::Requests {
   nb::list pending_;
 };
 
-class PythonWindow final : public Transport::Window {
- public:
-  explicit PythonWindow(nb::handle node) : node_(node) {}
-
-  std::byte* allocate(Index bytes) override {
-    const Gil gil;
-    std::uintptr_t address = 0;
-    node_.attr("Set_errhandler")(mpi("ERRORS_RETURN"));
-    try {
-      window_.object = mpi("Win").attr("Allocate_shared")(bytes, 1, mpi("INFO_NULL"), node_);
-      address = nb::cast<std::uintptr_t>(window_.object.attr("Shared_query")(0)[0].attr("address"));
-    } catch (const nb::python_error&) {
-      address = 0;
-    }
-    node_.attr("Set_errhandler")(mpi("ERRORS_ARE_FATAL"));
-    return reinterpret_cast<std::byte*>(address);  // NOLINT(performance-no-int-to-ptr)
-  }
-
- private:
-  nb::handle node_;
-  Owned window_;
-};
-
 class PythonTransport final : public Transport {
  public:
   explicit PythonTransport(nb::object comm)
@@ -180,9 +157,6 @@ class PythonTransport final : public Transport {
   std::unique_ptr<Requests> make_requests(Index /*count*/) const override {
     const Gil gil;
     return std::make_unique<PythonRequests>(comm_.object);
-  }
-  std::unique_ptr<Window> make_window() const override {
-    return std::make_unique<PythonWindow>(comm_.object);
   }
 
  private:
