@@ -27,9 +27,16 @@ void reorder(Dataset& dataset, std::uint64_t seed) {
   const Communicator& comm = data.audience.comm();
   const bool has_missing = comm.any(!data.missing.indices.empty());
   if (has_missing) put_at(comm, data.table, data.missing, NAN);
-  const std::vector<Index> old_rows = reorder_graph(comm, data.table, seed);
+  const NewRows new_rows = order_graph(comm, data.table, seed);
+  renumber_graph(comm, new_rows, data.table);
+  if (data.graph) renumber_graph(comm, new_rows, *data.graph);
+  if (data.space) renumber_samples(comm, new_rows, *data.space);
   if (has_missing) data.missing = take_missing(comm, data.table);
   data.audience.processes.on_root([&] {
+    std::vector<Index> old_rows(new_rows.size());
+    for (Index i = 0; i < std::ssize(old_rows); ++i) old_rows[new_rows[i]] = i;
+    data.scales.widths = in_order_of(old_rows, std::move(data.scales.widths));
+    data.scales.degrees = in_order_of(old_rows, std::move(data.scales.degrees));
     RowOrder& order = data.order;
     order.ids_are_numbers |= data.ids.empty();
     if (data.ids.empty()) data.ids = row_numbers(data.table.rows());

@@ -83,10 +83,14 @@ bool run_scotch(const Communicator& comm, ScotchArrays& arrays, int parts, std::
 
 }  // namespace
 
-void require_partitioner() {}
+void require_partitioner() {
+  if (SCOTCH_numSizeof() != sizeof(SCOTCH_Num))
+    throw Error("the loaded Scotch has integers of another width than symnmf was built for");
+}
 
 std::vector<std::int32_t> bisect_recursively(const Communicator& comm, const Table& M, int parts,
                                              std::uint64_t seed) {
+  require_partitioner();
   constexpr Index kLargest = std::numeric_limits<SCOTCH_Num>::max();
   const Index nonzeros = comm.sum(M.sparse().starts.back());
   if (nonzeros > kLargest || M.rows() > kLargest / 2) {

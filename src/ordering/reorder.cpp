@@ -4,6 +4,7 @@
 #include <numeric>
 #include <utility>
 
+#include "comm/route.hpp"
 #include "matrix/nonzeros.hpp"
 #include "matrix/redistribute.hpp"
 #include "ordering/partitioner.hpp"
@@ -23,30 +24,56 @@ void number_by_part(std::vector<std::int32_t>& rows, int parts) {
   for (std::int32_t& row : rows) row = next[row]++;
 }
 
-}  // namespace
-
-std::vector<Index> reorder_graph(const Communicator& comm, Table& M, std::uint64_t seed) {
-  const Index n = M.rows();
-  const auto parts = static_cast<int>(
-      std::bit_floor<std::uint64_t>(std::clamp<Index>(n / kLeastPartRows, 2, kMostParts)));
-  std::vector<std::int32_t> new_rows = comm.concatenate(bisect_recursively(comm, M, parts, seed));
+void renumber(const Communicator& comm, const NewRows& new_rows, Table& table, bool columns_too) {
+  const Index columns = table.columns;
   std::vector<Entry> entries;
-  std::vector<Index> old_rows;
   comm.agree([&] {
-    number_by_part(new_rows, parts);
-    const Table old = std::exchange(M, {});
+    const Table old = std::exchange(table, {});
     const Index first = old.partition.begin(comm.process());
-    entries.reserve(old.sparse().values.size());
+    if (!old.is_dense()) entries.reserve(old.sparse().values.size());
     for (Index i = 0; i < local_rows(old); ++i) {
       for_each_nonzero(old, i, [&](Index j, double value) {
-        entries.push_back({new_rows[first + i], new_rows[j], value});
+        const auto column = columns_too ? new_rows[j] : static_cast<std::int32_t>(j);
+        entries.push_back({new_rows[first + i], column, value});
       });
     }
-    old_rows.resize(comm.is_root() ? n : 0);
-    for (Index i = 0; i < std::ssize(old_rows); ++i) old_rows[new_rows[i]] = i;
   });
-  M = assemble(comm, Partition::by_shares(n, comm.processes()), n, std::move(entries));
-  return old_rows;
+  const Partition blocks = Partition::by_shares(std::ssize(new_rows), comm.processes());
+  table = assemble(comm, blocks, columns, std::move(entries));
+}
+
+}  // namespace
+
+NewRows order_graph(const Communicator& comm, const Table& M, std::uint64_t seed) {
+  const auto parts = static_cast<int>(
+      std::bit_floor<std::uint64_t>(std::clamp<Index>(M.rows() / kLeastPartRows, 2, kMostParts)));
+  NewRows new_rows = comm.concatenate(bisect_recursively(comm, M, parts, seed));
+  number_by_part(new_rows, parts);
+  return new_rows;
+}
+
+void renumber_graph(const Communicator& comm, const NewRows& new_rows, Table& M) {
+  renumber(comm, new_rows, M, true);
+}
+
+void renumber_samples(const Communicator& comm, const NewRows& new_rows, SampleSpace& space) {
+  Table& points = space.points;
+  const Partition owners = points.partition;
+  const auto precision =
+      points.is_dense() ? std::optional(points.dense().precision()) : std::nullopt;
+  renumber(comm, new_rows, points, false);
+  if (precision) points = to_dense(comm, std::move(points), *precision);
+
+  std::vector<std::int32_t> old_rows(local_rows(points));
+  for (std::int32_t i = 0; i < std::ssize(new_rows); ++i) {
+    const Index own = new_rows[i] - points.partition.begin(comm.process());
+    if (own >= 0 && own < std::ssize(old_rows)) old_rows[own] = i;
+  }
+  space.first_copy = fetch_values(comm, owners, space.first_copy, old_rows);
+  space.copies = fetch_values(comm, owners, space.copies, old_rows);
+  space.spacing = fetch_values(comm, owners, space.spacing, old_rows);
+  for (std::int32_t& row : space.first_copy) row = new_rows[row];
+  for (std::int32_t& row : space.drawn_rows) row = new_rows[row];
 }
 
 }  // namespace symnmf
