@@ -29,7 +29,7 @@ bool may_measure_in_double(const RowBlock& M, Index rank) {
 ExchangePlan plan_for(const RowBlock& M, const SolverOptions& options, bool in_double) {
   const Index r = options.rank;
   Index columns = r;
-  if (is_bsum(options.algorithm)) columns = std::max(columns, reseeding_width(r));
+  if (reseeds(options.algorithm)) columns = std::max(columns, reseeding_width(r));
   if (finds_eigenvectors(options)) columns = std::max(columns, subspace_width(M.size(), r));
   if (options.sketch == true) columns = std::max(columns, sketch_width(M.size(), r));
   const Index doubles = options.algorithm == Algorithm::Newton ? std::max(r, kNewtonSlab)
@@ -57,7 +57,7 @@ class Phases {
 
   double sweeps(bool takes_snapshots) const {
     const double reseeding =
-        is_bsum(options_.algorithm) ? 2 * array(reseeding_width(options_.rank)) : 0;
+        reseeds(options_.algorithm) ? 2 * array(reseeding_width(options_.rank)) : 0;
     const double snapshot = takes_snapshots ? (options_.restarts > 1 ? 4 : 3) * doubles() : 0;
     const double Y = like_x();
     return Y + kept_by_method() + std::max({final_figures(), reseeding, snapshot, within_sweep()});

@@ -27,5 +27,7 @@ std::unique_ptr<Method> make_method(const Problem& problem, Random random);
 
 /// Whether the algorithm is one of the four BSUM rules.
 bool is_bsum(Algorithm algorithm);
+/// Whether a zero column is a fixed point of it, and so gets a new value.
+inline bool reseeds(Algorithm algorithm) { return algorithm != Algorithm::Revd; }
 
 }  // namespace symnmf

@@ -95,11 +95,13 @@ bool Run::reseed(Index sweep) {
   return has_changed;
 }
 
-/// A try costs several passes over M and may never succeed, so tries get rarer.
+/// A try costs several passes over M and may never succeed, so tries get rarer. The rivals run as
+/// they were published, once their start has all its columns.
 bool Run::should_try_reseeding(Index sweep) const {
-  return is_bsum(problem_.options.algorithm) &&
-         (std::has_single_bit(static_cast<std::uint64_t>(sweep)) ||
-          rules_.is_converged(measurement_.measures));
+  if (!is_bsum(problem_.options.algorithm))
+    return sweep == 1 && reseeds(problem_.options.algorithm);
+  return std::has_single_bit(static_cast<std::uint64_t>(sweep)) ||
+         rules_.is_converged(measurement_.measures);
 }
 
 void Run::take_measurement() {
@@ -177,7 +179,7 @@ std::optional<StopReason> Run::stop_reason() {
       exact_measures(), measurement_.seconds, relabelled_, is_falling_fast(exact_measures()));
   // A start with a zero column may be stationary, but the first sweep will try to reseed it.
   if (reason == StopReason::Converged && measures().sweep == 0 &&
-      is_bsum(problem_.options.algorithm) && has_dead_columns()) {
+      reseeds(problem_.options.algorithm) && has_dead_columns()) {
     return problem_.options.max_sweeps == 0 ? std::optional(StopReason::MaxSweeps) : std::nullopt;
   }
   return reason;

@@ -74,7 +74,8 @@ def test_a_wholly_missing_row_is_unassigned(symnmf, command):
     labels = load("r.h5").labels
     assert "nothing is known of 1 row" in run.err
     assert np.flatnonzero(labels < 0).tolist() == [7]
-    assert len(set(zip(np.delete(labels, 7), np.delete(classes, 7)))) == 3
+    known, classes = np.delete(labels, 7), np.delete(classes, 7)
+    assert ((known[:, None] == known) == (classes[:, None] == classes)).all()
 
 
 def test_every_form_of_file_marks_the_same_entries(symnmf):

@@ -186,6 +186,20 @@ TEST(Reseeding, RevivesZeroColumnsWhereThatHelps) {
   EXPECT_NEAR(none.measures().relative_error, 1, 1e-9);
 }
 
+TEST(Reseeding, FillsAZeroColumnOfTheRivalsStart) {
+  const RowMatrix M = cliques(3, 10);
+  RowMatrix start = RowMatrix::Zero(30, 3);
+  start.col(0).head(10).setOnes();
+  start.col(2).tail(10).setOnes();
+  for (const Algorithm algorithm : {Algorithm::Anls, Algorithm::Newton, Algorithm::Revd}) {
+    SolverOptions options = until_converged(3);
+    options.algorithm = algorithm;
+    const Communicator& comm = algorithm == Algorithm::Newton ? alone() : world();
+    const Result result = solve_from(hold(M, Storage::Dense, comm), options, start);
+    EXPECT_NEAR(result.measures().relative_error, std::sqrt(0.1), 1e-3);
+  }
+}
+
 TEST(StopRules, EachEndsTheSolve) {
   const Matrix M = hold(noisy_gram(60, 4, 1), Storage::Dense);
   SolverOptions options = sweeps(1000000, 4);
