@@ -137,7 +137,7 @@ int default_threads(const Communicator& comm, std::vector<Pool> pools) {
   const double launched = count_in_environment("OMPI_COMM_WORLD_LOCAL_SIZE",
                                                count_in_environment("MPI_LOCALNRANKS", 1));
   cpus = std::min({cpus, online / launched, count_in_environment("SLURM_CPUS_PER_TASK"),
-                   count_in_environment("OMP_NUM_THREADS")});
+                   count_in_environment("OMP_NUM_THREADS"), 1.0 * omp_get_max_threads()});
   constexpr double kRounding = 1e-6;  // Three thirds must make one CPU.
   return std::max(1, static_cast<int>(cpus + kRounding));
 }

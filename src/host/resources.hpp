@@ -20,7 +20,7 @@ void require_memory(const Communicator& comm, double bytes, const std::string& p
 void return_freed_memory(Index nonzeros);
 
 /// The CPUs that this process has to itself, at least 1, or fewer if the cgroup's quota, SLURM or
-/// OMP_NUM_THREADS says so. Collective.
+/// OpenMP's limit for this thread says so. Collective.
 int default_threads(const Communicator& comm, std::vector<Pool> pools = cpu_pools());
 
 /// `chosen`, or the default for 0. Collective.

@@ -1,6 +1,7 @@
 #include "kernels/threads.hpp"
 
 #include <omp.h>
+#include <pthread.h>
 
 #include <algorithm>
 #include <exception>
@@ -18,6 +19,13 @@ int threads_worth(Index count, Index cost) {
   return static_cast<int>(std::clamp<double>(worth, 1, omp_get_max_threads()));
 }
 
+/// The child of a fork would wait for ever for the parent's idle threads, so they end before it.
+/// OpenMP starts new ones when either process needs them.
+int end_threads_before_forks() {
+  static const int host = omp_get_initial_device();  // It may load plugins, which a fork must not.
+  return pthread_atfork([] { omp_pause_resource(omp_pause_soft, host); }, nullptr, nullptr);
+}
+
 }  // namespace
 
 ThreadLimit::ThreadLimit(int threads) : previous_(omp_get_max_threads()) {
@@ -31,6 +39,7 @@ ThreadRuns::ThreadRuns(Index count, Index cost)
 
 void ThreadRuns::for_each(const std::function<void(int, Index, Index)>& work) const {
   if (runs_ == 1) return work(0, 0, count_);
+  [[maybe_unused]] static const int once = end_threads_before_forks();
   std::exception_ptr failure;
   // The whole team is asked for, since OpenMP ends and restarts threads when its size changes.
 #pragma omp parallel for schedule(static, 1)

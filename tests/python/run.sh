@@ -42,5 +42,5 @@ if venv/bin/pip wheel --no-deps --cache-dir cache ./repository \
 grep libhwy-dev log
 
 echo "== Tests"
-venv/bin/pip install --quiet --no-compile --cache-dir cache pytest h5py mpi4py networkx anndata
+venv/bin/pip install --quiet --no-compile --cache-dir cache pytest h5py mpi4py networkx anndata igraph
 venv/bin/python -B -m pytest -q -p no:cacheprovider "$root/tests/python" "$@"

@@ -234,6 +234,7 @@ NB_MODULE(_core, module) {
   const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
   module.attr("version") = SYMNMF_VERSION;
   module.def("spell_fields", spell_fields);
+  module.def("csv_text", csv_text);
   module.def("communities", [](const std::vector<Index>& labels, const SparseRowMatrix& X,
                                bool is_single) {
     const NoiseLevels noise = noise_levels(X.nonZeros() > 0 ? X.coeffs().maxCoeff() : 0,
@@ -258,6 +259,7 @@ NB_MODULE(_core, module) {
              self.listen({std::move(note), std::move(warning), now_and_then(std::move(progress))});
            })
       .def("set_classes", &Dataset::set_classes)
+      .def("set_ids", &Dataset::set_ids)
       .def("set_start", &Dataset::set_start)
       .def("set_feature_names", &Dataset::set_feature_names)
       .def(

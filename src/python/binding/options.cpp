@@ -91,6 +91,7 @@ RankRange read_ranks(Keywords& given, bool for_clustering) {
 Options::Options(const nb::dict& keywords, int processes) {
   Keywords given(keywords);
   given.read(fields_of(build));
+  build.is_edge_list = given.find("is_edge_list").is(nb::bool_(true));
   cluster.ranks = read_ranks(given, build.for_clustering);
   cluster.solver.rank = cluster.ranks.least;
   given.read(fields_of(cluster.solver));

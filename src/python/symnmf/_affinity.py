@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from . import _core, _inputs
+from . import _core, _exit, _inputs
 from ._result import Result
 
 _WORDS = ("similarity", "normalize", "values", "missing", "prepare")
@@ -21,6 +21,7 @@ class Affinity:
     threads: int | None = None
     placer: _core.Placer | None = field(default=None, repr=False)
 
+    @_exit.ending_before_exit()
     def place(self, rows: Any, result: Result) -> tuple[NDArray[Any], NDArray[Any]]:
         """Their rows of X, and their labels."""
         settings = result.settings

@@ -7,7 +7,7 @@ import time
 from collections.abc import Mapping
 from types import TracebackType
 
-from . import _core
+from . import _core, _exit
 
 _LIVE_SECONDS = 0.1
 _LOG_SECONDS = 2.0
@@ -50,7 +50,7 @@ class Console:
             error.args = (self.spelled(str(error)),)
 
     def is_interrupted(self) -> bool:
-        return self._is_interrupted
+        return self._is_interrupted or _exit.must_end()
 
     def spelled(self, message: str) -> str:
         def spell(field: str, value: str) -> str:
@@ -65,7 +65,7 @@ class Console:
             print(self.spelled(line), file=sys.stderr)
 
     def progress(self, line: str) -> None:
-        if self._is_interrupted and not self.is_solving:
+        if self.is_interrupted() and not self.is_solving:
             raise KeyboardInterrupt
         if not self._verbose or time.monotonic() < self._due:
             return

@@ -16,9 +16,11 @@ from sklearn.base import (
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import check_random_state, validation
 
+from . import _frames, _graphs
 from ._affinity import Affinity
 from ._core import InputError
-from ._solve import Call
+from ._inputs import plain
+from ._solve import TAKEN_FOR_SAMPLES, Call
 
 _SIMILARITIES = {
     "precomputed": "none",
@@ -47,18 +49,16 @@ class _Estimator(TransformerMixin, ClassNamePrefixFeaturesOutMixin, BaseEstimato
             return validation.validate_data(self, X, ensure_all_finite=is_finite, **checks)
         return self._validate_data(X, force_all_finite=is_finite, **checks)  # Before 1.6.
 
-    def _options(self, n_samples: int) -> dict[str, Any]:
-        rank, seed, n_jobs = getattr(self, self._rank_name), self.random_state, self.n_jobs
-        if not isinstance(self.affinity, str) or self.affinity not in _SIMILARITIES:
-            raise InputError(f"affinity must be one of {[*_SIMILARITIES]}, not {self.affinity!r}")
-        least = max(rank if isinstance(rank, int) else 1, 1 + self._has_samples)
+    def _options(self, n_samples: int, affinity: str) -> dict[str, Any]:
+        rank, seed, n_jobs = plain([getattr(self, self._rank_name), self.random_state, self.n_jobs])
+        least = max(rank if isinstance(rank, int) else 1, 1 + (affinity != "precomputed"))
         if n_samples < least:
             raise InputError(f"n_samples={n_samples} is too few for {self._rank_name}={rank}")
         if not isinstance(seed, numbers.Integral):
             seed = check_random_state(seed).randint(2**31)
         return {
             "rank": rank,
-            "similarity": _SIMILARITIES[self.affinity],
+            "similarity": _SIMILARITIES[affinity],
             "for_clustering": isinstance(self, ClusterMixin),
             "seed": seed,
             "threads": None if n_jobs in (None, -1) else effective_n_jobs(n_jobs),
@@ -66,22 +66,44 @@ class _Estimator(TransformerMixin, ClassNamePrefixFeaturesOutMixin, BaseEstimato
             **(self.options or {}),
         }
 
+    def _unwrapped(self, X: Any) -> tuple[Any, list[Any] | None, str, bool]:
+        """The rows, their names, the affinity, and whether they are a directed graph's."""
+        if not isinstance(self.affinity, str) or self.affinity not in _SIMILARITIES:
+            raise InputError(f"affinity must be one of {[*_SIMILARITIES]}, not {self.affinity!r}")
+        if self.affinity == "auto" and _graphs.end_columns(X):
+            raise InputError(
+                "X is a table of edges; pass affinity='precomputed' to take it for a graph, or "
+                "name another affinity if its rows are samples"
+            )
+        graph = _graphs.as_graph(X, (self.options or {}).get("values"), not self._has_samples)
+        if graph is not None:
+            affinity = "precomputed" if self.affinity == "auto" else self.affinity
+            return graph.matrix, graph.ids, affinity, graph.is_directed
+        if not _frames.is_frame(X):
+            return X, None, self.affinity, False
+        ids = X.index.tolist()
+        rows = X if self._has_samples else _frames.with_columns_as(ids, X)
+        return rows, _frames.names_or_none(ids), self.affinity, False
+
     def _fit(self, X: Any) -> None:
+        X, ids, affinity, is_directed = self._unwrapped(X)
         X = self._validated(X, reset=True)
         keywords = {**_PARAMETERS, **_TRANSLATED, "rank": self._rank_name}
-        options = self._options(X.shape[0])
-        if not self._has_samples and X.shape[0] != X.shape[1]:
+        options = {**self._options(X.shape[0], affinity), "is_edge_list": is_directed}
+        if affinity == "precomputed" and X.shape[0] != X.shape[1]:
             raise InputError(f"affinity='precomputed' needs a square matrix, not {X.shape}")
-        if "correlation" in self.affinity and X.shape[1] == 1:
+        if "correlation" in affinity and X.shape[1] == 1:
             raise InputError("n_features=1 is too few for a correlation")
-        call = Call(options, init=self.init, verbose=bool(self.verbose), keywords=keywords)
+        if affinity == "auto" and _graphs.looks_like_edges(X):
+            warnings.warn(f"{TAKEN_FOR_SAMPLES}; if not, name an affinity", stacklevel=3)
+        call = Call(options, init=self.init, verbose=bool(self.verbose), keywords=keywords, ids=ids)
         call.feature_names = getattr(self, "feature_names_in_", None)
         result = self.result_ = call.run(X)
         self.embedding_ = result.X.astype(X.dtype, copy=False)
         self.n_iter_ = max(result.sweeps, 1)
         self._n_features_out = result.rank
         # A clustering keeps a given M too, since its labels don't follow from X alone.
-        keeps_rows = self._has_samples or options["for_clustering"]
+        keeps_rows = affinity != "precomputed" or options["for_clustering"]
         self._affinity = Affinity(X if keeps_rows else None, call.scales, options["threads"])
         if result.stop_reason in ("max_sweeps", "time_limit"):
             warnings.warn(
@@ -93,6 +115,13 @@ class _Estimator(TransformerMixin, ClassNamePrefixFeaturesOutMixin, BaseEstimato
 
     def _place(self, X: Any) -> tuple[NDArray[Any], NDArray[Any]]:
         validation.check_is_fitted(self)
+        if graph := _graphs.as_graph(X, (self.options or {}).get("values"), not self._has_samples):
+            places = _frames.places_of(self.result_.ids or [], graph.ids)
+            if places is None:
+                raise InputError("a graph can be placed only if it has the nodes of the fitted one")
+            X = graph.matrix[:, places]
+        elif _frames.is_frame(X) and not self._has_samples:
+            X = _frames.with_columns_as(self.result_.ids or [*range(self.result_.n)], X)
         X = self._validated(X, reset=False)
         placed, labels = self._affinity.place(X, self.result_)
         return placed.astype(X.dtype, copy=False), labels
@@ -222,7 +251,8 @@ class SymNMFClustering(ClusterMixin, _Estimator):
     n_clusters : int, pair of int or None, default=None
         The number of clusters, or the range to choose it from. None chooses among all.
     affinity : str, default='auto'
-        As for `SymNMF`. With 'precomputed', the input is a graph's adjacency matrix.
+        As for `SymNMF`. With 'precomputed', the input is a graph's adjacency matrix, or a DataFrame
+        of its edges. A graph of NetworkX or igraph needs no affinity.
     n_neighbors, normalize, init, max_iter, tol, n_init, random_state, n_jobs, verbose, options
         As for `SymNMF`, but with the defaults of `cluster`.
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ._core import InputError, version
+from ._core import InputError, csv_text, version
 from ._result import HISTORY, Clusters, Result
 
 Path = str | os.PathLike[str]
@@ -93,6 +93,9 @@ def save(result: Result, path: Path) -> None:
             file["X"].attrs.update({"encoding-type": "csr_matrix", "encoding-version": "0.1.0"})
             file["X"].attrs["shape"] = result.X.shape
         file["labels"] = result.labels
+        if result.ids is not None:
+            names = [str(name).encode(errors="replace").replace(b"\0", b"") for name in result.ids]
+            file.create_dataset("ids", data=names, dtype=require_h5py().string_dtype())
         file["restart_objectives"] = result.restart_objectives
         if result.moved is not None:
             file["moved"] = result.moved.astype(np.int64)
@@ -108,11 +111,12 @@ def save(result: Result, path: Path) -> None:
             file[f"history/{name}"] = column
 
 
-def save_levels(levels: Any, path: Path) -> None:
-    header = ",".join(["id", *(f"level_{k}" for k in range(levels.shape[1]))])
-    table = np.column_stack([np.arange(len(levels)), levels])
+def save_levels(levels: Any, ids: list[Any] | None, path: Path) -> None:
+    names = [*range(len(levels))] if ids is None else [csv_text(str(name)) for name in ids]
     with _replacing(path) as stream:
-        np.savetxt(stream, table, "%d", ",", header=header, comments="")
+        header = ["id", *(f"level_{k}" for k in range(levels.shape[1]))]
+        for row in header, *([name, *labels] for name, labels in zip(names, levels.tolist())):
+            stream.write((",".join(map(str, row)) + "\n").encode(errors="replace"))
 
 
 def _read_levels(file: Any) -> Any:

@@ -1,12 +1,14 @@
 """From NumPy's and SciPy's arrays to the library's, with one copy."""
 
 import sys
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from . import _core
+from . import _core, _frames
 from ._core import InputError
+from ._graphs import is_instance, is_missing
 
 
 def is_sparse(matrix: Any) -> bool:
@@ -32,6 +34,8 @@ def _compressed_rows(matrix: Any, name: str) -> Any:
 
 def as_matrix(given: Any, name: str = "M") -> Any:
     """A two-dimensional ndarray or CSR matrix of real numbers, which shares memory if it can."""
+    if _frames.is_frame(given):
+        given = _frames.to_array(given, name)
     if np.ma.is_masked(given):
         given = given.astype(np.result_type(given.dtype, np.float32)).filled(np.nan)
     matrix = given if is_sparse(given) else np.asarray(given)
@@ -82,13 +86,26 @@ def to_dataset(
     return _core.Dataset.dense(processes, options, rows, columns, n == columns, fill_dense)
 
 
-def as_classes(truth: Any) -> list[int]:
-    """Numbers the classes. None, NaN and -1 stand for an unknown one."""
+def as_classes(truth: Any, ids: list[Any] | None = None) -> list[int]:
+    """Numbers the classes. None, NaN, NA and -1 stand for an unknown one."""
+    if isinstance(truth, Mapping):
+        truth = [truth.get(name) for name in ids or range(len(truth))]
+    elif ids and is_instance(truth, "pandas", "Series"):
+        truth = truth.iloc[_frames.places_of(ids, truth.index) or slice(None)]
     numbers: dict[Any, int] = {}
     labels = np.asarray(truth, dtype=object)
     if labels.ndim != 1:
         raise InputError(f"`truth` must have one class for each row, but has shape {labels.shape}")
     return [
-        -1 if x is None or x != x or x == -1 else numbers.setdefault(x, len(numbers))
+        -1 if is_missing(x) or x == -1 else numbers.setdefault(x, len(numbers))
         for x in labels.tolist()
     ]
+
+
+def plain(value: Any) -> Any:
+    """An option's value in Python's own types. pandas.NA leaves it unset, as None does."""
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    if isinstance(value, list | tuple):
+        return [plain(each) for each in value]
+    return None if value is getattr(sys.modules.get("pandas"), "NA", None) else value

@@ -97,8 +97,8 @@ class Result:
         What looks wrong, and what to try.
     first_row : int
         With ``whole_x=False``, the row at which this process's `X`, `labels` and `levels` begin.
-    ids : list of str or None
-        The rows' names, if the result comes from a file that has them.
+    ids : list or None
+        The rows' names: a graph's nodes, a data frame's index or, as text, those of a file.
     moved : ndarray of bool or None
         Whether a row's label came from the graph, rather than from its largest entry.
     clusters : Clusters or None
@@ -115,7 +115,7 @@ class Result:
     settings: dict[str, str]
     remarks: list[str]
     first_row: int = 0
-    ids: list[str] | None = None
+    ids: list[Any] | None = None
     moved: NDArray[Any] | None = None
     clusters: Clusters | None = None
     levels: NDArray[Any] | None = None

@@ -2,18 +2,24 @@
 
 import os
 import warnings
+import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import numpy as np
 
-from . import _core, _files, _inputs
+from . import _core, _exit, _files, _frames, _graphs, _inputs
 from ._console import Console
 from ._core import InputError
 from ._result import HISTORY, Clusters, Progress, Result
 
 T = TypeVar("T")
+_STARTS = ("auto", "local", "spectral", "random")
+TAKEN_FOR_SAMPLES = (
+    "the rows are taken for samples, but look like edges. If they are, pass them to "
+    "symnmf.cluster as a DataFrame with the columns 'source', 'target' and perhaps 'weight'"
+)
 
 
 @dataclass
@@ -34,14 +40,16 @@ class Call:
     keywords: Mapping[str, str] = field(default_factory=dict)
     levels_out: _files.Path | None = None
     feature_names: Any = None
+    ids: list[Any] | None = None
     scales: dict[str, Any] = field(default_factory=dict)  # Set by `run`.
 
     def run(self, M: Any) -> Result:
         if self.comm is not None and not hasattr(self.comm, "Split_type"):
             raise InputError(f"comm must be a communicator of mpi4py, but is {self.comm!r}")
-        with Console(self.verbose, self.keywords) as console:
-            parts = self._solve(M, console)
-            result = _to_result(parts, console)
+        self.options = {name: _inputs.plain(value) for name, value in self.options.items()}
+        with _exit.ending_before_exit(), Console(self.verbose, self.keywords) as console:
+            parts = self._solve(self._rows_of(M), console)
+            result = _to_result(parts, console, self.ids)
             console.note(f"Stopped ({result.stop_reason}) after {result.sweeps} sweeps")
             if self.output is not None or self.levels_out is not None:
                 self._together(lambda: self._save(result))
@@ -65,6 +73,36 @@ class Call:
                 raise InputError(f"on process {process}: {message}")
         return value
 
+    def _from_all(self, value: T) -> list[T]:
+        return [value] if self.comm is None else self.comm.allgather(value)
+
+    def _rows_of(self, M: Any) -> Any:
+        """Notes the names in a graph or a data frame, and returns this process's rows."""
+        is_m = self.options.get("similarity") in (None, "none")
+        graph = self._together(lambda: _graphs.as_graph(M, self.options.get("values"), is_m))
+        digest = graph and zlib.crc32(graph.matrix.indices, zlib.crc32(graph.matrix.indptr))
+        if len(set(self._from_all(digest))) > 1:
+            raise InputError("every process must pass the same graph, or its own rows of a matrix")
+        if graph is not None:
+            self.ids, self.options["is_edge_list"] = graph.ids, graph.is_directed
+            if self.comm is None:
+                return graph.matrix
+            share = len(graph.ids) / self.comm.Get_size()
+            process = self.comm.Get_rank()
+            return graph.matrix[round(share * process) : round(share * (process + 1))]
+        if not all(self._from_all(_frames.is_frame(M))):
+            return M
+        frame = M.T if self.transpose and self.comm is None else M
+        indexes = self._from_all(frame.index.tolist())
+        ids = [name for index in indexes for name in index]
+        if not any(map(_frames.names_or_none, indexes)):
+            ids = [*range(len(ids))]
+        self.ids = _frames.names_or_none(ids)
+        if is_m:
+            frame = self._together(lambda: _frames.with_columns_as(ids, frame))
+        self.transpose = self.transpose and self.comm is not None
+        return frame
+
     def _check(self, M: Any) -> tuple[Any, ...]:
         matrix = _inputs.as_matrix(M)
         if self.transpose and self.comm is not None:
@@ -72,13 +110,17 @@ class Call:
         if self.transpose:
             matrix = _inputs.as_matrix(matrix.T)
         options = dict(self.options)
+        takes_samples = options.get("for_clustering") and options.get("similarity") is None
+        if takes_samples and _graphs.looks_like_edges(matrix):
+            warnings.warn(f"{TAKEN_FOR_SAMPLES}; if not, pass similarity='auto'", stacklevel=2)
         if options.get("precision") is None:
             is_short = matrix.dtype.kind == "f" and matrix.dtype.itemsize <= 4
             options["precision"] = (
                 "single" if is_short or options.get("for_clustering") else "double"
             )
         start = None
-        if self.init is None or (isinstance(self.init, str) and not os.path.exists(self.init)):
+        is_text = isinstance(self.init, str)
+        if self.init is None or (is_text and (self.init in _STARTS or not os.path.exists(self.init))):
             options["init"] = self.init
         else:
             start = self._start()
@@ -100,7 +142,7 @@ class Call:
             matrix,
             _core.Options(options, 1 if self.comm is None else self.comm.Get_size()),
             start,
-            [] if self.truth is None else _inputs.as_classes(self.truth),
+            [] if self.truth is None else _inputs.as_classes(self.truth, self.ids),
             None if self.checkpoint is None else _files.CheckpointFile(self.checkpoint),
         )
 
@@ -123,13 +165,15 @@ class Call:
         del matrix
         dataset.listen(console.note, console.warnings.append, console.progress)
         dataset.set_classes(classes)
+        dataset.set_ids([_text(name) for name in self.ids or ()])
         if start is not None:
             is_file = isinstance(self.init, str | os.PathLike)
             rows = _inputs.to_dataset(start, processes, _core.Options({"rank": 1}, 1), 0)
             dataset.set_start(rows, os.fspath(self.init) if is_file else "given")
         names = getattr(M, "columns", None) if self.feature_names is None else self.feature_names
-        dataset.set_feature_names([] if names is None or self.transpose else [*map(str, names)])
-        checkpoints = _core.Checkpoints.of(processes, file, self.checkpoint_every, bool(self.resume))
+        dataset.set_feature_names([] if names is None or self.transpose else [*map(_text, names)])
+        period = _inputs.plain(self.checkpoint_every)
+        checkpoints = _core.Checkpoints.of(processes, file, period, bool(self.resume))
         dataset.build(options, checkpoints)
         self.scales = dataset.scales()
         job = _core.Job(dataset, checkpoints)
@@ -145,20 +189,26 @@ class Call:
         if self.output is not None:
             _files.save(result, self.output)
         if self.levels_out is not None and result.levels is not None:
-            _files.save_levels(result.levels, self.levels_out)
+            _files.save_levels(result.levels, result.ids, self.levels_out)
 
 
-def _to_result(parts: dict[str, Any], console: Console) -> Result:
+def _text(name: Any) -> str:
+    return str(name).encode(errors="replace").decode()
+
+
+def _to_result(parts: dict[str, Any], console: Console, ids: list[Any] | None) -> Result:
+    first, labels = parts["first_row"], parts["labels"]
     summary = dict(parts["summary"])
     return Result(
         X=parts["X"].astype(np.float32) if summary["precision"] == "single" else parts["X"],
-        labels=parts["labels"],
+        labels=labels,
         history=dict(zip(HISTORY, map(np.array, zip(*parts["history"])))),
         restart_objectives=parts["restart_objectives"],
         summary=summary,
         settings={name.replace("-", "_"): text for name, text in parts["settings"].items() if text},
         remarks=[console.spelled(remark) for remark in parts["remarks"]],
-        first_row=parts["first_row"],
+        first_row=first,
+        ids=ids and ids[first : first + len(labels)],
         moved=parts["moved"].astype(bool),
         clusters=Clusters(*parts["clusters"]) if "clusters" in parts else None,
         levels=np.stack(parts["levels"], axis=1) if parts["levels"] else None,
@@ -187,16 +237,18 @@ def solve(
 
     Parameters
     ----------
-    M : array-like or SciPy sparse matrix
+    M : array-like, SciPy sparse matrix, DataFrame, or graph of NetworkX or igraph
         A symmetric matrix of any real type and layout or, with `similarity`, samples as rows.
+        A DataFrame may also list edges. Names come back as `Result.ids`.
         It is copied once, and never changed. float32 is solved in single precision.
     rank : int
         The number of columns of X.
     comm : mpi4py.MPI.Comm, optional
-        All its processes call `solve`, each with its own consecutive rows of M, or none.
+        All its processes call `solve`, each with its own consecutive rows of M, or none;
+        or all with the same graph.
     init : {'auto', 'local', 'spectral', 'random'}, array-like, Result or path, default='auto'
         The start. With `comm`, an array has this process's rows.
-    truth : array-like of shape (n,), optional
+    truth : array-like of shape (n,), or a Series or dict by the rows' names, optional
         Known classes, for ``accuracy``, ``nmi`` and ``ari``. Only process 0's are used.
     transpose : bool, default=False
         The samples are the columns.
@@ -259,8 +311,9 @@ def cluster(
 
     Parameters
     ----------
-    M : array-like or SciPy sparse matrix
-        A square one is a graph or similarities. The rows of any other are samples, which are
+    M : array-like, SciPy sparse matrix, DataFrame, or graph of NetworkX or igraph
+        A DataFrame with the columns 'source' and 'target' lists edges.
+        A square matrix is a graph or similarities. The rows of any other are samples, which are
         prepared as their kind needs; ``similarity='auto'`` says that a square one's are too.
     rank : int, pair of int or None
         The number of clusters, or the range to choose it from. None chooses among all.
@@ -268,7 +321,7 @@ def cluster(
         In place of `rank`: take the clusters with the highest modularity at this resolution, as
         Leiden does. 1 is the usual modularity, and a higher one gives smaller clusters.
     levels_out : path, optional
-        A CSV file to write, with each row's number and its label at each level.
+        A CSV file to write, with each row's name or number, and its label at each level.
     **keywords
         Those of `solve`. With `init`, the clusters keep their numbers.
 
