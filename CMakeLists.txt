@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.21)
 # FindHDF5 needs the C language.
-project(symnmf VERSION 1.0.0 LANGUAGES C CXX
+project(symnmf VERSION 1.1.0 LANGUAGES C CXX
   DESCRIPTION "Symmetric nonnegative matrix factorization on distributed memory")
 
 option(SYMNMF_BUILD_PROGRAM "Build the file formats and the program (HDF5, Boost)" ${PROJECT_IS_TOP_LEVEL})
@@ -23,6 +23,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 include(cmake/dependencies.cmake)
 include(cmake/layers.cmake)
 include(cmake/library.cmake)
+include(cmake/notices.cmake)
 
 add_subdirectory(src)
 

@@ -21,3 +21,12 @@ install(CODE [[
     file(COPY_FILE ${library} ${folder}/${name})
   endforeach()
 ]])
+
+# nanobind's notice lies beside its package, and robin-map has its own at the top of each header.
+get_filename_component(nanobind_home ${nanobind_DIR} DIRECTORY)
+file(GLOB_RECURSE SYMNMF_NOTICE_nanobind ${nanobind_home}-*.dist-info/LICENSE)
+file(READ ${nanobind_home}/ext/robin_map/include/tsl/robin_map.h header LIMIT 4000)
+string(REGEX REPLACE "\\*/.*" "*/\n" header "${header}")
+set(SYMNMF_NOTICE_robin-map ${CMAKE_CURRENT_BINARY_DIR}/robin-map.txt)
+file(WRITE ${SYMNMF_NOTICE_robin-map} "${header}")
+symnmf_install_notices(symnmf/notices eigen highway fmt libgomp nanobind robin-map)

@@ -46,9 +46,9 @@ bool fails(std::string_view call, int descriptor = -1) {
   const std::string_view processes = setting("FAULT_PROCESSES");
   if (call != setting("FAULT_CALL") || (descriptor >= 0 && !is_chosen_file(descriptor)))
     return false;
-  if (!processes.empty() && processes.find(setting("OMPI_COMM_WORLD_RANK")) == processes.npos) {
-    return false;
-  }
+  const std::string_view own =
+      setting(setting("PMI_RANK").empty() ? "OMPI_COMM_WORLD_RANK" : "PMI_RANK");
+  if (!processes.empty() && processes.find(own) == processes.npos) return false;
   if (calls++ < std::atol(std::string(setting("FAULT_AFTER")).c_str())) return false;
 
   const std::string_view action = setting("FAULT_ACTION");

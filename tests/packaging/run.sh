@@ -55,7 +55,8 @@ check_package() {
   silently cpack -G DEB --config "$build/CPackConfig.cmake" -B .
   check_dependencies symnmf_*.deb
   dpkg-deb --extract symnmf_*.deb unpacked
-  for file in man/man1/symnmf.1 bash-completion/completions/symnmf symnmf/jobs/solve.sbatch; do
+  for file in man/man1/symnmf.1 bash-completion/completions/symnmf symnmf/jobs/solve.sbatch \
+    doc/symnmf/notices/{NOTICES,eigen,highway,fmt,boost,fast_float,json}.txt; do
     [[ -s $usr/share/$file ]] || fail "the package lacks share/$file"
   done
   if grep -rlF -e "$root" -e "$build" "$usr"/lib --include='*.cmake'; then
