@@ -1,5 +1,6 @@
 """Runs the program as a user would, and checks its results by independent arithmetic."""
 
+import collections
 import contextlib
 import json
 import os
@@ -40,7 +41,7 @@ def environment():
 def fault(call, action, path="", processes="", after=0):
     """The environment that makes faults.cpp act."""
     return {
-        "LD_PRELOAD": BUILD / "tests/cli/libcli_faults.so",
+        "LD_PRELOAD": f"{BUILD}/tests/cli/libcli_faults.so {os.environ.get('LD_PRELOAD', '')}",
         "FAULT_CALL": call,
         "FAULT_ACTION": action,
         "FAULT_PATH": path,
@@ -108,13 +109,12 @@ def finish(job, code=0):
 
 
 def workers(job):
-    """The ids of the processes under a job's mpirun."""
-    found = []
+    """The ids of the processes under a job's mpirun. MPICH's has a proxy between."""
+    children = collections.defaultdict(list)
     for stat in Path("/proc").glob("[0-9]*/stat"):
         with contextlib.suppress(OSError):
-            if int(stat.read_text().rpartition(")")[2].split()[1]) == job.pid:
-                found.append(int(stat.parent.name))
-    return sorted(found)
+            children[int(stat.read_text().rpartition(")")[2].split()[1])].append(int(stat.parent.name))
+    return sorted(leaf for child in children[job.pid] for leaf in children[child] or [child])
 
 
 def wait_for(path):

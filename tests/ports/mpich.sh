@@ -21,4 +21,5 @@ refuses "integers of different widths" -DPTSCOTCH_INCLUDE_DIR=/usr/include/scotc
 
 "$root/jobs/build.sh" -DSYMNMF_BUILD_TESTS=ON "${mpich[@]}" "$@"
 if ldd "$SYMNMF_BUILD/symnmf" | grep -E 'libmpi\.so|openmpi'; then exit 1; fi
-"$root/tests/run.sh"
+c++ -O2 -shared -fPIC "$root/tests/ports/yield_when_idle.cpp" -o "$work/yield.so"
+LD_PRELOAD=$work/yield.so "$root/tests/run.sh"
