@@ -18,6 +18,8 @@ unpack_libraries() {
   # shellcheck disable=SC2046
   "${apt[@]}" install -y --download-only --no-install-recommends \
     $(sed -n 's/^arm64  *//p' "$root/jobs/packages.txt")
+  # The cross compiler brings its own headers of the C library, which don't mix with these.
+  rm -f "$state"/archives/libc6-dev_*.deb
   for package in "$state"/archives/*.deb; do dpkg-deb --extract "$package" "$sysroot"; done
   touch "$sysroot/unpacked"
 }
@@ -29,7 +31,7 @@ PKG_CONFIG_SYSROOT_DIR=$sysroot PKG_CONFIG_LIBDIR=$libraries/pkgconfig \
   cmake -S "$root" -B "$build" --log-level=WARNING -DSYMNMF_BUILD_TESTS=ON "$@" \
   -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DCMAKE_SYSROOT="$sysroot" \
   -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ \
-  -DCMAKE_FIND_ROOT_PATH_MODE_{LIBRARY,INCLUDE,PACKAGE}=ONLY \
+  -DCMAKE_FIND_ROOT_PATH_MODE_{LIBRARY,INCLUDE,PACKAGE}=ONLY -DCMAKE_FIND_ROOT_PATH_MODE_PROGRAM=NEVER \
   -DMPI_CXX_HEADER_DIR="$libraries/openmpi/include" -DMPI_CXX_LIB_NAMES=mpi \
   -DMPI_mpi_LIBRARY="$libraries/openmpi/lib/libmpi.so" -DMPI_SKIP_COMPILER_WRAPPER=ON \
   -DHDF5_PREFER_PARALLEL=OFF -DHDF5_ROOT="$libraries/hdf5/serial" -DSYMNMF_USE_PTSCOTCH=OFF
