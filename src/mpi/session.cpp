@@ -22,6 +22,7 @@ MPI_Comm start_mpi() {
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);
+    setenv("UCX_TLS", "self", 0);  // The same for MPICH.
     // All lone runs on a host would share one session folder, and remove it under one another.
     setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
   }

@@ -19,6 +19,7 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("SYMNMF_BUILD", ROOT / "build")).resolve()
 PROGRAM = BUILD / "symnmf"
 MPIEXEC = os.environ.get("SYMNMF_MPIEXEC", "mpirun")
+WITH_MPICH = "HYDRA" in subprocess.getoutput(f"{MPIEXEC} --version")
 DATA = Path(os.environ.get("SYMNMF_DATA", ROOT.parent / "shared/data")).resolve()
 SANITIZED = os.environ.get("SYMNMF_SANITIZED") == "1"
 PATIENCE = 300

@@ -8,12 +8,15 @@ import xml.etree.ElementTree as ElementTree
 from pathlib import Path
 
 import pytest
+from driver import MPIEXEC, WITH_MPICH
 
 JOBS = Path(__file__).resolve().parents[2] / "jobs"
 
 
 def run(script, *arguments, **environment):
     inherited = {k: v for k, v in os.environ.items() if not k.startswith("SLURM_")}
+    if WITH_MPICH:
+        inherited["SYMNMF_MPIRUN"] = MPIEXEC
     return subprocess.run(
         [JOBS / script, *map(str, arguments)],
         env=inherited | {"OMPI_MCA_mpi_yield_when_idle": "1"} | environment,

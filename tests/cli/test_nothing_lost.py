@@ -9,7 +9,17 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from driver import ENDLESS, Program, assert_same_run, fault, finish, load, wait_for, workers
+from driver import (
+    ENDLESS,
+    WITH_MPICH,
+    Program,
+    assert_same_run,
+    fault,
+    finish,
+    load,
+    wait_for,
+    workers,
+)
 
 RUN = "M.npy -r 4 --init random --tolerance 0 --max-sweeps 12"
 RESUME = "--checkpoint state.h5 --resume"
@@ -39,7 +49,8 @@ def test_a_signal_to_any_process_stops_all(symnmf, M, number, processes, target)
     job = symnmf.start("solve M.npy -r 4 -o r.h5", ENDLESS, RESUME, processes=processes)
     wait_for("state.h5")
     os.kill(job.pid if target is None else workers(job)[target], number)
-    assert finish(job, 75).err.count("stopped by a signal") == 1
+    code = 0 if WITH_MPICH and processes > 1 and target is None else 75
+    assert finish(job, code).err.count("stopped by a signal") == 1
     stopped = load("r.h5")
     assert stopped.stop_reason == "signal" and stopped.sweeps > 0
     longer = f"M.npy -r 4 {ENDLESS} --max-sweeps {stopped.sweeps + 3}"
@@ -129,7 +140,7 @@ def test_another_problem_is_refused_by_name(symnmf, M):
 @pytest.mark.parametrize("processes, writes", [(1, 20), (1, 21), (1, 22), (2, 9)])
 def test_a_kill_in_the_middle_of_a_write_leaves_a_checkpoint(symnmf, M, processes, writes):
     kill = fault("write", f"signal:{signal.SIGKILL}", "state.h5", processes - 1, writes)
-    code = -signal.SIGKILL if processes == 1 else 128 + signal.SIGKILL
+    code = -signal.SIGKILL if processes == 1 else signal.SIGKILL + (0 if WITH_MPICH else 128)
     symnmf("solve", RUN, RESUME, "--checkpoint-every 0", env=kill, processes=processes, code=code)
     assert "Resuming from" in symnmf("solve", RUN, RESUME, "-o r.h5", processes=processes).err
     assert_same_run(load("r.h5"), symnmf.solve(RUN, processes=processes))

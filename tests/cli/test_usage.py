@@ -10,7 +10,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from driver import ENDLESS, PROGRAM, ROOT, environment, finish
+from driver import ENDLESS, PROGRAM, ROOT, WITH_MPICH, environment, finish
 
 COMMANDS = ["cluster", "solve", "info", "convert", "generate", "compare", "report", "scaling"]
 SOLVE = "solve M.npy -r 2"
@@ -173,7 +173,7 @@ def test_a_log_gets_plain_lines_once(symnmf, M):
     assert vars(symnmf(SOLVE, "--quiet", processes=2)) == {"out": "", "err": ""}
 
 
-@pytest.mark.parametrize("processes", [1, 2])
+@pytest.mark.parametrize("processes", [1] if WITH_MPICH else [1, 2])
 def test_a_terminal_gets_a_live_line(symnmf, M, processes):
     ours, theirs = pty.openpty()
     options = {"processes": processes, "stderr": theirs, "env": {"TERM": "xterm"}}
