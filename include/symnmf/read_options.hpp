@@ -33,6 +33,7 @@ struct ReadOptions {
   /// expression if `for_clustering`.
   std::string feature_type{};
   bool for_clustering = false;
+  int threads = 0;  ///< As in `BuildOptions`.
 };
 
 /// With the fields set that follow from how M will be built.

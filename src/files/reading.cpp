@@ -12,12 +12,15 @@
 namespace symnmf {
 namespace {
 
-io::FileTable read_matrix_or_samples(const Communicator& comm, const std::string& path,
+io::FileTable read_matrix_or_samples(const Audience& audience, const std::string& path,
                                      ReadOptions options) {
-  if (!options.may_be_samples || comm.any(io::is_device_or_pipe(path)))
-    return io::read_table(comm, path, options);
+  const auto read = [&] {
+    return io::read_table(audience.comm(), path, options,
+                          [&](const std::string& line) { audience.progress(line); });
+  };
+  if (!options.may_be_samples || audience.comm().any(io::is_device_or_pipe(path))) return read();
   try {
-    io::FileTable file = io::read_table(comm, path, options);
+    io::FileTable file = read();
     if (file.table.rows() == file.table.columns) return file;
   } catch (const InputError& error) {
     // The readers name this option where a file looks like samples.
@@ -25,7 +28,7 @@ io::FileTable read_matrix_or_samples(const Communicator& comm, const std::string
   }
   options.samples = true;
   options.precision = Precision::Double;
-  return io::read_table(comm, path, options);
+  return read();
 }
 
 }  // namespace
@@ -35,7 +38,7 @@ Dataset read_dataset(const Processes& processes, const std::string& path,
   processes.require_same(
       {{"`dataset`", options.dataset}, {"`precision`", name_of(kPrecisions, options.precision)}});
   Dataset::Content data{.audience = {processes, listener}};
-  io::FileTable file = read_matrix_or_samples(processes.comm(), path, options);
+  io::FileTable file = read_matrix_or_samples(data.audience, path, options);
   io::keep_feature_type(processes.comm(), path, options, file);
   data.audience.note(fmt::format("Read {}: {}", path, file.description));
   data.audience.warn(file.warnings);

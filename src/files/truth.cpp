@@ -95,7 +95,7 @@ bool is_utf8(const std::string& path) {
   io::text::LineStream lines(path);
   for (std::string_view line; lines.next(line);) {
   }
-  return !lines.has_guessed_encoding();
+  return lines.first_guessed_line() == 0;
 }
 
 io::Truth classes_in(const std::string& path, const std::string& column, io::Family family,

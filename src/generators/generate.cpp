@@ -7,6 +7,7 @@
 
 #include "host/resources.hpp"
 #include "kernels/random.hpp"
+#include "kernels/threads.hpp"
 #include "matrix/nonzeros.hpp"
 #include "matrix/redistribute.hpp"
 #include "similarity/build.hpp"
@@ -131,6 +132,7 @@ class PlantedGraph {
 Generated generate(const Communicator& comm, GenerateOptions options) {
   options = resolve(options);
   options.threads = threads_to_use(comm, options.threads);
+  const ThreadLimit limit(options.threads);
   const Random random(options.seed);
   const Partition partition = Partition::by_shares(options.n, comm.processes());
   const Index first = partition.begin(comm.process());

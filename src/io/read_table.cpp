@@ -3,6 +3,7 @@
 
 #include "io/read_table.hpp"
 
+#include "host/resources.hpp"
 #include "io/binary/matlab5.hpp"
 #include "io/binary/npy.hpp"
 #include "io/binary/npz.hpp"
@@ -13,6 +14,7 @@
 #include "io/hdf5/matrices.hpp"
 #include "io/tenx.hpp"
 #include "io/text/read_text.hpp"
+#include "kernels/threads.hpp"
 #include "matrix/redistribute.hpp"
 
 namespace symnmf::io {
@@ -41,8 +43,9 @@ void refuse_edge_options(const std::string& path, const ReadOptions& options) {
                    (options.bipartite ? "`bipartite`" : "`columns`"));
 }
 
-FileTable read_table(const Communicator& comm, const std::string& path,
-                     const ReadOptions& options) {
+FileTable read_table(const Communicator& comm, const std::string& path, const ReadOptions& options,
+                     const text::OnProgress& on_progress) {
+  const ThreadLimit limit(threads_to_use(comm, options.threads));
   Family family = Family::Text;
   comm.agree([&] {
     refresh_lookup(path);
@@ -51,7 +54,8 @@ FileTable read_table(const Communicator& comm, const std::string& path,
   comm.broadcast(std::span(&family, 1));
   refuse_idle_options(family, path, options);
   if (family == Family::Folder || (family == Family::Text && options.format.empty())) {
-    if (std::optional<FileTable> cells = read_tenx(comm, path, options)) return std::move(*cells);
+    if (std::optional<FileTable> cells = read_tenx(comm, path, options, on_progress))
+      return std::move(*cells);
   }
   if (family != Family::Text && family != Family::Spreadsheet) {
     return load_matrix(
@@ -61,6 +65,7 @@ FileTable read_table(const Communicator& comm, const std::string& path,
   if (family == Family::Spreadsheet)
     comm.agree(
         [&] { source = naming_file(path, [&] { return open_sheet(path, options.dataset); }); });
+  source.on_progress = on_progress;
   FileTable file = read_text(comm, source, options);
   if (options.transpose) {
     file.table =

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "comm/communicator.hpp"
+#include "io/text/byte_stream.hpp"
 #include "matrix/missing.hpp"
 #include "symnmf/read_options.hpp"
 
@@ -38,6 +39,7 @@ inline double as_listed(double value, const ReadOptions& options) {
 void refuse_edge_options(const std::string& path, const ReadOptions& options);
 
 /// Reads any supported format. Collective; throws InputError on every process.
-FileTable read_table(const Communicator& comm, const std::string& path, const ReadOptions& options);
+FileTable read_table(const Communicator& comm, const std::string& path, const ReadOptions& options,
+                     const text::OnProgress& on_progress = {});
 
 }  // namespace symnmf::io

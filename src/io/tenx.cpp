@@ -139,7 +139,8 @@ void keep_feature_type(const Communicator& comm, const std::string& path,
 }
 
 std::optional<FileTable> read_tenx(const Communicator& comm, const std::string& path,
-                                   const ReadOptions& options) {
+                                   const ReadOptions& options,
+                                   const text::OnProgress& on_progress) {
   std::string matrix;
   std::vector<std::string> barcodes;
   comm.on_root([&] {
@@ -154,7 +155,9 @@ std::optional<FileTable> read_tenx(const Communicator& comm, const std::string& 
   if (matrix.empty()) return std::nullopt;
   refuse_edge_options(path, options);
 
-  FileTable file = text::read_matrix_market(comm, matrix, options);
+  text::TextSource source(matrix);
+  source.on_progress = on_progress;
+  FileTable file = text::read_matrix_market(comm, source, options);
   const Index cells = comm.max(std::ssize(barcodes));
   if (cells == file.table.columns) {
     file.table =

@@ -46,4 +46,10 @@ void prefer_huge_pages(void* memory, Index bytes) {
   madvise(memory, space / kHugePage * kHugePage, MADV_HUGEPAGE);
 }
 
+void discard_pages(void* begin, const void* end) {
+  auto space = static_cast<std::size_t>(static_cast<const char*>(end) - static_cast<char*>(begin));
+  if (std::align(kHugePage, kHugePage, begin, space) == nullptr) return;
+  madvise(begin, space / kHugePage * kHugePage, MADV_DONTNEED);
+}
+
 }  // namespace symnmf

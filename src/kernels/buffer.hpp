@@ -35,4 +35,7 @@ class Buffer {
 /// Asks for huge pages under a large allocation of someone else's, before it is first touched.
 void prefer_huge_pages(void* memory, Index bytes);
 
+/// Gives back the memory of a part of an allocation that won't be read again.
+void discard_pages(void* begin, const void* end);
+
 }  // namespace symnmf

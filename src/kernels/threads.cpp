@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <exception>
+#include <utility>
 
 namespace symnmf {
 namespace {
@@ -12,11 +13,13 @@ namespace {
 /// About the multiply-adds that fit in the time that it takes to wake a thread.
 constexpr double kLeastWork = 4e5;
 
+thread_local int allowed_threads = 1;
+
 int threads_worth(Index count, Index cost) {
   if (omp_in_parallel() != 0) return 1;
   const double items = static_cast<double>(count);
   const double worth = std::min(items, items * static_cast<double>(cost) / kLeastWork);
-  return static_cast<int>(std::clamp<double>(worth, 1, omp_get_max_threads()));
+  return static_cast<int>(std::clamp<double>(worth, 1, allowed_threads));
 }
 
 /// The child of a fork would wait for ever for the parent's idle threads, so they end before it.
@@ -28,11 +31,18 @@ int end_threads_before_forks() {
 
 }  // namespace
 
-ThreadLimit::ThreadLimit(int threads) : previous_(omp_get_max_threads()) {
+ThreadLimit::ThreadLimit(int threads)
+    : previous_(std::exchange(allowed_threads, threads)),
+      previous_of_openmp_(omp_get_max_threads()) {
   omp_set_num_threads(threads);
 }
 
-ThreadLimit::~ThreadLimit() { omp_set_num_threads(previous_); }
+ThreadLimit::~ThreadLimit() {
+  allowed_threads = previous_;
+  omp_set_num_threads(previous_of_openmp_);
+}
+
+int thread_limit() { return allowed_threads; }
 
 ThreadRuns::ThreadRuns(Index count, Index cost)
     : count_(count), runs_(threads_worth(count, cost)) {}
@@ -41,6 +51,7 @@ void ThreadRuns::for_each(const std::function<void(int, Index, Index)>& work) co
   if (runs_ == 1) return work(0, 0, count_);
   [[maybe_unused]] static const int once = end_threads_before_forks();
   std::exception_ptr failure;
+  int failed_run = runs_;
   // The whole team is asked for, since OpenMP ends and restarts threads when its size changes.
 #pragma omp parallel for schedule(static, 1)
   for (int run = 0; run < runs_; ++run) {
@@ -48,7 +59,10 @@ void ThreadRuns::for_each(const std::function<void(int, Index, Index)>& work) co
       work(run, begin(run), begin(run + 1));
     } catch (...) {
 #pragma omp critical(symnmf_thread_failure)
-      failure = std::current_exception();
+      if (run < failed_run) {
+        failed_run = run;
+        failure = std::current_exception();
+      }
     }
   }
   if (failure) std::rethrow_exception(failure);

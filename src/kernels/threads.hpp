@@ -16,7 +16,11 @@ class ThreadLimit {
 
  private:
   int previous_;
+  int previous_of_openmp_;
 };
+
+/// That of the calling thread's innermost `ThreadLimit`, or 1.
+int thread_limit();
 
 /// Equal runs of `count` items, one for each thread that the work is worth. The runs depend only on
 /// the arguments and the thread limit, so sums over them repeat to the bit.
@@ -27,7 +31,7 @@ class ThreadRuns {
 
   int size() const { return runs_; }
   Index begin(int run) const { return count_ * run / runs_; }
-  /// Calls `work(run, begin, end)` for all runs at once, and rethrows what one of them throws.
+  /// Calls `work(run, begin, end)` for all runs at once, and rethrows the first one's failure.
   void for_each(const std::function<void(int, Index, Index)>& work) const;
 
  private:

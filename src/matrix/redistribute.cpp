@@ -1,14 +1,10 @@
 #include "matrix/redistribute.hpp"
 
-#include <fmt/core.h>
-
-#include <array>
-#include <cmath>
-#include <compare>
 #include <numeric>
 #include <string>
 
 #include "host/resources.hpp"
+#include "kernels/fetch_soon.hpp"
 #include "matrix/nonzeros.hpp"
 
 namespace symnmf {
@@ -16,69 +12,6 @@ namespace {
 
 constexpr double kSparseValueBytes = sizeof(double) + sizeof(std::int32_t);
 constexpr const char* kUseMoreNodes = "run on more nodes, or ask for more memory";
-
-/// Orders `entries` stably by `key`, which is below `keys`. Returns where each key starts.
-template <class Key>
-std::vector<Index> counting_sort(std::vector<Entry>& entries, Index keys, Key key) {
-  std::vector<Index> starts(keys + 1, 0);
-  bool sorted = true;
-  Index previous = 0;
-  for (const Entry& entry : entries) {
-    const Index current = key(entry);
-    sorted = sorted && previous <= current;
-    previous = current;
-    ++starts[current + 1];
-  }
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  if (sorted) return starts;
-  std::vector<Entry> ordered(entries.size());
-  std::vector<Index> next = starts;
-  for (const Entry& entry : entries) ordered[next[key(entry)]++] = entry;
-  entries = std::move(ordered);
-  return starts;
-}
-
-/// Sorts a short row without repeats by counting the smaller columns, which needs no branch.
-bool sort_short(std::span<Entry> row) {
-  constexpr std::size_t kLongest = 32;
-  if (row.size() > kLongest) return false;
-  std::array<std::int32_t, kLongest> places{}, columns{};
-  for (std::size_t k = 0; k < row.size(); ++k) columns[k] = row[k].column;
-  for (const Entry& entry : row) {
-    for (std::size_t k = 0; k < kLongest; ++k) places[k] += entry.column < columns[k] ? 1 : 0;
-  }
-  const auto size = static_cast<std::int32_t>(row.size());
-  if (std::reduce(places.begin(), places.begin() + size) != size * (size - 1) / 2) return false;
-  std::array<Entry, kLongest> sorted;
-  for (std::size_t k = 0; k < row.size(); ++k) sorted[places[k]] = row[k];
-  std::copy_n(sorted.begin(), size, row.begin());
-  return true;
-}
-
-void append_row(SparseRows& rows, std::span<Entry> row, Repeats repeats) {
-  const auto before = [](const Entry& a, const Entry& b) {
-    return a.column != b.column ? a.column < b.column
-                                : std::is_lt(std::strong_order(a.value, b.value));
-  };
-  if (!std::is_sorted(row.begin(), row.end(), before) && !sort_short(row))
-    std::sort(row.begin(), row.end(), before);
-  for (auto entry = row.begin(); entry != row.end();) {
-    const std::int32_t column = entry->column;
-    double value = entry->value;
-    for (++entry; entry != row.end() && entry->column == column; ++entry) {
-      if (repeats == Repeats::Add) value += entry->value;
-      if (repeats == Repeats::Max) value = std::fmax(value, entry->value);
-      if (repeats == Repeats::Min) value = std::fmin(value, entry->value);
-    }
-    if (std::isinf(value) && std::isfinite(entry[-1].value)) {
-      throw InputError(fmt::format(
-          "the repeated entries at row {}, column {} add up to infinity; scale the values down",
-          row.front().row + 1, column + 1));
-    }
-    rows.append(column, value);
-  }
-  rows.end_row();
-}
 
 /// Calls `trade(to, from)` once for each process as the receiver, and once for each as the sender.
 template <class Trade>
@@ -158,23 +91,6 @@ void transpose_dense(const Communicator& comm, const T* source, const Partition&
   });
 }
 
-Table transpose_sparse(const Communicator& comm, const Table& table, const Partition& partition) {
-  const Index first = table.partition.begin(comm.process());
-  std::vector<Entry> entries;
-  require_memory(comm, static_cast<double>(table.sparse().values.size() * sizeof(Entry)),
-                 "transposing a sparse matrix", kUseMoreNodes);
-  comm.agree([&] {
-    entries.reserve(table.sparse().values.size());
-    for (Index i = 0; i < local_rows(table); ++i) {
-      for_each_nonzero(table, i, [&](Index j, double value) {
-        entries.push_back(
-            {static_cast<std::int32_t>(j), static_cast<std::int32_t>(first + i), value});
-      });
-    }
-  });
-  return assemble(comm, partition, table.rows(), std::move(entries));
-}
-
 }  // namespace
 
 Table allocate_dense(const Communicator& comm, const Partition& partition, Index columns,
@@ -199,42 +115,14 @@ Table allocate_sparse(const Communicator& comm, const Partition& partition, Inde
   Table table{partition, columns, SparseRows{}};
   comm.agree([&] {
     table.sparse().starts.reserve(rows + 1);
-    table.sparse().indices.reserve(nonzeros);
-    table.sparse().values.reserve(nonzeros);
-  });
-  return table;
-}
-
-Table assemble(const Communicator& comm, const Partition& partition, Index columns,
-               std::vector<Entry> entries, Repeats repeats) {
-  const Index first = partition.begin(comm.process());
-  const Index rows = partition.count(comm.process());
-  require_memory(
-      comm, static_cast<double>(entries.size() * sizeof(Entry) + 2 * rows * sizeof(Index)),
-      "sorting a sparse " + format_shape(partition.rows(), columns) + " matrix", kUseMoreNodes);
-  std::vector<Index> starts;
-  if (comm.processes() > 1) {
-    comm.agree([&] {
-      starts = counting_sort(entries, comm.processes(),
-                             [&](const Entry& entry) { return partition.owner(entry.row); });
-    });
-    entries = comm.exchange(entries, Partition(starts));
-  }
-  comm.agree([&] {
-    starts = counting_sort(entries, rows, [&](const Entry& entry) { return entry.row - first; });
-  });
-  Table table = allocate_sparse(comm, partition, columns, std::ssize(entries));
-  comm.agree([&] {
-    for (Index i = 0; i < rows; ++i) {
-      append_row(table.sparse(), std::span(entries).subspan(starts[i], starts[i + 1] - starts[i]),
-                 repeats);
-    }
+    reserve_on_huge_pages(table.sparse().indices, nonzeros);
+    reserve_on_huge_pages(table.sparse().values, nonzeros);
   });
   return table;
 }
 
 Table transpose(const Communicator& comm, const Table& table, const Partition& partition) {
-  if (!table.is_dense()) return transpose_sparse(comm, table, partition);
+  if (!table.is_dense()) return assemble(mirror_images(comm, table, partition));
   Table result = allocate_dense(comm, partition, table.rows(), table.dense().precision());
   result.dense().visit([&]<class T>(T* target) {
     transpose_dense(comm, table.dense().data<T>(), table.partition, target, partition);

@@ -2,20 +2,9 @@
 
 // Collective operations that move a table's values between processes.
 
-#include "comm/communicator.hpp"
-#include "matrix/table.hpp"
+#include "matrix/assembly.hpp"
 
 namespace symnmf {
-
-/// One value at a global, zero-based position.
-struct Entry {
-  std::int32_t row;
-  std::int32_t column;
-  double value;
-};
-
-/// What repeats of one position become.
-enum class Repeats { Add, Max, Min };
 
 /// Each checks first that the memory is there. The dense table is zero; the sparse one has no rows
 /// yet, but room for them and for this process's `nonzeros`.
@@ -23,11 +12,6 @@ Table allocate_dense(const Communicator& comm, const Partition& partition, Index
                      Precision precision);
 Table allocate_sparse(const Communicator& comm, const Partition& partition, Index columns,
                       Index nonzeros);
-
-/// Builds a sparse table from entries that any process may hold, in any order. Zeros are dropped.
-/// Repeats are added in ascending order, so their sum doesn't depend on who held them.
-Table assemble(const Communicator& comm, const Partition& partition, Index columns,
-               std::vector<Entry> entries, Repeats repeats = Repeats::Add);
 
 /// The transpose, dense or sparse as `table` is, with its rows dealt by `partition`.
 Table transpose(const Communicator& comm, const Table& table, const Partition& partition);

@@ -6,8 +6,8 @@
 #include <tuple>
 
 #include "kernels/random.hpp"
-#include "matrix/nonzeros.hpp"
-#include "matrix/redistribute.hpp"
+#include "kernels/threads.hpp"
+#include "matrix/assembly.hpp"
 
 namespace symnmf {
 namespace {
@@ -24,7 +24,7 @@ bool is_worse(const Asymmetry& a, const Asymmetry& b) {
 }
 
 /// Merges unequal pairs, and remembers the worst.
-class PairMerger {
+class alignas(128) PairMerger {
  public:
   explicit PairMerger(const Symmetrizing& how) : how_(how) {}
 
@@ -41,6 +41,10 @@ class PairMerger {
     if (std::isnan(difference)) return std::isnan(value) ? mirrored : value;
     if (how_.rule == Symmetrize::Mean) return value / 2 + mirrored / 2;
     return how_.prefers_smaller ? std::min(value, mirrored) : std::max(value, mirrored);
+  }
+  void absorb(const PairMerger& other) {
+    pairs_ += other.pairs_;
+    worst_ = std::min(worst_, other.worst_, is_worse);
   }
   const Asymmetry& worst() const { return worst_; }
   Index pairs() const { return pairs_; }
@@ -167,21 +171,28 @@ bool is_symmetric(const SparseRows& M) {
 
 void symmetrize_sparse(const Communicator& comm, Table& table, PairMerger& merger) {
   if (comm.processes() == 1 && is_symmetric(table.sparse())) return;
-  const Table transposed = transpose(comm, table, table.partition);
-  const SparseRows& A = table.sparse();
-  const SparseRows& B = transposed.sparse();
-  if (!comm.any(A.starts != B.starts || A.indices != B.indices || A.values != B.values)) return;
-  Table merged =
-      allocate_sparse(comm, table.partition, table.columns, A.starts.back() + B.starts.back());
+  SparseRows& A = table.sparse();
   const Index first = table.partition.begin(comm.process());
-  for (Index i = 0; i < A.rows(); ++i) {
-    for_each_in_either(A, i, B, i, [&](Index j, double value, double mirrored) {
-      merged.sparse().append(
-          j, value == mirrored ? value : merger.merge(first + i, j, value, mirrored));
-    });
-    merged.sparse().end_row();
-  }
-  table = std::move(merged);
+  std::vector<PairMerger> mergers(thread_limit(), merger);
+  const auto merge_row = [&](int run, Index i, std::span<Entry> mirrors, SparseRows& merged) {
+    auto mirror = mirrors.begin();
+    for (Index e = A.starts[i]; e < A.starts[i + 1] || mirror != mirrors.end();) {
+      const Index in_row = e < A.starts[i + 1] ? A.indices[e] : kMaxDimension;
+      const Index in_column = mirror != mirrors.end() ? mirror->column : kMaxDimension;
+      const Index j = std::min(in_row, in_column);
+      const double value = in_row == j ? A.values[e++] : 0;
+      const double mirrored = in_column == j ? (mirror++)->value : 0;
+      merged.append(j,
+                    value == mirrored ? value : mergers[run].merge(first + i, j, value, mirrored));
+    }
+    merged.end_row();
+  };
+  table = mirror_images(comm, table, table.partition)
+              .into_table(merge_row, A.starts.back(), [&](Index rows) {
+                discard_pages(A.indices.data(), A.indices.data() + A.starts[rows]);
+                discard_pages(A.values.data(), A.values.data() + A.starts[rows]);
+              });
+  for (const PairMerger& of_thread : mergers) merger.absorb(of_thread);
 }
 
 }  // namespace

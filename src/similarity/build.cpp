@@ -223,6 +223,7 @@ ReadOptions read_options_for(const BuildOptions& build) {
   read.precision = input_precision(build);
   read.shares = build.shares;
   read.values = build.values;
+  read.threads = build.threads;
   read.keeps_missing = build.missing != Missing::Refuse ||
                        build.symmetrize == Symmetrize::Triangle || is_converted(build);
   return read;

@@ -163,8 +163,7 @@ FileTable ListedGraph::finish(const std::string& format) {
       fmt::format("{} {} graph, {} among {}{}", is_weighted_ ? "weighted" : "unweighted", format,
                   counted(edges.listed(), "edge"), counted(count(), "node"),
                   weight_name_.empty() ? "" : ", with the values of " + excerpt(weight_name_));
-  using enum text::EdgeStore::Kind;
-  edges.finish(count(), is_weighted_ ? Weighted : Unweighted, file);
+  edges.finish(count(), is_weighted_, file);
   return file;
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "io/graphs/edge_store.hpp"
 #include "io/text/byte_stream.hpp"
-#include "io/text/edge_store.hpp"
 #include "io/text/node_index.hpp"
 
 namespace symnmf::io::graphs {
@@ -49,7 +49,7 @@ class ListedGraph {
   /// Collective.
   FileTable finish(const std::string& format);
 
-  text::EdgeStore edges;
+  EdgeStore edges;
   std::vector<std::string> warnings;
 
  private:

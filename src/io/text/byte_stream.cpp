@@ -84,6 +84,10 @@ ByteStream::ByteStream(const TextSource& source)
   converter_.reset(converter);
 }
 
+bool ByteStream::is_plain_file() const {
+  return file_ && !converter_ && gzdirect(file_.get()) != 0;
+}
+
 std::size_t ByteStream::read(std::span<char> out) {
   if (converter_) return convert(out);
   if (pending_.empty() && !pieces_) return inflate(out);
@@ -129,6 +133,10 @@ std::size_t ByteStream::convert(std::span<char> out) {
   const bool was_end = pending_.empty();
   pending_.erase(pending_.begin(), pending_.end() - left);
   return to == out.data() && !was_end ? convert(out) : to - out.data();
+}
+
+ReadBytes open_bytes(const TextSource& source) {
+  return [bytes = std::make_shared<ByteStream>(source)](auto out) { return bytes->read(out); };
 }
 
 }  // namespace symnmf::io::text

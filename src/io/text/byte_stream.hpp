@@ -11,6 +11,9 @@ struct gzFile_s;
 
 namespace symnmf::io::text {
 
+/// Hears how far a long reading is. Each line replaces the one before.
+using OnProgress = std::function<void(const std::string&)>;
+
 /// Where a text comes from. A path converts to it.
 struct TextSource {
   /// Each call gives some more of a text, and nothing at its end.
@@ -24,6 +27,7 @@ struct TextSource {
   /// For a spreadsheet: the sheet's name, and its rows as tab-separated text.
   std::string sheet;
   std::function<Pieces()> open_pieces;
+  OnProgress on_progress;
 };
 
 /// A text's bytes, decompressed if it is gzipped, and as UTF-8 if it is in UTF-16, in UTF-32 or in
@@ -35,8 +39,9 @@ class ByteStream {
   /// Fills some of `out`, which needs room for one character. Returns 0 at the end of the file.
   std::size_t read(std::span<char> out);
 
-  const std::string& path() const { return path_; }
   bool is_converted() const { return converter_ != nullptr; }
+  /// Whether the bytes are those of the file, as they stand there.
+  bool is_plain_file() const;
 
  private:
   std::size_t inflate(std::span<char> out);
@@ -49,5 +54,9 @@ class ByteStream {
   std::unique_ptr<void, int (*)(void*)> converter_;
   std::vector<char> pending_;  ///< Read from the file, but not yet handed on.
 };
+
+/// As `ByteStream::read`.
+using ReadBytes = std::function<std::size_t(std::span<char>)>;
+ReadBytes open_bytes(const TextSource& source);
 
 }  // namespace symnmf::io::text

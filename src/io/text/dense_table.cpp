@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "io/text/name_list.hpp"
 #include "matrix/redistribute.hpp"
 #include "symnmf/text.hpp"
 
@@ -36,27 +37,24 @@ void refuse_totals(const RecordStream& records, const std::string& last_name) {
                ", seems to hold totals; remove it, or pass `row_names=yes` if it is data");
 }
 
-/// Fills this process's rows. Returns the names of all rows on the root.
-Names read_rows(const Communicator& comm, RecordStream& records, const TableLayout& layout,
-                ValueReader& reader, Table& table) {
-  const Index begin = table.partition.begin(comm.process());
-  const Index end = table.partition.end(comm.process());
+std::string row_name(RecordStream& records, const TableLayout& layout, std::size_t column) {
+  std::string name(records.cell(column));
+  for (const std::size_t j : layout.place_columns)
+    name.append(j == layout.place_columns[0] ? ":" : "-").append(records.cell(j));
+  return name;
+}
+
+/// On the root, the names of all threads of all processes; nothing if all are empty.
+Names gather_names(const Communicator& comm, const std::vector<Names>& of_threads) {
   Names names;
-  std::vector<double> values(table.columns);
-  records.skip(layout.outline.body);
-  for (Index i = 0; i < (comm.is_root() ? layout.rows : end); ++i) {
-    if (!records.next()) records.fail("the file changed while it was read");
-    if (i >= begin && i < end) {
-      read_row(records, layout.outline, layout.value_columns, reader, values);
-      table.dense().write(i - begin, 0, values);
+  comm.together([&] {
+    NameList own;
+    for (const Names& some : of_threads) {
+      for (const std::string& name : some) own.push_back(name);
     }
-    if (!comm.is_root() || !layout.name_column) continue;
-    std::string& name = names.emplace_back(records.cell(*layout.name_column));
-    for (const std::size_t j : layout.place_columns)
-      name.append(j == layout.place_columns[0] ? ":" : "-").append(records.cell(j));
-  }
-  if (std::ranges::all_of(names, &std::string::empty)) names.clear();
-  return names;
+    std::move(own).concatenate_on_root(comm).append_to(names);
+  });
+  return std::ranges::all_of(names, &std::string::empty) ? Names() : std::move(names);
 }
 
 Names column_names(const TableLayout& layout) {
@@ -91,8 +89,8 @@ void reorder_columns(DenseRows& block, std::span<const Index> order) {
 }  // namespace
 
 FileTable read_dense_table(const Communicator& comm, const Preview& preview,
-                           const TableLayout& layout, ValueReader& reader,
-                           const ReadOptions& options) {
+                           const RecordIndex& index, const TableLayout& layout,
+                           std::span<ValueReader> readers, const ReadOptions& options) {
   FileTable file;
   comm.agree([&] { file.warnings = review_layout(preview, layout, options); });
   if (layout.rows > kMaxDimension) {
@@ -102,14 +100,25 @@ FileTable read_dense_table(const Communicator& comm, const Preview& preview,
   file.table =
       allocate_dense(comm, Partition::by_shares(layout.rows, comm.processes(), options.shares),
                      std::ssize(layout.value_columns), options.precision);
+  const Index first = file.table.partition.begin(comm.process());
+  std::vector<Names> names(readers.size());
+  const auto read_rows = [&](int run, Index begin, Index end, RecordStream& records) {
+    std::vector<double> values(file.table.columns);
+    for (Index i = begin; i < end; ++i) {
+      records.advance();
+      read_row(records, layout.outline, layout.value_columns, readers[run], values);
+      file.table.dense().write(i - first, 0, values);
+      if (!layout.name_column) continue;
+      names[run].push_back(row_name(records, layout, *layout.name_column));
+      if (i + 1 == layout.rows && !options.row_names) refuse_totals(records, names[run].back());
+    }
+  };
+  index.read(static_cast<Index>(layout.outline.body), file.table.partition, preview.dialect,
+             read_rows);
+  file.ids = gather_names(comm, std::exchange(names, {}));
   std::vector<Index> order;
-  comm.agree([&] {
-    RecordStream records(preview.source, preview.dialect);
-    file.ids = read_rows(comm, records, layout, reader, file.table);
-    if (!comm.is_root()) return;
-    records.lines().warn_of_encoding(file.warnings);
+  comm.on_root([&] {
     Names columns = column_names(layout);
-    if (!file.ids.empty() && !options.row_names) refuse_totals(records, file.ids.back());
     if (!options.samples) order = column_order(file.ids, columns);
     // The rows of M are its columns, so either may lend their names.
     const bool is_matrix = !options.samples && layout.is_square();

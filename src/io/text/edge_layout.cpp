@@ -118,7 +118,7 @@ void skip_counts(const Preview& preview, const ReadOptions& options, EdgeLayout&
   const bool has_edges_width = top.size() == preview.width;
   if (!std::ranges::all_of(edges, fits) || (has_edges_width && counts.size() == 1)) return;
   if (counts.size() > 1 &&
-      (counts.back() < std::ssize(edges) || counts.back() != count_records(preview) - 1))
+      (counts.back() < std::ssize(edges) || counts.back() != preview.records_in_file - 1))
     return;
   // By chance, an edge of a small graph may have the same numbers.
   const bool is_clear = !has_edges_width || options.header == true || std::ssize(edges) >= 10 ||

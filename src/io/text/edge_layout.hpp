@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "io/text/edge_store.hpp"
+#include "io/text/edge_table.hpp"
 #include "io/text/outline.hpp"
 
 namespace symnmf::io::text {
@@ -26,7 +26,7 @@ struct EdgeLayout {
   Index declared_edges = 0;
   // By a banner.
   bool is_undirected = false;
-  std::optional<EdgeStore::Kind> kind;
+  std::optional<EdgeKind> kind;
   std::string doubt;  ///< About the roles of the columns.
 };
 

@@ -3,130 +3,143 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <atomic>
 
 #include "host/resources.hpp"
-#include "io/text/edge_store.hpp"
-#include "io/text/node_index.hpp"
+#include "io/text/node_numbering.hpp"
+#include "matrix/id_set.hpp"
 #include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
 
-/// The nodes of a graph, or of one side of a bipartite one.
-struct Side {
-  NodeIndex nodes;
-  std::optional<NumericOrder> order;
-
-  /// Numbered nodes that have no edge are added, if the file says how many there are.
-  void put_in_order(Index declared) {
-    order = numeric_order(nodes);
-    if (!order || declared <= nodes.size()) return;
-    const Index first = parse_digits(nodes.name(order->node_of_row.front())) == 0 ? 0 : 1;
-    const auto fits = [&](std::int32_t node) {
-      const Index number = parse_digits(nodes.name(node));
-      return number >= 0 && number < first + declared;
-    };
-    if (!std::ranges::all_of(order->node_of_row, fits)) return;
-    for (Index number = first; number < first + declared; ++number)
-      nodes.add(std::to_string(number));
-    order = numeric_order(nodes);
+std::string_view read_node(RecordStream& records, const Outline& outline, std::size_t column) {
+  const std::vector<Cell>& cells = records.cells();
+  if (column >= cells.size() || cells[column].text.empty())
+    records.fail(fmt::format("column {}: the node is missing; is the file cut short?", column + 1));
+  const std::string_view name = cells[column].text;
+  if (outline.header && !is_digit(name[0]) && name == outline.names[column]) {
+    records.fail(
+        "the header appears again; remove this line, or pass `header=no` if both are edges");
   }
-  Index size() const { return order ? std::ssize(order->node_of_row) : nodes.size(); }
-  std::int32_t row_of(std::int32_t node) const { return order ? order->row_of_node[node] : node; }
-  /// Numbers keep their leading zeros, but "7.0e+00" becomes "7".
-  void append_ids(std::vector<std::string>& ids) const {
-    for (Index i = 0; i < size(); ++i) {
-      const std::string_view name = nodes.name(order ? order->node_of_row[i] : i);
-      ids.push_back(order && parse_digits(name) < 0 ? plain_spelling(name) : std::string(name));
-    }
-  }
-};
+  return name;
+}
 
-/// One process's pass over the file.
-class EdgeScan {
+std::optional<std::string_view> weight_attribute(RecordStream& records) {
+  const std::vector<Cell>& cells = records.cells();
+  if (!records.cell(2).starts_with('{') || !cells.back().text.ends_with('}'))
+    records.fail("expected two nodes and their attributes, like {'weight': 2}");
+  for (std::size_t j = 2; j < cells.size(); ++j) {
+    constexpr std::string_view kKey = "'weight':";
+    const std::size_t key = cells[j].text.find(kKey);
+    if (key == std::string_view::npos) continue;
+    std::string_view value = trim(cells[j].text.substr(key + kKey.size()));
+    if (value.empty()) value = records.cell(j + 1);
+    if (value.starts_with("np.")) value.remove_prefix(value.find('(') + 1);
+    return value.substr(0, value.find_first_of(",)}"));
+  }
+  return std::nullopt;
+}
+
+/// This process's edges, which are consecutive in the file.
+class OwnEdges {
  public:
-  EdgeScan(const Preview& preview, const EdgeLayout& layout, ValueReader& weights)
-      : records_(preview.source, preview.dialect), layout_(layout), weights_(weights) {
-    records_.skip(layout.outline.body);
+  OwnEdges(const Communicator& comm, const EdgeLayout& layout, const Partition& blocks)
+      : comm_(comm),
+        layout_(layout),
+        first_(blocks.begin(comm.process())),
+        count_(blocks.count(comm.process())),
+        has_weights_(layout.weight || layout.has_attributes),
+        weights_(has_weights_ ? count_ * Index{sizeof(double)} : 0) {
+    for (int side = 0; side < (layout.is_bipartite ? 2 : 1); ++side)
+      sides.emplace_back(count_ * stride());
   }
 
-  /// Returns false at the end of the file.
-  bool read_edge(EdgeStore& edges) {
-    if (!records_.next()) return false;
-    if (!layout_.has_attributes) records_.require_width(layout_.outline.width());
-    const std::int32_t source = read_node(layout_.source, sources);
-    const std::int32_t target = read_node(layout_.target, layout_.is_bipartite ? targets : sources);
-    first_edge_is_linked |= edges.listed() > 0 && std::min(source, target) < 2;
-    if (layout_.names_two_kinds) {
-      ends_of_.resize(sources.nodes.size());
-      has_shared_id |= (ends_of_[source] |= 1) == 3;
-      has_shared_id |= (ends_of_[target] |= 2) == 3;
+  void read(int run, Index begin, Index end, RecordStream& records, ValueReader& values,
+            const ReadOptions& options) {
+    NodeNumbering::Part& sources = sides.front().start_part(run, (begin - first_) * stride());
+    NodeNumbering::Part& targets = sides.back().start_part(run, (begin - first_) * stride());
+    for (Index k = begin - first_; k < end - first_; ++k) {
+      records.advance();
+      if (!layout_.has_attributes) records.require_width(layout_.outline.width());
+      sources.add(read_node(records, layout_.outline, layout_.source));
+      targets.add(read_node(records, layout_.outline, layout_.target));
+      if (has_weights_) weights_.as<double>()[k] = as_listed(read_weight(records, values), options);
     }
-    edges.add(source, target, edges.keeps_next() ? read_weight() : 0);
-    return true;
   }
 
-  const LineStream& lines() const { return records_.lines(); }
+  bool is_weighted() const { return comm_.any(layout_.weight || has_weight_attribute_); }
+  Index nonzeros() const {
+    return count_ - std::count(weights_.as<double>(),
+                               weights_.as<double>() + (has_weights_ ? count_ : 0), 0);
+  }
+  Index nodes() const { return first_target() + sides.back().nodes(); }
 
-  Side sources;  ///< And the targets, unless the graph is bipartite.
-  Side targets;
-  bool is_weighted = false;
-  bool first_edge_is_linked = false;  ///< One of its ends appears again.
-  bool has_shared_id = false;         ///< Among two kinds of things.
+  /// Whether one of the first edge's ends appears again.
+  bool is_first_linked() const {
+    Index k = first_ == 0 ? 1 : 0;
+    while (k < count_ && std::min(source(k), target(k)) >= 2) ++k;
+    return comm_.any(k < count_);
+  }
+  bool has_node_at_both_ends() const {
+    bool has = false;
+    comm_.together([&] {
+      std::vector<NodeId> sources(count_);
+      for (Index k = 0; k < count_; ++k) sources[k] = source(k);
+      const IdSet all_sources(sources, nodes(), &comm_);
+      for (Index k = 0; k < count_; ++k) has |= all_sources.contains(target(k));
+    });
+    return comm_.any(has);
+  }
+
+  EntryBins entries(const Partition& rows) const {
+    const auto offset = static_cast<NodeId>(first_target());
+    const auto list = [&](Index begin, Index end, std::vector<Entry>& batch) {
+      batch.resize(end - begin);
+      for (Index k = begin; k < end; ++k) {
+        Entry& edge = batch[k - begin];
+        edge = {source(k), offset + target(k), has_weights_ ? weights_.as<double>()[k] : 1};
+        if (layout_.is_undirected && edge.row > edge.column) std::swap(edge.row, edge.column);
+        if (layout_.kind == EdgeKind::Events) edge.value = event_value(first_ + k, edge.value);
+      }
+    };
+    return {comm_, rows, rows.rows(), count_, count_, list};
+  }
+
+  /// The sources and the targets if the graph is bipartite; otherwise one side has both, in turn.
+  std::vector<NodeNumbering> sides;
 
  private:
-  std::int32_t read_node(std::size_t column, Side& side) {
-    const std::vector<Cell>& cells = records_.cells();
-    if (column >= cells.size() || cells[column].text.empty()) {
-      records_.fail(
-          fmt::format("column {}: the node is missing; is the file cut short?", column + 1));
-    }
-    const std::string_view name = cells[column].text;
-    if (layout_.outline.header && !is_digit(name[0]) && name == layout_.outline.names[column]) {
-      records_.fail(
-          "the header appears again; remove this line, or pass `header=no` if both are edges");
-    }
-    return side.nodes.add(name);
+  Index stride() const { return layout_.is_bipartite ? 1 : 2; }
+  NodeId source(Index k) const { return sides.front().row(k * stride()); }
+  NodeId target(Index k) const { return sides.back().row((k + 1) * stride() - 1); }
+  Index first_target() const { return layout_.is_bipartite ? sides.front().nodes() : 0; }
+
+  double read_weight(RecordStream& records, ValueReader& values) {
+    if (layout_.weight && !layout_.has_attributes)
+      return values.read(records.cell(*layout_.weight), records.lines(), *layout_.weight);
+    const std::optional<std::string_view> text = weight_attribute(records);
+    if (!text) return 1;
+    if (!has_weight_attribute_) has_weight_attribute_ = true;
+    return values.read(*text, records.lines(), 2);
   }
 
-  double read_weight() {
-    if (layout_.has_attributes) return read_weight_attribute();
-    if (!layout_.weight) return 1;
-    is_weighted = true;
-    return weights_.read(records_.cell(*layout_.weight), lines(), *layout_.weight);
-  }
-
-  double read_weight_attribute() {
-    const std::vector<Cell>& cells = records_.cells();
-    if (!records_.cell(2).starts_with('{') || !cells.back().text.ends_with('}')) {
-      records_.fail("expected two nodes and their attributes, like {'weight': 2}");
-    }
-    for (std::size_t j = 2; j < cells.size(); ++j) {
-      constexpr std::string_view kKey = "'weight':";
-      const std::size_t key = cells[j].text.find(kKey);
-      if (key == std::string_view::npos) continue;
-      std::string_view value = trim(cells[j].text.substr(key + kKey.size()));
-      if (value.empty()) value = records_.cell(j + 1);
-      if (value.starts_with("np.")) value.remove_prefix(value.find('(') + 1);
-      is_weighted = true;
-      return weights_.read(value.substr(0, value.find_first_of(",)}")), lines(), 2);
-    }
-    return 1;
-  }
-
-  RecordStream records_;
+  const Communicator& comm_;
   const EdgeLayout& layout_;
-  ValueReader& weights_;
-  std::vector<std::uint8_t> ends_of_;  ///< A bit for each end at which a node has stood.
+  Index first_;
+  Index count_;
+  bool has_weights_;
+  Buffer weights_;
+  std::atomic<bool> has_weight_attribute_ = false;
 };
 
 /// A few words among numbers are more likely a fault than a choice of names.
-void review_names(const std::string& path, const NodeIndex& nodes,
+void review_names(const std::string& path, const NameList& nodes,
                   std::vector<std::string>& warnings) {
   Index numbers = 0;
   std::string_view word;
   for (Index node = 0; node < nodes.size(); ++node) {
-    const std::string_view name = nodes.name(node);
+    const std::string_view name = nodes[node];
     const bool is_number = whole_number(name).has_value();
     numbers += is_number ? 1 : 0;
     if (!is_number && word.empty()) word = name;
@@ -144,25 +157,29 @@ void review_names(const std::string& path, const NodeIndex& nodes,
   warn_of_lookalikes(nodes, path, warnings);
 }
 
-void review_scan(const std::string& path, const EdgeLayout& layout, const EdgeScan& scan,
-                 bool first_may_be_header, std::vector<std::string>& warnings) {
-  for (const Side* side : {&scan.sources, &scan.targets}) {
-    if (!side->order) review_names(path, side->nodes, warnings);
-  }
-  if (first_may_be_header && !scan.sources.order && !scan.first_edge_is_linked) {
+void review_edges(const Communicator& comm, const std::string& path, const EdgeLayout& layout,
+                  const OwnEdges& edges, bool first_may_be_header,
+                  std::vector<std::string>& warnings) {
+  const NodeNumbering& sources = edges.sides.front();
+  const bool first_is_apart =
+      first_may_be_header && !sources.is_numeric() && !edges.is_first_linked();
+  comm.on_root([&] {
+    for (const NodeNumbering& side : edges.sides) {
+      if (!side.is_numeric()) review_names(path, side.ids(), warnings);
+    }
+    if (!first_is_apart) return;
     warnings.push_back(
         fmt::format("{}: the first line was read as an edge, though {} appears nowhere else; pass "
                     "`header=yes` if it is a header",
-                    path, excerpt(scan.sources.nodes.name(0))));
-  }
-  if (scan.has_shared_id) {
+                    path, excerpt(sources.ids()[0])));
+  });
+  if (layout.names_two_kinds && edges.has_node_at_both_ends()) {
     warnings.push_back(fmt::format(
         "{}: an id that stands under both {} and {} was read as one node; pass `bipartite` if "
         "they are different things",
         path, excerpt(layout.outline.names[layout.source]),
         excerpt(layout.outline.names[layout.target])));
   }
-  scan.lines().warn_of_encoding(warnings);
 }
 
 /// If the two sides have an id in common, each id gets its column's name before it.
@@ -180,9 +197,10 @@ void tell_sides_apart(const EdgeLayout& layout, Index sources, std::vector<std::
 
 }  // namespace
 
-FileTable read_edge_list(const Communicator& comm, const Preview& preview, const EdgeLayout& layout,
-                         ValueReader& weights, const ReadOptions& options) {
-  constexpr double kNodeBytes = 100;
+FileTable read_edge_list(const Communicator& comm, const Preview& preview, const RecordIndex& index,
+                         const EdgeLayout& layout, std::span<ValueReader> weights,
+                         const ReadOptions& options) {
+  constexpr double kEdgeBytes = 24, kNodeBytes = 100;
   const std::string& path = preview.path;
   if (layout.weight && layout.outline.kinds[*layout.weight] == CellKind::Text) {
     const Record& row =
@@ -194,53 +212,59 @@ FileTable read_edge_list(const Communicator& comm, const Preview& preview, const
                 *layout.weight + 1, value_problem(row.cell(*layout.weight)), layout.source + 1,
                 layout.target + 1));
   }
-  std::unique_ptr<EdgeScan> scan;
-  comm.agree([&] { scan = std::make_unique<EdgeScan>(preview, layout, weights); });
-  EdgeStore edges(comm, path, options);
-  edges.set_undirected(layout.is_undirected);
-  edges.read_all([&] { return scan->read_edge(edges); });
-  if (edges.listed() < layout.declared_edges) {
+  const auto skipped = static_cast<Index>(layout.outline.body);
+  const Index listed = index.records() - skipped;
+  const Partition blocks = Partition::by_shares(listed, comm.processes(), options.shares);
+  require_memory(comm, kEdgeBytes * static_cast<double>(blocks.count(comm.process())),
+                 "the edges of " + path, "Run on more nodes.");
+  std::unique_ptr<OwnEdges> edges;
+  comm.agree([&] { edges = std::make_unique<OwnEdges>(comm, layout, blocks); });
+  index.read(skipped, blocks, preview.dialect,
+             [&](int run, Index begin, Index end, RecordStream& records) {
+               edges->read(run, begin, end, records, weights[run], options);
+             });
+  if (listed < layout.declared_edges) {
     throw InputError(fmt::format("{} counts {}, but lists {}; is the file cut short?", path,
-                                 counted(layout.declared_edges, "edge"), edges.listed()));
+                                 counted(layout.declared_edges, "edge"), listed));
   }
-  const bool is_weighted = comm.any(scan->is_weighted);
   if (layout.declared_sources > 0) {
-    require_memory(
-        comm, kNodeBytes * static_cast<double>(layout.declared_sources + layout.declared_targets),
-        "the nodes that " + path + " counts", "Check its line of counts.");
+    require_memory(comm,
+                   comm.is_root() ? kNodeBytes * static_cast<double>(layout.declared_sources +
+                                                                     layout.declared_targets)
+                                  : 0,
+                   "the nodes that " + path + " counts", "Check its line of counts.");
   }
+  edges->sides.front().finish(comm, layout.declared_sources);
+  if (layout.is_bipartite) edges->sides.back().finish(comm, layout.declared_targets);
+  const Index n = edges->nodes();
+  if (n > kMaxDimension)
+    throw InputError(fmt::format("{} has more nodes than the limit of {}", path, kMaxDimension));
 
   FileTable file;
   file.warnings = layout.outline.warnings;
+  file.is_undirected = layout.is_undirected;
   if (layout.weight && layout.outline.header)
     file.values_name = layout.outline.names[*layout.weight];
-  const Side& sources = scan->sources;
-  const Side& targets = layout.is_bipartite ? scan->targets : sources;
-  comm.agree([&] {
-    scan->sources.put_in_order(layout.declared_sources);
-    scan->targets.put_in_order(layout.is_bipartite ? layout.declared_targets : 0);
-    if (sources.size() + scan->targets.size() > kMaxDimension)
-      throw InputError(fmt::format("{} has more nodes than the limit of {}", path, kMaxDimension));
-    if (!comm.is_root()) return;
-    sources.append_ids(file.ids);
-    scan->targets.append_ids(file.ids);
-    if (layout.is_bipartite) tell_sides_apart(layout, sources.size(), file.ids);
-    review_scan(path, layout, *scan,
-                !layout.outline.header && !options.header && !layout.weight && edges.listed() > 2,
-                file.warnings);
+  review_edges(comm, path, layout, *edges,
+               !layout.outline.header && !options.header && !layout.weight && listed > 2,
+               file.warnings);
+  comm.on_root([&] {
+    for (const NodeNumbering& side : edges->sides) side.ids().append_to(file.ids);
+    if (layout.is_bipartite) tell_sides_apart(layout, edges->sides.front().nodes(), file.ids);
   });
-  const Index n = sources.size() + scan->targets.size();
-  const auto first_target = static_cast<std::int32_t>(n - targets.size());
-  for (Entry& edge : edges.entries())
-    edge = {sources.row_of(edge.row), first_target + targets.row_of(edge.column), edge.value};
+  const bool is_weighted = edges->is_weighted();
   file.description = fmt::format(
       "{}{} edge list, {}, {} among {}{}", is_weighted ? "weighted" : "unweighted",
       layout.is_bipartite ? " bipartite" : "", describe(preview, layout.outline),
-      counted(edges.listed(), "edge"), counted(n, sources.order ? "numbered node" : "named node"),
+      counted(listed, "edge"),
+      counted(n, edges->sides.front().is_numeric() ? "numbered node" : "named node"),
       file.values_name.empty() ? "" : ", with the values of " + excerpt(file.values_name));
-  scan.reset();
-  using enum EdgeStore::Kind;
-  edges.finish(n, layout.kind.value_or(is_weighted ? Weighted : Unweighted), file);
+  const Index nonzeros = edges->nonzeros();
+  EntryBins entries = edges->entries(Partition::by_shares(n, comm.processes(), options.shares));
+  edges.reset();
+  const EdgeKind kind =
+      layout.kind.value_or(is_weighted ? EdgeKind::Weighted : EdgeKind::Unweighted);
+  assemble_edges(comm, path, options, kind, std::move(entries), nonzeros, file);
   return file;
 }
 

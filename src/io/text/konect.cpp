@@ -35,9 +35,8 @@ EdgeLayout konect_layout(const Preview& preview, const ReadOptions& options) {
   if (banner.size() >= 2) {
     // The two sides of a bipartite graph are numbered apart, so they can't be put in order.
     layout.is_undirected = banner[0] == "sym" && !fixed.bipartite;
-    if (banner[1] == "positive" || banner[1].starts_with("multi"))
-      layout.kind = EdgeStore::Kind::Multiple;
-    if (banner[1] == "dynamic") layout.kind = EdgeStore::Kind::Events;
+    if (banner[1] == "positive" || banner[1].starts_with("multi")) layout.kind = EdgeKind::Multiple;
+    if (banner[1] == "dynamic") layout.kind = EdgeKind::Events;
   }
   if (const std::vector<std::string> counts = comment_words(lines); counts.size() == 3) {
     layout.declared_edges = parse_digits(counts[0]);

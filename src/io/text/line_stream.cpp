@@ -27,8 +27,9 @@ void replace_no_break_padding(std::string& line) {
     return at >= line.size() ||
            std::string_view(" \t,;|=\"").find(line[at]) != std::string_view::npos;
   };
-  for (std::size_t at = line.find(kSpace); at != line.npos; at = line.find(kSpace, at + 1)) {
-    if (is_edge(at - 1) || is_edge(at + kSpace.size())) line.replace(at, kSpace.size(), "  ");
+  for (std::size_t at = line.find(kSpace), end = 0; at != line.npos; at = line.find(kSpace, end)) {
+    for (end = at; std::string_view(line).substr(end).starts_with(kSpace);) end += kSpace.size();
+    if (is_edge(at - 1) || is_edge(end)) line.replace(at, end - at, end - at, ' ');
   }
 }
 
@@ -42,14 +43,20 @@ void fail_at(const std::string& path, Index line, const std::string& problem) {
   throw InputError(at_line(path, line, problem));
 }
 
-LineStream::LineStream(const TextSource& source) : bytes_(source), buffer_(kFirstReadBytes) {}
+std::string encoding_warning(const std::string& path, Index first_guessed_line) {
+  return at_line(path, first_guessed_line,
+                 "the encoding is not UTF-8, so names were read as Windows-1252; if they look "
+                 "wrong, name the code page with `encoding`, as in `encoding=cp1251`");
+}
+
+LineStream::LineStream(std::string path, ReadBytes read, Index lines_before)
+    : path_(std::move(path)),
+      read_(std::move(read)),
+      buffer_(kFirstReadBytes),
+      number_(lines_before) {}
 
 void LineStream::warn_of_encoding(std::vector<std::string>& warnings) const {
-  if (first_guessed_line_ == 0) return;
-  warnings.push_back(
-      fmt::format("{}, line {}: the encoding is not UTF-8, so names were read as Windows-1252; if "
-                  "they look wrong, name the code page with `encoding`, as in `encoding=cp1251`",
-                  path(), first_guessed_line_));
+  if (first_guessed_line_ > 0) warnings.push_back(encoding_warning(path_, first_guessed_line_));
 }
 
 bool LineStream::refill() {
@@ -67,7 +74,7 @@ bool LineStream::refill() {
   const std::size_t wanted = std::max(usual, std::min(end_, kMaxLineBytes - end_));
   buffer_.resize(std::max(buffer_.size(), end_ + wanted));
   const std::span<char> room(buffer_.data() + end_, wanted);
-  const std::size_t count = bytes_.read(room);
+  const std::size_t count = read_(room);
   if (count > 0) {
     end_ += unify_line_ends(room.first(count));
   } else if (end_ > 0) {

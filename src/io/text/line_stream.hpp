@@ -15,11 +15,14 @@ inline constexpr std::size_t kMaxLineBytes = std::size_t{64} << 20;
 std::string at_line(const std::string& path, Index line, const std::string& problem);
 /// Throws an InputError that names a line of a file.
 [[noreturn]] void fail_at(const std::string& path, Index line, const std::string& problem);
+std::string encoding_warning(const std::string& path, Index first_guessed_line);
 
 /// A text file's lines as valid UTF-8, without their ends (LF, CRLF or CR) or byte-order marks.
 class LineStream {
  public:
-  explicit LineStream(const TextSource& source);
+  explicit LineStream(const TextSource& source) : LineStream(source.path, open_bytes(source)) {}
+  /// Some of the lines of `path`.
+  LineStream(std::string path, ReadBytes read, Index lines_before = 0);
 
   /// Sets `line`, which lasts until the next call. Returns false at the end of the file.
   bool next(std::string_view& line) {
@@ -34,7 +37,7 @@ class LineStream {
     return true;
   }
 
-  const std::string& path() const { return bytes_.path(); }
+  const std::string& path() const { return path_; }
   /// Of the last line, counted from 1.
   Index number() const { return number_; }
   [[noreturn]] void fail(const std::string& problem) const { fail_at(path(), number_, problem); }
@@ -47,7 +50,8 @@ class LineStream {
       fail(error.what());
     }
   }
-  bool has_guessed_encoding() const { return first_guessed_line_ > 0; }
+  /// The first that needed a guess at its code page, or 0.
+  Index first_guessed_line() const { return first_guessed_line_; }
   /// Adds a warning if the lines so far needed a guess at their code page.
   void warn_of_encoding(std::vector<std::string>& warnings) const;
 
@@ -56,11 +60,12 @@ class LineStream {
   std::size_t unify_line_ends(std::span<char> block);
   std::string_view decode(std::string_view line);
 
-  ByteStream bytes_;
+  std::string path_;
+  ReadBytes read_;
   std::vector<char> buffer_;
   std::size_t begin_ = 0;
   std::size_t end_ = 0;
-  Index number_ = 0;
+  Index number_;
   bool is_ascii_ = true;  ///< Of the whole buffer, which then has no NUL either.
   bool after_return_ = false;
   std::string decoded_;

@@ -7,8 +7,10 @@
 #include <optional>
 
 #include "host/resources.hpp"
-#include "io/text/line_stream.hpp"
 #include "io/text/number.hpp"
+#include "io/text/record_index.hpp"
+#include "kernels/fetch_soon.hpp"
+#include "kernels/threads.hpp"
 #include "matrix/redistribute.hpp"
 #include "symnmf/text.hpp"
 
@@ -24,8 +26,6 @@ struct Header {
   Index entries = 0;  ///< The lines of values that follow.
 };
 
-bool is_comment(std::string_view line) { return line.empty() || line[0] == '%' || line[0] == '#'; }
-
 /// Reads up to the banner, and returns its words after "MatrixMarket" in lower case.
 std::optional<std::string> find_banner(LineStream& lines) {
   for (std::string_view line; lines.next(line);) {
@@ -35,7 +35,7 @@ std::optional<std::string> find_banner(LineStream& lines) {
     for (const std::string_view mark : {"matrixmarket", "matrix market matrix"}) {
       if (words.starts_with(mark)) return words.substr(mark.size());
     }
-    if (!is_comment(line)) break;
+    if (!is_bare_comment(line)) break;
   }
   return std::nullopt;
 }
@@ -43,7 +43,7 @@ std::optional<std::string> find_banner(LineStream& lines) {
 bool next_content(LineStream& lines, std::string_view& line) {
   while (lines.next(line)) {
     line = trim(line);
-    if (!is_comment(line)) return true;
+    if (!is_bare_comment(line)) return true;
   }
   return false;
 }
@@ -97,7 +97,7 @@ Header read_header(LineStream& lines) {
   header.rows = parse_count(take_word(rest));
   header.columns = parse_count(take_word(rest));
   if (!header.is_array) header.entries = parse_count(take_word(rest));
-  if (std::min({header.rows, header.columns, header.entries}) < 0 || !is_comment(trim(rest))) {
+  if (std::min({header.rows, header.columns, header.entries}) < 0 || !is_bare_comment(trim(rest))) {
     lines.fail(std::string("expected the size as ") +
                (header.is_array ? "ROWS COLUMNS" : "ROWS COLUMNS ENTRIES") +
                ", each below 10^18, but found " + excerpt(line));
@@ -120,21 +120,14 @@ Header read_header(LineStream& lines) {
   return header;
 }
 
-/// Calls `use(k, line)` for each entry, and checks that there are as many as the header says.
-template <class Use>
-void for_each_entry(LineStream& lines, const Header& header, Use use) {
-  const std::string promised = std::to_string(header.entries);
-  std::string_view line;
-  for (Index k = 0; k < header.entries; ++k) {
-    if (!next_content(lines, line)) {
-      lines.fail(
-          fmt::format("the file is cut short: it ends after {} of its {} entries", k, promised));
-    }
-    use(k, line);
-  }
-  if (next_content(lines, line)) {
-    lines.fail("the file has more entries than the " + promised + " that its header calls for");
-  }
+std::string cut_short(const Header& header, Index listed) {
+  return fmt::format("the file is cut short: it ends after {} of its {} entries", listed,
+                     header.entries);
+}
+
+std::string too_long(const Header& header) {
+  return fmt::format("the file has more entries than the {} that its header calls for",
+                     header.entries);
 }
 
 /// The value that is all of `text`, but for a comment. Row and column are zero-based.
@@ -145,7 +138,7 @@ double read_value(const LineStream& lines, std::string_view text, Index row, Ind
   if (!value) {
     std::string_view rest = text;
     const std::string_view word = take_word(rest);
-    if (is_comment(trim(rest))) value = parse_number(word);
+    if (is_bare_comment(trim(rest))) value = parse_number(word);
   }
   if (value && is_storable(*value, precision)) return *value;
   const bool has_several = text.find_first_of(" \t") != text.npos;
@@ -161,6 +154,7 @@ double read_value(const LineStream& lines, std::string_view text, Index row, Ind
   return NAN;
 }
 
+/// An array is listed by columns, so every process passes over all of it for its own rows.
 Table read_array(const Communicator& comm, LineStream& lines, const Header& header,
                  const ReadOptions& options, FirstMissing& missing) {
   const auto partition = Partition::by_shares(header.rows, comm.processes(), options.shares);
@@ -169,9 +163,9 @@ Table read_array(const Communicator& comm, LineStream& lines, const Header& head
   const Index end = partition.end(comm.process());
   DenseRows& block = table.dense();
   comm.agree([&] {
-    Index i = 0;
-    Index j = 0;
-    for_each_entry(lines, header, [&](Index /*k*/, std::string_view line) {
+    std::string_view line;
+    for (Index k = 0, i = 0, j = 0; k < header.entries; ++k) {
+      if (!next_content(lines, line)) lines.fail(cut_short(header, k));
       const bool owns_row = i >= begin && i < end;
       const bool owns_mirror = header.is_symmetric && j >= begin && j < end;
       if (owns_row || owns_mirror) {
@@ -179,10 +173,11 @@ Table read_array(const Communicator& comm, LineStream& lines, const Header& head
         if (owns_row) block.set(i - begin, j, value);
         if (owns_mirror) block.set(j - begin, i, value);
       }
-      if (++i < header.rows) return;
+      if (++i < header.rows) continue;
       ++j;
       i = header.is_symmetric ? j : 0;
-    });
+    }
+    if (next_content(lines, line)) lines.fail(too_long(header));
   });
   return table;
 }
@@ -200,7 +195,7 @@ Entry read_entry(const LineStream& lines, std::string_view line, const Header& h
                  FirstMissing& missing) {
   const std::int32_t row = read_index(lines, take_word(line), header.rows, "row");
   const std::int32_t column = read_index(lines, take_word(line), header.columns, "column");
-  if (header.is_pattern && is_comment(trim(line))) return {row, column, 1};
+  if (header.is_pattern && is_bare_comment(trim(line))) return {row, column, 1};
   const double value = read_value(lines, line, row, column, Precision::Double, missing);
   if (header.is_pattern && value != 1) {
     lines.fail("the banner says pattern, but this entry has a value; change it to real");
@@ -238,30 +233,48 @@ void add_mirror_images(std::vector<Entry>& entries) {
   }
 }
 
-Table read_coordinates(const Communicator& comm, LineStream& lines, const Header& header,
-                       const ReadOptions& options, FirstMissing& missing) {
+Table read_coordinates(const Communicator& comm, const TextSource& source, Index header_lines,
+                       const Header& header, const ReadOptions& options, FirstMissing& missing) {
+  constexpr Dialect kBare{.is_bare = true};
+  const RecordIndex index(comm, source, kBare);
+  Index skipped = 0;
+  comm.agree([&] {
+    for (RecordStream top(source, kBare); top.lines().number() < header_lines; ++skipped)
+      top.advance();
+  });
+  // One entry too many is read for its line.
+  const Index listed = std::min(index.records() - skipped, header.entries + 1);
   const int me = comm.process();
   const auto partition = Partition::by_shares(header.rows, comm.processes(), options.shares);
-  const auto parts = Partition::by_shares(header.entries, comm.processes(), options.shares);
+  const auto parts = Partition::by_shares(listed, comm.processes(), options.shares);
   const Index capacity = parts.count(me) * (header.is_symmetric ? 2 : 1);
   // Assembly holds an entry twice, and two offsets for a row.
   require_memory(
       comm, 2.0 * capacity * sizeof(Entry) + 2.0 * partition.count(me) * sizeof(Index),
-      fmt::format("the {} rows and {} entries of {}", header.rows, header.entries, lines.path()),
+      fmt::format("the {} rows and {} entries of {}", header.rows, header.entries, source.path),
       "Check the file's size line, or run on more nodes.");
 
   std::vector<Entry> entries;
   comm.agree([&] {
-    entries.reserve(capacity);
-    for_each_entry(lines, header, [&](Index k, std::string_view line) {
-      if (k >= parts.begin(me) && k < parts.end(me)) {
-        entries.push_back(read_entry(lines, line, header, missing));
-        entries.back().value = as_listed(entries.back().value, options);
-      }
-    });
+    reserve_on_huge_pages(entries, capacity);
+    entries.resize(parts.count(me));
   });
+  std::vector<FirstMissing> of_threads(thread_limit());
+  index.read(skipped, parts, kBare, [&](int run, Index begin, Index end, RecordStream& records) {
+    for (Index k = begin; k < end; ++k) {
+      records.advance();
+      if (k == header.entries) records.fail(too_long(header));
+      Entry& entry = entries[k - parts.begin(me)];
+      entry = read_entry(records.lines(), records.text(), header, of_threads[run]);
+      entry.value = as_listed(entry.value, options);
+    }
+  });
+  if (listed < header.entries) fail_at(source.path, index.lines(), cut_short(header, listed));
+  for (const FirstMissing& first : of_threads) {
+    if (missing.message.empty()) missing = first;
+  }
   if (header.is_symmetric) {
-    refuse_mirrored_pairs(comm, lines.path(), partition, entries);
+    refuse_mirrored_pairs(comm, source.path, partition, entries);
     add_mirror_images(entries);
   }
   return assemble(comm, partition, header.columns, std::move(entries));
@@ -283,9 +296,9 @@ FileTable read_matrix_market(const Communicator& comm, const TextSource& source,
     header = read_header(*lines);
   });
   FileTable file;
-  file.table = header.is_array
-                   ? read_array(comm, *lines, header, options, file.first_missing)
-                   : read_coordinates(comm, *lines, header, options, file.first_missing);
+  file.table = header.is_array ? read_array(comm, *lines, header, options, file.first_missing)
+                               : read_coordinates(comm, source, lines->number(), header, options,
+                                                  file.first_missing);
   file.description = std::string("Matrix Market, ") + (header.is_array ? "array" : "coordinate") +
                      (header.is_pattern ? " pattern" : "") +
                      (header.is_symmetric ? ", symmetric" : ", general");

@@ -12,7 +12,7 @@ namespace symnmf::io::text {
 /// Whether the file has a Matrix Market banner, with only comments above it.
 bool has_matrix_market_banner(const TextSource& source);
 
-/// Every process scans the file, and parses and keeps its share of the values. Collective.
+/// Collective.
 FileTable read_matrix_market(const Communicator& comm, const TextSource& source,
                              const ReadOptions& options);
 

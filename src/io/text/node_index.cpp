@@ -3,52 +3,62 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <functional>
+#include <array>
 
-#include "io/text/number.hpp"
 #include "matrix/table.hpp"
 #include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 
-std::int32_t NodeIndex::add(std::string_view name) {
-  constexpr Index kDirectLimit = Index{1} << 23;
-  const Index value = parse_digits(name);
-  if (value < 0 || value >= kDirectLimit || (name[0] == '0' && name.size() > 1)) {
-    return add_hashed(name);
-  }
-  if (value >= std::ssize(by_value_)) {
-    by_value_.resize(std::min(2 * value + 1, kDirectLimit), kFree);
-  }
-  if (by_value_[value] == kFree) by_value_[value] = append(name);
-  return by_value_[value];
+void require_few_enough_ids(Index count) {
+  if (count > kMaxDimension)
+    throw InputError(fmt::format("there are more ids than the limit of {}", kMaxDimension));
 }
 
-std::int32_t NodeIndex::append(std::string_view name) {
-  if (size() == kMaxDimension) {
-    throw InputError("there are more ids than the limit of " + std::to_string(kMaxDimension));
+std::size_t NodeIndex::probe(std::size_t at, std::uint32_t hash) const {
+  for (;; ++at) {
+    at &= slots_.size() - 1;
+    if (slots_[at].hash == hash || slots_[at].node == kFree) return at;
   }
-  text_ += name;
-  ends_.push_back(text_.size());
-  return static_cast<std::int32_t>(size() - 1);
 }
 
-std::int32_t NodeIndex::add_hashed(std::string_view name) {
-  if (2 * hashed_ > slots_.size()) grow();
-  const auto hash = static_cast<std::uint32_t>(std::hash<std::string_view>{}(name));
-  for (std::size_t at = hash;; ++at) {
-    Slot& slot = slots_[at & (slots_.size() - 1)];
-    if (slot.node == kFree) {
-      slot = {hash, append(name)};
-      ++hashed_;
-      return slot.node;
+std::int32_t NodeIndex::add(std::string_view name, std::uint32_t hash) {
+  if (2 * size() > std::ssize(slots_)) grow();
+  std::size_t at = probe(hash, hash);
+  while (slots_[at].node != kFree && names_[slots_[at].node] != name) at = probe(at + 1, hash);
+  if (slots_[at].node == kFree) {
+    require_few_enough_ids(size() + 1);
+    slots_[at] = {hash, static_cast<std::int32_t>(size())};
+    names_.push_back(name);
+  }
+  return slots_[at].node;
+}
+
+void NodeIndex::add_all(const NameList& names, std::int32_t* nodes) {
+  std::array<std::uint32_t, 64> hashes;
+  for (Index first = 0; first < names.size(); first += std::ssize(hashes)) {
+    const Index count = std::min(std::ssize(hashes), names.size() - first);
+    std::int32_t* likely = nodes + first;
+    for (Index k = 0; k < count; ++k) {
+      hashes[k] = static_cast<std::uint32_t>(hash_of(names[first + k]));
+      fetch_soon(&slots_[hashes[k] & (slots_.size() - 1)]);
     }
-    if (slot.hash == hash && this->name(slot.node) == name) return slot.node;
+    for (Index k = 0; k < count; ++k) {
+      likely[k] = slots_[probe(hashes[k], hashes[k])].node;
+      if (likely[k] != kFree) names_.fetch_bounds_soon(likely[k]);
+    }
+    for (Index k = 0; k < count; ++k) {
+      if (likely[k] != kFree) fetch_soon(names_[likely[k]].data());
+    }
+    for (Index k = 0; k < count; ++k) {
+      const std::string_view name = names[first + k];
+      if (likely[k] == kFree || names_[likely[k]] != name) likely[k] = add(name, hashes[k]);
+    }
   }
 }
 
 void NodeIndex::grow() {
-  std::vector<Slot> larger(2 * slots_.size());
+  std::vector<Slot> larger = on_huge_pages<Slot>(2 * std::ssize(slots_), Slot());
   const std::size_t mask = larger.size() - 1;
   for (const Slot& slot : slots_) {
     if (slot.node == kFree) continue;
@@ -59,47 +69,19 @@ void NodeIndex::grow() {
   slots_ = std::move(larger);
 }
 
-void warn_of_lookalikes(const NodeIndex& names, const std::string& path,
+void warn_of_lookalikes(const NameList& names, const std::string& path,
                         std::vector<std::string>& warnings) {
-  NodeIndex looks;
+  NameList keys;
+  for (Index node = 0; node < names.size(); ++node) keys.push_back(lookalike_key(names[node]));
+  std::vector<std::int32_t> firsts(keys.size());
+  NodeIndex().add_all(keys, firsts.data());
   for (Index node = 0; node < names.size(); ++node) {
-    const Index first = looks.add(lookalike_key(names.name(node)));
-    if (first == node) continue;
+    if (firsts[node] == node) continue;
     warnings.push_back(fmt::format(
         "{}: {} and {} look alike, but were kept apart; if they are one name, spell it one way",
-        path, excerpt(names.name(first)), excerpt(names.name(node))));
+        path, excerpt(names[firsts[node]]), excerpt(names[node])));
     return;
   }
-}
-
-std::optional<NumericOrder> numeric_order(const NodeIndex& nodes) {
-  struct Key {
-    double value;
-    std::int32_t node;
-  };
-  std::vector<Key> keys;
-  for (std::int32_t node = 0; node < nodes.size(); ++node) {
-    const std::optional<std::string> digits = whole_number(nodes.name(node));
-    if (!digits) return std::nullopt;
-    keys.push_back({parse_number(*digits).value_or(0), node});
-  }
-  // Long ids may round to one double; their digits then decide.
-  const auto digits_of = [&](const Key& key) {
-    std::string digits = plain_spelling(nodes.name(key.node));
-    return std::pair(digits.size(), std::move(digits));
-  };
-  const auto less = [&](const Key& a, const Key& b) {
-    if (a.value != b.value) return a.value < b.value;
-    return a.value < 0 ? digits_of(b) < digits_of(a) : digits_of(a) < digits_of(b);
-  };
-  std::stable_sort(keys.begin(), keys.end(), less);
-
-  NumericOrder order{std::vector<std::int32_t>(keys.size()), {}};
-  for (std::size_t k = 0; k < keys.size(); ++k) {
-    if (k == 0 || less(keys[k - 1], keys[k])) order.node_of_row.push_back(keys[k].node);
-    order.row_of_node[keys[k].node] = static_cast<std::int32_t>(order.node_of_row.size() - 1);
-  }
-  return order;
 }
 
 }  // namespace symnmf::io::text

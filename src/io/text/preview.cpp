@@ -171,7 +171,7 @@ void complete_triangle(Preview& preview) {
          first[-1].kind(0) == first->kind(0))
     --first;
   if (records.end() - first < 4 || first->size() > 2) return;
-  const Index rows = count_records(preview) - (first - records.begin());
+  const Index rows = preview.records_in_file - (first - records.begin());
   // A row with only its name belongs to a triangle without the diagonal.
   preview.width = rows + (first->size() == 2 || first->kind(0) == CellKind::Text ? 1 : 0);
   preview.dialect.is_triangle = true;
@@ -182,13 +182,6 @@ void complete_triangle(Preview& preview) {
     row->kinds.resize(preview.width, CellKind::Number);
     row->is_quoted.resize(preview.width);
   }
-}
-
-Index count_records(const Preview& preview) {
-  if (preview.is_whole_file) return std::ssize(preview.records);
-  Index count = 0;
-  for (RecordStream stream(preview.source, preview.dialect); stream.next();) ++count;
-  return count;
 }
 
 }  // namespace symnmf::io::text

@@ -34,6 +34,7 @@ struct Preview {
   std::vector<Record> records;  ///< At least one.
   std::size_t width = 0;        ///< The usual number of cells.
   bool is_whole_file = false;
+  Index records_in_file = 0;  ///< Set by whoever needs a layout.
 
   /// For example "comma-separated".
   std::string separator_name() const;
@@ -45,8 +46,5 @@ Preview preview_file(const TextSource& source, std::string_view format);
 
 /// If the rows are the lower triangle of a matrix, gives the preview the width of the whole.
 void complete_triangle(Preview& preview);
-
-/// The number of records in the whole file.
-Index count_records(const Preview& preview);
 
 }  // namespace symnmf::io::text

@@ -7,6 +7,7 @@
 #include "io/text/edge_list.hpp"
 #include "io/text/konect.hpp"
 #include "io/text/matrix_market.hpp"
+#include "kernels/threads.hpp"
 #include "symnmf/text.hpp"
 
 namespace symnmf::io {
@@ -44,7 +45,9 @@ bool has_matrix_rows(const Preview& preview, const EdgeLayout& edges) {
 
 Layout find_layout(const Preview& preview, const std::string& format, const ReadOptions& options) {
   if (format == "konect") return konect_layout(preview, options);
-  const auto as_table = [&] { return find_table_layout(preview, count_records(preview), options); };
+  const auto as_table = [&] {
+    return find_table_layout(preview, preview.records_in_file, options);
+  };
   if (format != "edges" && (options.samples || format == "table" || preview.dialect.is_triangle))
     return as_table();
   std::optional<EdgeLayout> edges = find_edge_layout(preview, options);
@@ -56,7 +59,7 @@ Layout find_layout(const Preview& preview, const std::string& format, const Read
   if (!edges || has_matrix_rows(preview, *edges)) return as_table();
   const bool is_narrow = edges->columns <= 3;
   if (!is_narrow && !edges->names_its_ends && !edges->has_evident_ends) return as_table();
-  // A long and narrow file can't be square, so its rows need no counting.
+  // A long and narrow file can't be square.
   if (!is_narrow || (preview.is_whole_file && !edges->names_its_ends)) {
     TableLayout table = as_table();
     if (table.is_square() && table.text_columns.empty()) return table;
@@ -73,23 +76,32 @@ FileTable read_delimited(const Communicator& comm, const TextSource& source,
     const bool is_csv =
         format == "csv" || (options.format != "edges" && inner_extension(source.path) == ".csv");
     preview = preview_file(source, is_csv ? "csv" : format);
+  });
+  const RecordIndex index(comm, source, preview.dialect);
+  preview.records_in_file = index.records();
+  comm.agree([&] {
     if (format != "edges" && format != "konect" && !options.samples) complete_triangle(preview);
     layout = find_layout(preview, format, options);
   });
   const auto* edges = std::get_if<EdgeLayout>(&layout);
   if (edges == nullptr) refuse_edge_options(source.path, options);
   for (std::optional<char> mark;;) {
-    ValueReader reader(edges != nullptr ? Precision::Double : options.precision, mark);
-    FileTable file =
-        edges != nullptr
-            ? read_edge_list(comm, preview, *edges, reader, options)
-            : read_dense_table(comm, preview, std::get<TableLayout>(layout), reader, options);
+    std::vector readers(
+        thread_limit(),
+        ValueReader(edges != nullptr ? Precision::Double : options.precision, mark));
+    FileTable file = edges != nullptr
+                         ? read_edge_list(comm, preview, index, *edges, readers, options)
+                         : read_dense_table(comm, preview, index, std::get<TableLayout>(layout),
+                                            readers, options);
+    ValueReader& reader = readers[0];
+    for (const ValueReader& later : std::span(readers).subspan(1)) reader.absorb(later);
     const ValueReader::Verdict verdict =
         mark ? ValueReader::Verdict{*mark}
              : reader.settle(comm, source.path, preview.dialect.separator);
     mark = verdict.mark;
     if (verdict.must_read_again) continue;
     if (mark == ',') file.description += ", decimal commas";
+    index.warn_of_encoding(file.warnings);
     file.first_missing = reader.first_missing();
     return file;
   }

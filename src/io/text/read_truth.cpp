@@ -146,7 +146,7 @@ void collect_classes(const std::string& path, Index n, const Items& items, Truth
     truth.warnings.push_back(fmt::format("{} has no label for {}, which the scores leave out", path,
                                          counted(unknown, "row")));
   }
-  warn_of_lookalikes(names, path, truth.warnings);
+  warn_of_lookalikes(names.names(), path, truth.warnings);
   if (names.size() > 3 && 10 * names.size() > 9 * n) {
     truth.warnings.push_back(fmt::format("{} has {} classes for {}; are these the labels?", path,
                                          names.size(), counted(n, "row")));

@@ -108,7 +108,18 @@ void RecordStream::skip(std::size_t count) {
   while (count-- > 0) next();
 }
 
+void RecordStream::copy_lines(Index count, std::vector<char>& text) {
+  while (count-- > 0) {
+    const Index before = lines_.number();
+    advance();
+    text.insert(text.end(), lines_.number() - before - 1 - std::ranges::count(text_, '\n'), '\n');
+    text.insert(text.end(), text_.begin(), text_.end());
+    text.push_back('\n');
+  }
+}
+
 bool RecordStream::is_record() {
+  if (dialect_.is_bare) return !is_bare_comment(text_ = trim(text_));
   const LineKind kind = line_kind(text_);
   if (kind == LineKind::Comment) return false;
   if (kind == LineKind::Tagged) {

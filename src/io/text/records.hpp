@@ -14,6 +14,8 @@ struct Dialect {
   /// A line like "#tag,1,2" is a record and no comment if it has this many cells.
   std::size_t tagged_width = 0;
   bool is_triangle = false;  ///< Each row has one cell more than the one before.
+  /// Matrix Market: there are no quotes, and all that follows # or % is a comment.
+  bool is_bare = false;
 };
 
 struct Cell {
@@ -40,16 +42,28 @@ class Splitter {
 /// `Tagged` is a word straight after # or %, which may be a comment or a name.
 enum class LineKind { Comment, Tagged, Content };
 LineKind line_kind(std::string_view line);
+/// Of a trimmed line in the bare dialect.
+inline bool is_bare_comment(std::string_view line) {
+  return line.empty() || line[0] == '%' || line[0] == '#';
+}
 
 /// The rows of a delimited file, without comments and empty rows.
 class RecordStream {
  public:
+  RecordStream(LineStream lines, Dialect dialect) : lines_(std::move(lines)), dialect_(dialect) {}
   RecordStream(const TextSource& source, Dialect dialect) : lines_(source), dialect_(dialect) {}
 
   /// Moves to the next record. Returns false at the end of the file.
   bool next();
+  /// Moves to a record that has been counted.
+  void advance() {
+    if (!next()) fail("the file changed while it was read");
+  }
   /// Skips `count` records.
   void skip(std::size_t count);
+  /// Appends a text that has the next `count` records on the same lines.
+  void copy_lines(Index count, std::vector<char>& text);
+  std::string_view text() const { return text_; }
   /// At least one. They are cut on demand, so a record that is passed over costs little.
   const std::vector<Cell>& cells();
   /// The text of a cell, or nothing if the record is too short.

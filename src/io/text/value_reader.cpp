@@ -55,6 +55,16 @@ void ValueReader::note_mark(std::string_view text, Index line) {
   if (first.line == kNever) first = {line, std::string(text)};
 }
 
+void ValueReader::absorb(const ValueReader& later) {
+  for (const auto mark : {&ValueReader::points_, &ValueReader::commas_}) {
+    for (const auto kind : {&Evidence::clear, &Evidence::doubtful}) {
+      if (Sighting& first = this->*mark.*kind; first.line == kNever) first = later.*mark.*kind;
+    }
+  }
+  has_groups_ |= later.has_groups_;
+  if (first_missing_.message.empty()) first_missing_ = later.first_missing_;
+}
+
 ValueReader::Verdict ValueReader::settle(const Communicator& comm, const std::string& path,
                                          char separator) const {
   const Index clear_comma = comm.min(commas_.clear.line);

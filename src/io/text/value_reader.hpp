@@ -11,7 +11,7 @@ namespace symnmf::io::text {
 
 /// Reads a file's values with a decimal point or a decimal comma, and keeps the evidence that
 /// tells a decimal mark from a thousands separator.
-class ValueReader {
+class alignas(128) ValueReader {
  public:
   /// Unless the decimal mark is `known`, the mark in "1,234" or "1.234" is taken for it.
   explicit ValueReader(Precision precision, std::optional<char> known = std::nullopt)
@@ -24,6 +24,8 @@ class ValueReader {
     return count >= 0 ? static_cast<double>(count) : read_decimal(text, lines, column);
   }
   const FirstMissing& first_missing() const { return first_missing_; }
+  /// Takes in what the reader of later lines has seen.
+  void absorb(const ValueReader& later);
 
   struct Verdict {
     char mark = '.';

@@ -154,7 +154,7 @@ TEST_F(MatrixMarket, FaultsAreNamedWithTheirPosition) {
       {general + "2 2 1\n0 1 1\n", "row index \"0\" is out of range"},
       {general + "2 2 1\n1 3 1\n", "column index \"3\" is out of range"},
       {general + "3000000000 3000000000 1\n", "limit of 2147483647"},
-      {general + "9 9 900000000000000000\n", "memory"},
+      {general + "9 9 900000000000000000\n", "cut short"},
       {mtx("array real general\n2000000000 2000000000\n"), "memory"},
       {mtx("array real general\n2 2\n1\n2\n-inf\n4\n"), "line 5: row 1, column 2"},
       {mtx("array real general\n2 2\n1 2\n3 4\n5 6\n7 8\n"), "expected one value"},

@@ -3,9 +3,9 @@
 #include <functional>
 
 #include "io/read_table.hpp"
-#include "matrix/redistribute.hpp"
+#include "matrix/assembly.hpp"
 
-namespace symnmf::io::text {
+namespace symnmf::io::graphs {
 
 /// The edges of a file that every process goes through, and of which each keeps its share.
 class EdgeStore {
@@ -23,16 +23,9 @@ class EdgeStore {
   void add(std::int32_t source, std::int32_t target, double weight);
   /// From now on, whether the file says that its edges have no direction.
   void set_undirected(bool is_undirected) { is_undirected_ = is_undirected; }
-  std::span<Entry> entries() { return entries_; }
 
-  enum class Kind {
-    Unweighted,  ///< A repeated edge counts once.
-    Weighted,  ///< Repeated similarities add up, with a warning; of other values the least counts.
-    Multiple,  ///< Repeats are meant, and add up.
-    Events     ///< The sign of an edge's last weight says whether it is there.
-  };
   /// Sets the table, of n rows. Collective.
-  void finish(Index n, Kind kind, FileTable& file);
+  void finish(Index n, bool is_weighted, FileTable& file);
 
  private:
   const Communicator& comm_;
@@ -45,4 +38,4 @@ class EdgeStore {
   bool keeps_next_ = comm_.is_root();
 };
 
-}  // namespace symnmf::io::text
+}  // namespace symnmf::io::graphs
