@@ -44,7 +44,7 @@ if(SYMNMF_BUILD_PROGRAM)
   if(TARGET symnmf_ptscotch)
     set(partitioner ptscotch)
   endif()
-  symnmf_install_library(io io ordering files ${partitioner})
+  symnmf_install_library(io io ordering ${partitioner})
 
   # On a cluster, MPI and HDF5 lie outside the loader's own folders.
   set_target_properties(symnmf_program PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)

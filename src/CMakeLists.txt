@@ -12,7 +12,7 @@ target_compile_options(symnmf_decompositions PRIVATE $<$<CONFIG:Release>:-O2>)
 symnmf_spare_from_sanitizers(symnmf_decompositions)
 symnmf_add_layer(graph symnmf_matrix)
 symnmf_add_layer(solver symnmf_graph symnmf_decompositions symnmf_options)
-symnmf_add_layer(similarity symnmf_matrix symnmf_decompositions)
+symnmf_add_layer(similarity symnmf_graph symnmf_decompositions)
 symnmf_add_layer(generators symnmf_similarity)
 symnmf_add_layer(cluster symnmf_solver symnmf_similarity)
 symnmf_add_layer(job symnmf_cluster symnmf_generators)
@@ -23,9 +23,6 @@ symnmf_add_public_library(serial job)
 symnmf_add_public_library(symnmf job)
 
 if(SYMNMF_BUILD_PROGRAM)
-  symnmf_add_layer(io symnmf_graph HDF5::HDF5 ZLIB::ZLIB PkgConfig::libzip PkgConfig::liblzf EXPAT::EXPAT
-    $<TARGET_NAME_IF_EXISTS:MPI::MPI_CXX> $<BUILD_INTERFACE:FastFloat::fast_float>)
-  target_compile_definitions(symnmf_io PRIVATE SYMNMF_VERSION="${PROJECT_VERSION}")
   symnmf_add_layer(ordering symnmf_matrix)
   if(SYMNMF_USE_MPI)
     target_link_libraries(symnmf_ordering PUBLIC symnmf_mpi)
@@ -33,14 +30,15 @@ if(SYMNMF_BUILD_PROGRAM)
   if(TARGET symnmf_ptscotch)
     target_link_libraries(symnmf_ordering PRIVATE symnmf_ptscotch)
   endif()
-  symnmf_add_layer(files symnmf_job symnmf_io symnmf_ordering)
-  symnmf_add_public_library(io files)
+  symnmf_add_layer(io symnmf_job symnmf_ordering HDF5::HDF5 ZLIB::ZLIB PkgConfig::libzip PkgConfig::liblzf
+    EXPAT::EXPAT $<TARGET_NAME_IF_EXISTS:MPI::MPI_CXX> $<BUILD_INTERFACE:FastFloat::fast_float>)
+  target_compile_definitions(symnmf_io PRIVATE SYMNMF_VERSION="${PROJECT_VERSION}")
+  symnmf_add_public_library(io io)
 
   symnmf_add_layer(cli symnmf::io fmt::fmt Boost::program_options nlohmann_json::nlohmann_json)
   target_compile_definitions(symnmf_cli PRIVATE SYMNMF_VERSION="${PROJECT_VERSION}")
-  # No loop of these layers is hot, and they compile in half the time at this level.
+  # No loop of the program is hot, and it compiles in half the time at this level.
   target_compile_options(symnmf_cli PRIVATE $<$<CONFIG:Release>:-O1>)
-  target_compile_options(symnmf_files PRIVATE $<$<CONFIG:Release>:-O1>)
 
   add_executable(symnmf_program cli/main.cpp)
   symnmf_configure_target(symnmf_program)

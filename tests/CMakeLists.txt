@@ -53,7 +53,6 @@ symnmf_add_tests(cluster 1 2 3)
 symnmf_add_tests(job 1 2 3)
 if(SYMNMF_BUILD_PROGRAM)
   symnmf_add_tests(io 1 2 3)
-  target_link_libraries(io_test PRIVATE symnmf_files)  # For checkpoints and reordering.
   add_example(files symnmf::io)
   add_example(job symnmf::io)
   add_subdirectory(cli)

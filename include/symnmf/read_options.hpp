@@ -34,6 +34,9 @@ struct ReadOptions {
   std::string feature_type{};
   bool for_clustering = false;
   int threads = 0;  ///< As in `BuildOptions`.
+  /// Whether process 0 gets the ids, the classes and the degrees of all rows, for the getters of
+  /// `Dataset`. A job needs none of them in one place.
+  bool gathers = true;
 };
 
 /// With the fields set that follow from how M will be built.

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "comm/communicator.hpp"
+#include "comm/errors.hpp"
 
 namespace symnmf {
 namespace {
@@ -22,6 +23,7 @@ struct Notice {
       std::snprintf(text.data(), text.size(), "process %d ran out of memory", process);
     } catch (const std::exception& error) {
       is_input = dynamic_cast<const InputError*>(&error) != nullptr;
+      looks_like_samples = dynamic_cast<const LooksLikeSamples*>(&error) != nullptr;
       std::snprintf(text.data(), text.size(), "%s", error.what());
     } catch (...) {
       std::snprintf(text.data(), text.size(), "process %d threw an unknown exception", process);
@@ -29,11 +31,13 @@ struct Notice {
   }
 
   std::exception_ptr as_error() const {
+    if (looks_like_samples) return std::make_exception_ptr(LooksLikeSamples(text.data()));
     return is_input ? std::make_exception_ptr(InputError(text.data()))
                     : std::make_exception_ptr(Error(text.data()));
   }
 
   bool is_input = false;
+  bool looks_like_samples = false;
   bool is_out_of_memory = false;
   std::array<char, 16384> text{};
 };

@@ -9,7 +9,7 @@
 namespace symnmf {
 
 /// Takes each of this process's items to a process of its own choice. They arrive in the order of
-/// the senders, and each sender's in their own order. All calls but `arriving` are collective.
+/// the senders, and each sender's in their own order. All but the getters are collective.
 class Route {
  public:
   Route(const Communicator& comm, std::span<const int> destinations)
@@ -26,6 +26,9 @@ class Route {
 
   /// By sender.
   const Partition& arriving() const { return arriving_; }
+  /// The items by destination, and the blocks of that list.
+  const std::vector<Index>& order() const { return order_; }
+  const Partition& leaving() const { return blocks_; }
 
   /// Sends the `width` values at `row_of(k)` for each item k.
   template <class T, class RowOf>

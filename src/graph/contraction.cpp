@@ -178,17 +178,21 @@ std::vector<Totals> cluster_totals(const Graph& graph, const NodeLabels& groups)
   return totals;
 }
 
-NodeLabels project(const NodeLabels& groups, const Graph& contracted, const NodeLabels& labels) {
-  NodeLabels projected{groups.own, labels.count};
-  if (contracted.comm().processes() == 1) {
-    for (NodeId& group : projected.own) group = group < 0 ? -1 : labels.own[group];
-    return projected;
+std::vector<NodeId> labels_of_nodes(const Communicator& comm, const Partition& owners,
+                                    const std::vector<NodeId>& own, std::vector<NodeId> nodes) {
+  if (comm.processes() == 1) {
+    for (NodeId& node : nodes) node = node < 0 ? -1 : own[node];
+    return nodes;
   }
-  const IdSet met(groups.own, groups.count);
-  const std::vector<NodeId> fetched =
-      Requests(contracted.comm(), contracted.partition(), met.members()).fetch<NodeId>(labels.own);
-  for (NodeId& group : projected.own) group = group < 0 ? -1 : fetched[met.place(group)];
-  return projected;
+  const IdSet met(nodes, owners.rows());
+  const std::vector<NodeId> fetched = Requests(comm, owners, met.members()).fetch<NodeId>(own);
+  for (NodeId& node : nodes) node = node < 0 ? -1 : fetched[met.place(node)];
+  return nodes;
+}
+
+NodeLabels project(const NodeLabels& groups, const Graph& contracted, const NodeLabels& labels) {
+  return {labels_of_nodes(contracted.comm(), contracted.partition(), labels.own, groups.own),
+          labels.count};
 }
 
 NodeLabels lift(const Graph& graph, const NodeLabels& groups, const Graph& contracted,

@@ -40,6 +40,12 @@ class Forest {
       if (parent_of(higher).compare_exchange_strong(higher, std::min(first, second))) return true;
     }
   }
+  std::vector<std::int32_t> roots() {
+    std::vector<std::int32_t> all(parents_.size());
+    for (Index node = 0; node < std::ssize(all); ++node)
+      all[node] = static_cast<std::int32_t>(root(node));
+    return all;
+  }
   std::span<const std::uint32_t> parents() const { return parents_; }
 
  private:

@@ -33,48 +33,49 @@ std::vector<NodeId> local_pieces(const Graph& graph, const std::vector<NodeId>& 
       }
     }
   });
-  std::vector<NodeId> roots(graph.slots());
-  for (Index slot = 0; slot < graph.slots(); ++slot)
-    roots[slot] = static_cast<NodeId>(forest.root(slot));
-  return roots;
-}
-
-/// Lowers each node's name to the least in its piece. A name is a node of the piece. That node
-/// learns of a lower name too, and all take their name's name, so long paths need few rounds.
-void agree_on_names(const Graph& graph, const std::vector<NodeId>& roots, NodeLabels& names) {
-  const Communicator& comm = graph.comm();
-  for (;;) {
-    std::vector<NodeId> least = graph.with_ghosts(names.own);
-    for (Index slot = 0; slot < graph.slots(); ++slot)
-      least[roots[slot]] = std::min(least[roots[slot]], least[slot]);
-    Mail<std::array<NodeId, 2>> mail(comm);
-    bool has_changed = false;
-    for (Index i = 0; i < graph.own_nodes(); ++i) {
-      NodeId& name = names.own[i];
-      if (name == least[roots[i]]) continue;
-      if (roots[i] == i) mail.post(graph.partition().owner(name), {name, least[i]});
-      name = least[roots[i]];
-      has_changed = true;
-    }
-    if (!comm.any(has_changed)) return;
-    for (const auto [node, name] : std::move(mail).deliver())
-      names.own[node - graph.first_node()] = std::min(names.own[node - graph.first_node()], name);
-    names = project(names, graph, names);
-  }
+  return forest.roots();
 }
 
 }  // namespace
+
+/// A node's name is a node of its piece, and falls to the least. That node learns of a lower name
+/// too, and all take their name's name, so long paths need few rounds.
+std::vector<NodeId> least_nodes(const Communicator& comm, const Partition& owners,
+                                const std::vector<NodeId>& roots, const WithOthers& with_others) {
+  const auto first = static_cast<NodeId>(owners.begin(comm.process()));
+  std::vector<NodeId> names(owners.count(comm.process()));
+  for (std::size_t i = 0; i < names.size(); ++i) names[i] = first + roots[i];
+  while (comm.processes() > 1) {
+    std::vector<NodeId> least = with_others(names);
+    for (std::size_t slot = 0; slot < roots.size(); ++slot)
+      least[roots[slot]] = std::min(least[roots[slot]], least[slot]);
+    Mail<std::array<NodeId, 2>> mail(comm);
+    bool has_changed = false;
+    for (Index i = 0; i < std::ssize(names); ++i) {
+      if (names[i] == least[roots[i]]) continue;
+      if (roots[i] == i) mail.post(owners.owner(names[i]), {names[i], least[i]});
+      names[i] = least[roots[i]];
+      has_changed = true;
+    }
+    if (!comm.any(has_changed)) break;
+    for (const auto [node, name] : std::move(mail).deliver())
+      names[node - first] = std::min(names[node - first], name);
+    names = labels_of_nodes(comm, owners, names, names);
+  }
+  return names;
+}
 
 NodeLabels connected_pieces(const Graph& graph, const NodeLabels& labels,
                             const NodeLabels* within) {
   const std::vector<NodeId> roots =
       local_pieces(graph, graph.with_ghosts(labels.own),
                    within != nullptr ? graph.with_ghosts(within->own) : std::vector<NodeId>());
-  NodeLabels names{labels.own, graph.nodes()};
+  NodeLabels names{least_nodes(graph.comm(), graph.partition(), roots,
+                               [&](const auto& own) { return graph.with_ghosts(own); }),
+                   graph.nodes()};
   for (Index i = 0; i < graph.own_nodes(); ++i) {
-    if (labels.own[i] >= 0) names.own[i] = graph.id_of(roots[i]);
+    if (labels.own[i] < 0) names.own[i] = labels.own[i];
   }
-  if (graph.comm().processes() > 1) agree_on_names(graph, roots, names);
   return without_gaps(graph.comm(), std::move(names));
 }
 

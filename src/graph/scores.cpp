@@ -1,3 +1,5 @@
+#include "graph/scores.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -6,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "symnmf/labels.hpp"
+#include "comm/mail.hpp"
 
 namespace symnmf {
 namespace {
@@ -19,23 +21,41 @@ struct Contingency {
   Index total = 0;
 };
 
-/// Renames the groups 0, 1, …, and returns their sizes.
-std::vector<Index> renumber(std::vector<Index>& groups) {
+struct Overlap {
+  std::array<Index, 2> groups;
+  Index rows;
+};
+
+/// Adds up the items of each pair of groups, and sorts them.
+std::vector<Overlap> merged(std::vector<Overlap> overlaps) {
+  std::ranges::sort(overlaps, {}, &Overlap::groups);
+  std::vector<Overlap> sums;
+  for (const Overlap& overlap : overlaps) {
+    if (sums.empty() || sums.back().groups != overlap.groups) sums.push_back({overlap.groups, 0});
+    sums.back().rows += overlap.rows;
+  }
+  return sums;
+}
+
+/// Renames one side's groups 0, 1, …, and returns their sizes.
+std::vector<Index> renumber(std::vector<Overlap>& overlaps, int side) {
   std::map<Index, Index> numbers;
-  for (Index& group : groups) group = numbers.try_emplace(group, numbers.size()).first->second;
-  std::vector<Index> sizes(numbers.size(), 0);
-  for (const Index group : groups) ++sizes[group];
+  std::vector<Index> sizes;
+  for (auto& [groups, rows] : overlaps) {
+    groups[side] = numbers.try_emplace(groups[side], numbers.size()).first->second;
+    sizes.resize(numbers.size());
+    sizes[groups[side]] += rows;
+  }
   return sizes;
 }
 
-Contingency tabulate(std::vector<Index> a, std::vector<Index> b) {
-  Contingency table{{}, renumber(a), renumber(b), std::ssize(a)};
-  if (table.row_sums.size() > table.column_sums.size()) {
-    std::swap(a, b);
-    std::swap(table.row_sums, table.column_sums);
-  }
+Contingency tabulate(std::vector<Overlap> overlaps) {
+  Contingency table{{}, renumber(overlaps, 0), renumber(overlaps, 1)};
+  const int side = table.row_sums.size() > table.column_sums.size() ? 1 : 0;
+  if (side == 1) std::swap(table.row_sums, table.column_sums);
   table.shared.resize(table.row_sums.size());
-  for (Index i = 0; i < table.total; ++i) ++table.shared[a[i]][b[i]];
+  for (const auto& [groups, rows] : overlaps)
+    table.total += table.shared[groups[side]][groups[1 - side]] = rows;
   return table;
 }
 
@@ -157,18 +177,32 @@ double adjusted_rand_index(const Contingency& table) {
 
 }  // namespace
 
-Scores score(std::span<const Index> labels, std::span<const Index> classes) {
-  std::vector<Index> found;
-  std::vector<Index> known;
-  for (std::size_t i = 0; i < labels.size(); ++i) {
-    if (classes[i] == kNoLabel) continue;
-    found.push_back(labels[i]);
-    known.push_back(classes[i]);
-  }
-  if (known.empty()) return {};
-  const Contingency table = tabulate(std::move(found), std::move(known));
-  return {static_cast<double>(Matching(table).matched_rows()) / static_cast<double>(table.total),
+Scores score(const Communicator& comm, std::span<const Index> labels,
+             std::span<const Index> classes) {
+  Scores scores;
+  comm.together([&] {
+    std::vector<Overlap> own;
+    own.reserve(labels.size());
+    for (std::size_t i = 0; i < labels.size(); ++i) {
+      if (classes[i] != kNoLabel) own.push_back({{labels[i], classes[i]}, 1});
+    }
+    Mail<Overlap> mail(comm);
+    for (const Overlap& overlap : merged(std::move(own)))
+      mail.post(static_cast<int>(std::abs(overlap.groups[0] % comm.processes())), overlap);
+    const Contingency table =
+        tabulate(merged(comm.concatenate_on_root(merged(std::move(mail).deliver()))));
+    if (table.total > 0) {
+      scores = {
+          static_cast<double>(Matching(table).matched_rows()) / static_cast<double>(table.total),
           normalized_mutual_information(table), adjusted_rand_index(table), table.total};
+    }
+    comm.broadcast(std::span(&scores, 1));
+  });
+  return scores;
+}
+
+Scores score(std::span<const Index> labels, std::span<const Index> classes) {
+  return score(Communicator(), labels, classes);
 }
 
 }  // namespace symnmf

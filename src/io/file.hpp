@@ -4,6 +4,7 @@
 #include <string_view>
 #include <utility>
 
+#include "comm/errors.hpp"
 #include "symnmf/disk.hpp"
 #include "symnmf/types.hpp"
 
@@ -57,6 +58,8 @@ template <class Work>
 decltype(auto) naming_file(const std::string& path, const Work& work) {
   try {
     return work();
+  } catch (const LooksLikeSamples& error) {
+    throw LooksLikeSamples(path + ": " + error.what());
   } catch (const InputError& error) {
     throw InputError(path + ": " + error.what());
   }

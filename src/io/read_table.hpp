@@ -7,6 +7,7 @@
 #include "comm/communicator.hpp"
 #include "io/text/byte_stream.hpp"
 #include "matrix/missing.hpp"
+#include "matrix/row_facts.hpp"
 #include "symnmf/read_options.hpp"
 
 namespace symnmf::io {
@@ -14,8 +15,7 @@ namespace symnmf::io {
 /// A file's matrix as it stands there, not yet symmetric or even square.
 struct FileTable {
   Table table;
-  /// The names of all rows, on the root process only; empty if the file has none.
-  std::vector<std::string> ids;
+  RowFacts facts;
   bool is_edge_list = false;
   std::string description;            ///< How the file was read, for the user.
   std::vector<std::string> warnings;  ///< On the root process at least.

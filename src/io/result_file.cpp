@@ -6,10 +6,10 @@
 #include <array>
 #include <cmath>
 
-#include "io/atomic_file.hpp"
 #include "io/binary/container.hpp"
 #include "io/folder.hpp"
 #include "io/hdf5/own_file.hpp"
+#include "io/hdf5/spread_file.hpp"
 #include "symnmf/text.hpp"
 
 namespace symnmf::io {
@@ -109,14 +109,13 @@ RowMatrix rows_of_csr(const Node& X, Shape shape, std::span<const Index> rows) {
 /// Levels pass through memory in blocks of this many rows.
 constexpr Index kLevelRows = 1 << 16;
 
-void write_levels_at(const File& file, Index offset, std::span<const Levels::value_type> levels) {
-  const Index n = std::ssize(levels.front());
+void interleave_levels(const ResultRows& rows, const Sink& sink) {
   std::vector<std::int32_t> block;
-  for (Index first = 0; first < n; first += kLevelRows, block.clear()) {
-    for (Index i = first; i < std::min(n, first + kLevelRows); ++i) {
-      for (const auto& level : levels) block.push_back(level[i]);
+  for (Index first = 0; first < rows.size(); first += kLevelRows, block.clear()) {
+    for (Index i = first; i < std::min(rows.size(), first + kLevelRows); ++i) {
+      for (const auto& level : rows.levels) block.push_back(level[i]);
     }
-    file.write_at(offset + first * std::ssize(levels) * Index{sizeof block[0]}, bytes_of(block));
+    sink(bytes_of(block));
   }
 }
 
@@ -175,62 +174,49 @@ std::optional<T> find_value(const Summary& summary, const std::string& key) {
   return std::nullopt;
 }
 
+void add_report(hdf5::FilePlan& plan, const ClusterReport& report) {
+  plan.add_vector("clusters/conductance", report.conductance);
+  plan.add_vector("clusters/central", report.central);
+  plan.add_vector("clusters/ranks_tried", report.ranks_tried);
+  plan.add_vector("clusters/rank_scores", report.rank_scores);
+  plan.add_vector("clusters/picture", report.picture);
+  // Outside the group, in which released Python packages allow no other name.
+  plan.add_vector("rank_savings", report.rank_savings);
+  if (!report.projection.empty()) plan.add_vector("samples/projection", report.projection);
+  if (report.markers.empty()) return;
+  plan.add_vector("samples/markers", report.markers);
+  plan.add_vector("samples/marker_scores", report.marker_scores);
+}
+
 }  // namespace
 
-void write_result(const std::string& path, const Result& result, const FactorRows& X,
-                  const RowFacts& rows, const std::string& config, const Summary& summary,
+void write_result(const Communicator& comm, const std::string& path, const Result& result,
+                  const ResultRows& rows, const std::string& config, const Summary& summary,
                   const ClusterReport* report) {
-  const auto& [labels, ids, moved, levels] = rows;
-  hdf5::FilePlan plan;
-  hdf5::stamp(plan, X.sparse != nullptr ? kResultFormat : kDenseFormat);
-  plan.add_attribute("/", "config", config);
-  for (const auto& [key, value] : summary) plan.add_attribute("/", key, value);
-  plan.add_vector("history/sweep", column_of(result.history, &Measures::sweep));
-  for (const auto& [name, field] : kHistory) {
-    plan.add_vector(name, column_of(result.history, field));
-  }
-  plan.add_vector("restart_objectives", result.restart_objectives);
-  plan.add_vector("labels", labels);
-  if (!ids.empty()) plan.add_vector("ids", ids);
-  if (!moved.empty()) plan.add_vector("moved", moved);
-  if (report != nullptr) {
-    plan.add_vector("clusters/conductance", report->conductance);
-    plan.add_vector("clusters/central", report->central);
-    plan.add_vector("clusters/ranks_tried", report->ranks_tried);
-    plan.add_vector("clusters/rank_scores", report->rank_scores);
-    plan.add_vector("clusters/picture", report->picture);
-    // Outside the group, in which released Python packages allow no other name.
-    plan.add_vector("rank_savings", report->rank_savings);
-    if (!report->projection.empty()) plan.add_vector("samples/projection", report->projection);
-    if (!report->markers.empty()) {
-      plan.add_vector("samples/markers", report->markers);
-      plan.add_vector("samples/marker_scores", report->marker_scores);
+  const auto describe = [&](hdf5::FilePlan& plan) {
+    hdf5::stamp(plan, rows.sparse ? kResultFormat : kDenseFormat);
+    plan.add_attribute("/", "config", config);
+    for (const auto& [key, value] : summary) plan.add_attribute("/", key, value);
+    plan.add_vector("history/sweep", column_of(result.history, &Measures::sweep));
+    for (const auto& [name, field] : kHistory)
+      plan.add_vector(name, column_of(result.history, field));
+    plan.add_vector("restart_objectives", result.restart_objectives);
+    if (report != nullptr) add_report(plan, *report);
+  };
+  comm.together([&] {
+    hdf5::SpreadFile file(comm);
+    rows.sparse
+        ? file.add("X", *rows.sparse, rows.columns)
+        : file.add("X", hdf5::Type::Float64, rows.size(), rows.columns, bytes_of(rows.dense));
+    file.add("labels", rows.labels);
+    file.add("ids", rows.ids);
+    file.add("moved", rows.moved);
+    if (!rows.levels.empty()) {
+      file.add("levels", hdf5::Type::Int32, rows.size(), std::ssize(rows.levels),
+               [&](const Sink& sink) { interleave_levels(rows, sink); });
     }
-  }
-  const std::vector<Index> shape{std::ssize(labels), X.columns};
-  std::vector<hdf5::Reservation> arrays;
-  if (X.sparse == nullptr) arrays.push_back({"X", hdf5::Type::Float64, shape});
-  if (!levels.empty())
-    arrays.push_back({"levels", hdf5::Type::Int32, {shape[0], std::ssize(levels)}});
-  const hdf5::Skeleton skeleton =
-      X.sparse != nullptr
-          ? std::move(plan).finish_with_csr("X", shape, std::ssize(X.sparse->values), arrays)
-          : std::move(plan).finish(arrays);
-  AtomicFile output(path);
-  for (const auto& [start, bytes] : skeleton.parts()) output.file().write_at(start, bytes);
-  Index offset = skeleton.offsets[0];
-  if (X.sparse != nullptr) {
-    output.file().write_at(offset, bytes_of(X.sparse->values));
-    output.file().write_at(skeleton.offsets[1], bytes_of(X.sparse->indices));
-    output.file().write_at(skeleton.offsets[2], bytes_of(X.sparse->starts));
-  } else {
-    X.dense([&](std::span<const double> values) {
-      output.file().write_at(offset, bytes_of(values));
-      offset += static_cast<Index>(values.size_bytes());
-    });
-  }
-  if (!levels.empty()) write_levels_at(output.file(), skeleton.offsets.back(), levels);
-  output.commit();
+    file.write_through_root(path, describe);
+  });
 }
 
 }  // namespace symnmf::io

@@ -3,24 +3,20 @@
 #include <fmt/core.h>
 
 #include "io/text/column_names.hpp"
-#include "io/text/node_index.hpp"
+#include "io/text/name_directory.hpp"
 #include "symnmf/text.hpp"
 
 namespace symnmf::io {
 namespace {
 
-void warn_of_repeated_names(const std::string& path, FileTable& file) {
-  text::NodeIndex seen;
-  const std::string* example = nullptr;
-  for (const std::string& id : file.ids) {
-    const Index before = seen.size();
-    if (seen.add(id) < before && example == nullptr) example = &id;
-  }
-  if (example == nullptr) return;
+void warn_of_repeated_names(const Communicator& comm, const std::string& path, FileTable& file) {
+  const text::NameDirectory directory(comm, file.facts.ids);
+  if (directory.repeats() == 0) return;
   file.warnings.push_back(fmt::format(
       "{}: the name of an earlier row is repeated in {}, such as {}; the rows are kept apart, so "
       "one name may get several labels",
-      path, counted(std::ssize(file.ids) - seen.size(), "row"), excerpt(*example)));
+      path, counted(directory.repeats(), "row"),
+      excerpt(file.facts.ids.at(comm, directory.first_repeat().first))));
 }
 
 }  // namespace
@@ -29,8 +25,8 @@ void review(const Communicator& comm, const std::string& path, FileTable& file,
             const ReadOptions& options) {
   if (!options.keeps_missing)
     refuse_missing(comm, file.table, file.first_missing, true, !options.samples);
-  comm.on_root([&] {
-    if (!file.is_edge_list) warn_of_repeated_names(path, file);
+  comm.together([&] {
+    if (!file.is_edge_list) warn_of_repeated_names(comm, path, file);
     const text::Role role = text::role_of(file.values_name);
     const bool is_matrix = !options.samples && file.table.rows() == file.table.columns;
     if (options.values || !is_matrix ||

@@ -167,7 +167,7 @@ std::optional<FileTable> read_tenx(const Communicator& comm, const std::string& 
         "{} is {}, but {} lie beside it; to read it without them, name it and pass `format=mtx`",
         matrix, format_shape(file.table.rows(), file.table.columns), counted(cells, "barcode")));
   }
-  file.ids = std::move(barcodes);
+  file.facts.ids = NameList(barcodes);
   comm.on_root([&] { read_features(matrix, options, file); });
   file.description = fmt::format("10x Genomics matrix, {} by {}", counted(cells, "cell"),
                                  counted(file.table.columns, "feature"));

@@ -6,7 +6,8 @@
 #include <charconv>
 
 #include "io/binary/npy.hpp"
-#include "io/hdf5/file_plan.hpp"
+#include "io/hdf5/spread_file.hpp"
+#include "io/hdf5/stored_facts.hpp"
 #include "io/shared_file.hpp"
 #include "matrix/nonzeros.hpp"
 #include "symnmf/files.hpp"
@@ -49,48 +50,21 @@ void write_npy(const Communicator& comm, const std::string& path, const Table& t
   file.commit();
 }
 
-hdf5::Skeleton lay_out(const Table& table, Index nonzeros, const WriteOptions& options) {
-  using hdf5::Type;
-  const std::vector<Index> shape{table.rows(), table.columns};
-  hdf5::FilePlan plan;
-  if (!options.ids.empty()) plan.add_vector("ids", options.ids);
-  if (!options.labels.empty()) plan.add_vector("labels", options.labels);
-  if (options.order != nullptr) add_row_order(plan, *options.order);
-  if (table.is_dense()) {
-    const bool is_double = table.dense().precision() == Precision::Double;
-    return std::move(plan).finish({{"M", is_double ? Type::Float64 : Type::Float32, shape}});
-  }
-  return std::move(plan).finish_with_csr("M", shape, nonzeros);
-}
-
 void write_hdf5(const Communicator& comm, const std::string& path, const Table& table,
-                const WriteOptions& options) {
-  const Partition entries =
-      comm.partition_of(table.is_dense() ? 0 : std::ssize(table.sparse().values));
-  hdf5::Skeleton skeleton;  // Empty except on the root process.
-  comm.agree([&] {
-    if (comm.is_root()) skeleton = lay_out(table, entries.rows(), options);
-  });
-  SharedFile file(comm, path, static_cast<double>(skeleton.size));
-  std::vector<Index> offsets = skeleton.offsets;
-  comm.broadcast(offsets);
-  comm.agree([&] {
-    for (const auto& [offset, bytes] : skeleton.parts()) file.write_at(offset, bytes);
-    const Index first_row = table.partition.begin(comm.process());
+                const RowFacts& facts) {
+  comm.together([&] {
+    hdf5::SpreadFile file(comm);
     if (table.is_dense()) {
-      const Index row_bytes = table.columns * value_bytes(table.dense().precision());
-      return file.write_at(offsets[0] + first_row * row_bytes, bytes_of_rows(table.dense()));
+      const bool is_double = table.dense().precision() == Precision::Double;
+      file.add("M", is_double ? hdf5::Type::Float64 : hdf5::Type::Float32, local_rows(table),
+               table.columns, bytes_of_rows(table.dense()));
+    } else {
+      file.add("M", table.sparse(), table.columns);
     }
-    const SparseRows& rows = table.sparse();
-    const Index first = entries.begin(comm.process());
-    std::vector<Index> starts(rows.starts.begin(), rows.starts.end() - 1);
-    for (Index& start : starts) start += first;
-    if (comm.process() == comm.processes() - 1) starts.push_back(entries.rows());
-    file.write_at(offsets[0] + first * 8, bytes_of(rows.values));
-    file.write_at(offsets[1] + first * 4, bytes_of(rows.indices));
-    file.write_at(offsets[2] + first_row * 8, bytes_of(starts));
+    file.add("ids", facts.ids);
+    file.add("labels", facts.classes);
+    file.write_together(path, [&](hdf5::FilePlan& plan) { add_row_order(plan, facts); });
   });
-  file.commit();
 }
 
 /// The shortest digits that read back as `value`.
@@ -177,12 +151,12 @@ void check_table_path(const Communicator& comm, const std::string& path) {
 }
 
 void write_table(const Communicator& comm, const std::string& path, const Table& table,
-                 const WriteOptions& options) {
+                 bool symmetric, const RowFacts& facts) {
   switch (format_of(path)) {
     case Format::Hdf5:
-      return write_hdf5(comm, path, table, options);
+      return write_hdf5(comm, path, table, facts);
     case Format::MatrixMarket:
-      return write_matrix_market(comm, path, table, options.symmetric);
+      return write_matrix_market(comm, path, table, symmetric);
     case Format::Npy:
       return write_npy(comm, path, table);
   }

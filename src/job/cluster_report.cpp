@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "comm/mail.hpp"
 #include "job/entries.hpp"
 #include "symnmf/text.hpp"
 
@@ -47,17 +48,20 @@ std::vector<std::string> central_names(const Job::Content& job, const Result& re
     const Index row = result.options.whole_x ? first + i : i;
     if (label >= 0) members.push_back({label, -entry_of_x(result, row, label), first + i});
   }
-  members = most_central(comm.concatenate_on_root(most_central(members, rank)), rank);
-  if (!comm.is_root()) return {};
+  Mail<Member> mail(comm);
+  for (const Member& member : most_central(members, rank))
+    mail.post(static_cast<int>(member.cluster % comm.processes()), member);
+  members = comm.concatenate_on_root(most_central(std::move(mail).deliver(), rank));
   std::vector<Index> rows(members.size());
   std::ranges::transform(members, rows.begin(), &Member::row);
-  std::ranges::sort(rows);
-  const std::vector<std::string> ids = job.ids.of(rows);
+  const NameList& own_ids = job.facts.ids;
+  const NameList ids = comm.any(own_ids.size() > 0) ? own_ids.fetch(comm, rows) : NameList();
+  if (!comm.is_root()) return {};
   std::vector<std::string> names(rank * ClusterReport::kCentral);
   std::vector<Index> named(rank);
-  for (const auto& [cluster, entry, row] : members) {
+  for (Index k = 0; const auto& [cluster, entry, row] : members) {
     names[cluster * ClusterReport::kCentral + named[cluster]++] =
-        ids[std::ranges::lower_bound(rows, row) - rows.begin()];
+        ids.size() > 0 ? std::string(ids[k++]) : std::to_string(row);
   }
   return names;
 }

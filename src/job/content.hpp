@@ -4,11 +4,11 @@
 
 #include <optional>
 
+#include "graph/components.hpp"
 #include "graph/matrix_graph.hpp"
-#include "job/packed_ids.hpp"
 #include "matrix/fingerprint.hpp"
 #include "matrix/missing.hpp"
-#include "matrix/row_order.hpp"
+#include "matrix/row_facts.hpp"
 #include "similarity/sample_space.hpp"
 #include "solver/plan.hpp"
 #include "symnmf/job.hpp"
@@ -42,15 +42,14 @@ struct Dataset::Content {
   bool is_undirected = false;  ///< Then an edge holds both ways, whatever `symmetrize` says.
   std::string description{};
 
-  // On the root process.
-  std::vector<std::string> ids{};
-  std::vector<Index> classes{};
-  RowOrder order{};
-  std::vector<std::string> feature_names{};
+  RowFacts facts{};
+  bool gathers = true;                       ///< As in `ReadOptions`.
+  std::vector<std::string> id_strings{};     ///< For the getter, if it gathers.
+  std::vector<std::string> feature_names{};  ///< On the root process.
 
   std::optional<Table> start{};  ///< In double; dense, unless it has many columns.
   std::string start_name{};
-  std::vector<Index> new_rows{};  ///< Those of all rows that the start doesn't have.
+  std::vector<char> is_new{};  ///< For a block of the rows: whether the start lacks them.
 
   std::optional<BuildOptions> built{};
   bool was_symmetric = true;
@@ -64,13 +63,15 @@ struct Dataset::Content {
   std::string encoding{};        ///< That the input was read in.
 
   bool is_factored() const { return built && built->storage == Storage::Factored; }
+  /// After a change of the ids or the classes: brings them to the root, if it `gathers`.
+  /// Collective.
+  void gather_facts();
 };
 
 struct Job::Content {
   Audience audience;
   Matrix M;
-  PackedIds ids;                   ///< On the root process.
-  std::vector<Index> classes;      ///< On the root process.
+  RowFacts facts;                  ///< Of the own rows.
   std::optional<RowMatrix> start;  ///< This process's rows.
   std::string start_name;
   Components components;
@@ -78,9 +79,8 @@ struct Job::Content {
   Fingerprint fingerprint;  ///< With checkpoints.
   BuildOptions built;
   double load_seconds = 0;
-  std::vector<Index> new_rows{};  ///< The own rows that the start doesn't have.
-  /// On the root process, if there are several components: the first row of each row's.
-  std::vector<std::int32_t> component_of{};
+  std::vector<Index> new_rows{};                  ///< The own rows that the start doesn't have.
+  std::vector<Component> component_of{};          ///< Of the own rows, if there are several.
   std::optional<SparseRowMatrix> sparse_start{};  ///< In place of `start`.
   std::optional<double> recall{};
   // For clustering.

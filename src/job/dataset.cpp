@@ -2,8 +2,10 @@
 
 #include "generators/generate.hpp"
 #include "graph/components.hpp"
+#include "host/resources.hpp"
 #include "job/content.hpp"
 #include "job/watched_solve.hpp"
+#include "kernels/threads.hpp"
 #include "matrix/redistribute.hpp"
 #include "matrix/statistics.hpp"
 #include "matrix/storage_choice.hpp"
@@ -27,15 +29,11 @@ Dataset wrap(const Processes& processes, const std::string& kind, const Make& ma
   return Dataset(std::move(content));
 }
 
-template <class T>
-void keep_on_root(const Dataset::Content& content, const char* what, std::vector<T>& given,
-                  std::vector<T>& kept) {
+void require_one_for_each_row(const Dataset::Content& content, const char* what, Index given) {
   content.audience.processes.on_root([&] {
-    if (!given.empty() && std::ssize(given) != content.table.rows()) {
+    if (given != 0 && given != content.table.rows())
       throw InputError(
-          fmt::format("there are {} {} for {} rows", given.size(), what, content.table.rows()));
-    }
-    kept = std::move(given);
+          fmt::format("there are {} {} for {} rows", given, what, content.table.rows()));
   });
 }
 
@@ -65,6 +63,16 @@ const Dataset::Content& after_build(const Dataset::Content& content) {
 }
 
 }  // namespace
+
+void Dataset::Content::gather_facts() {
+  if (!gathers) return;
+  const Communicator& comm = audience.comm();
+  comm.together([&] {
+    facts.classes = comm.concatenate_on_root(facts.classes);
+    facts.ids = facts.ids.on_root(comm);
+    id_strings = facts.ids.strings();
+  });
+}
 
 Dataset::Dataset(Content content) : content_(std::make_unique<Content>(std::move(content))) {}
 Dataset::Dataset(Dataset&&) noexcept = default;
@@ -109,7 +117,8 @@ Dataset Dataset::generate(const Processes& processes, const GenerateOptions& opt
   Content content{.audience = {processes}};
   Generated generated = symnmf::generate(processes.comm(), options);
   content.table = std::move(generated.table);
-  content.classes = processes.comm().concatenate_on_root(generated.labels);
+  content.facts.classes = std::move(generated.labels);
+  content.gather_facts();
   BuildOptions& built = content.built.emplace();
   built.storage = content.table.is_dense() ? Storage::Dense : Storage::Sparse;
   built.precision = options.precision;
@@ -120,8 +129,8 @@ Dataset Dataset::generate(const Processes& processes, const GenerateOptions& opt
 Index Dataset::rows() const { return content_->table.rows(); }
 bool Dataset::is_sparse() const { return !content_->table.is_dense(); }
 const std::string& Dataset::description() const { return content_->description; }
-const std::vector<std::string>& Dataset::ids() const { return content_->ids; }
-const std::vector<Index>& Dataset::classes() const { return content_->classes; }
+const std::vector<std::string>& Dataset::ids() const { return content_->id_strings; }
+const std::vector<Index>& Dataset::classes() const { return content_->facts.classes; }
 const BuildOptions& Dataset::build_options() const { return *after_build(*content_).built; }
 const RowScales& Dataset::scales() const { return after_build(*content_).scales; }
 bool Dataset::was_symmetric() const { return after_build(*content_).was_symmetric; }
@@ -129,11 +138,16 @@ bool Dataset::was_symmetric() const { return after_build(*content_).was_symmetri
 void Dataset::listen(Listener listener) { content_->audience.listener = std::move(listener); }
 
 void Dataset::set_ids(std::vector<std::string> ids) {
-  keep_on_root(*content_, "ids", ids, content_->ids);
+  require_one_for_each_row(*content_, "ids", std::ssize(ids));
+  if (!content_->audience.comm().is_root()) ids.clear();
+  content_->facts.ids = NameList(ids);
+  content_->id_strings = std::move(ids);
 }
 
 void Dataset::set_classes(std::vector<Index> classes) {
-  keep_on_root(*content_, "classes", classes, content_->classes);
+  require_one_for_each_row(*content_, "classes", std::ssize(classes));
+  if (!content_->audience.comm().is_root()) classes.clear();
+  content_->facts.classes = std::move(classes);
 }
 
 void Dataset::set_feature_names(std::vector<std::string> names) {
@@ -190,6 +204,8 @@ void Dataset::build(const BuildOptions& options) {
   content_->built = built.options;
   content_->was_symmetric = built.was_symmetric;
   content_->scales = std::move(built.scales);
+  if (content_->gathers)
+    content_->scales.degrees = audience.comm().concatenate_on_root(content_->scales.degrees);
   content_->recall = built.recall;
   if (built.recall)
     audience.note(fmt::format(
@@ -225,6 +241,7 @@ Statistics Dataset::statistics() const {
 
 Components Dataset::components() const {
   const Content& M = after_build(*content_);
+  const ThreadLimit limit(threads_to_use(M.audience.comm(), build_options().threads));
   return connected_components(M.audience.comm(), M.table, M.is_factored());
 }
 

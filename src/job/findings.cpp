@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "graph/scores.hpp"
 #include "options/settings.hpp"
 #include "symnmf/names.hpp"
 #include "symnmf/text.hpp"
@@ -58,19 +59,16 @@ std::vector<std::string> diagnose(const Job::Content& job, const SolverOptions& 
   return remarks;
 }
 
-/// Sets the sizes and the scores, from the labels on the root process.
+/// Sets the sizes and the scores, from the labels of the own rows.
 void count_and_score(const Job::Content& job, Solution& solution) {
   const Communicator& comm = job.audience.comm();
-  const std::vector<Index> labels = labels_on_root(comm, solution.result, solution.labels);
   ClusterSizes& clusters = solution.clusters;
-  comm.on_root([&] {
-    clusters = cluster_sizes(labels, solution.result.options.rank);
-    if (!job.classes.empty()) solution.scores = score(labels, job.classes);
-  });
-  comm.broadcast(clusters.sizes);
-  comm.broadcast(std::span(&clusters.unassigned, 1));
-  comm.broadcast(std::span(&clusters.empty_clusters, 1));
-  comm.broadcast(std::span(&solution.scores, 1));
+  clusters = cluster_sizes(solution.labels, solution.result.options.rank);
+  comm.sum(std::span(clusters.sizes));
+  clusters.unassigned = comm.sum(clusters.unassigned);
+  clusters.empty_clusters = std::ranges::count(clusters.sizes, 0);
+  if (comm.any(!job.facts.classes.empty()))
+    solution.scores = score(comm, solution.labels, job.facts.classes);
 }
 
 }  // namespace
@@ -100,11 +98,6 @@ Summary summarize(const Matrix& M, const Result& result) {
           {"network_bytes", costs.network_bytes}};
 }
 
-std::vector<Index> labels_on_root(const Communicator& comm, const Result& result,
-                                  const std::vector<Index>& labels) {
-  return result.options.whole_x ? labels : comm.concatenate_on_root(labels);
-}
-
 void examine(const Job::Content& job, const RowLabels& labels, Solution& solution) {
   const Communicator& comm = job.audience.comm();
   const SolverOptions& options = solution.result.options;
@@ -116,11 +109,11 @@ void examine(const Job::Content& job, const RowLabels& labels, Solution& solutio
                                                                                             : 0);
   }
   const Index moved = comm.sum(Index{std::ranges::count(solution.moved, 1)});
+  count_and_score(job, solution);
   if (options.whole_x) {
     solution.labels = comm.concatenate(solution.labels);
     solution.moved = comm.concatenate(solution.moved);
   }
-  count_and_score(job, solution);
   solution.remarks = diagnose(job, options, solution.clusters, labels.clusters_on_crumbs);
 
   Summary& summary = solution.summary = summarize(job.M, solution.result);

@@ -1,9 +1,11 @@
 #include <fmt/core.h>
 
+#include "comm/blocks.hpp"
 #include "graph/components.hpp"
 #include "host/resources.hpp"
 #include "job/findings.hpp"
 #include "job/watched_solve.hpp"
+#include "kernels/threads.hpp"
 #include "matrix/make_matrix.hpp"
 #include "matrix/redistribute.hpp"
 #include "solver/arguments.hpp"
@@ -34,7 +36,15 @@ Job::Job(Dataset dataset, Checkpoints checkpoints) {
         fmt::format("`checkpoint_every` is {}, but must be 0 or more seconds", checkpoints.period));
   }
   if (!data.built) dataset.build();
-  data.order = {};
+  const ThreadLimit limit(threads_to_use(comm, data.built->threads));
+  RowFacts facts;
+  comm.together([&] {
+    const RowFacts given = std::exchange(data.facts, {});
+    data.id_strings = std::vector<std::string>();
+    facts = {given.ids.recut(comm, data.table.partition),
+             recut(comm, given.classes, data.table.partition)};
+    data.is_new = recut(comm, std::move(data.is_new), data.table.partition);
+  });
   data.scales = {.shift = data.scales.shift};
   const Precision precision = data.built->precision;
   std::optional<RowMatrix> start;
@@ -47,7 +57,7 @@ Job::Job(Dataset dataset, Checkpoints checkpoints) {
   }
   std::optional<MatrixGraph> graph;
   if (data.graph) comm.together([&] { graph = graph_of(comm, std::move(*data.graph)); });
-  std::vector<std::int32_t> component_of;
+  std::vector<Component> component_of;
   Components found = connected_components(comm, data.table, data.is_factored(), &component_of);
   if (data.space && data.space->skips_copies) {
     found.count -= data.table.rows() - data.space->distinct;
@@ -57,18 +67,16 @@ Job::Job(Dataset dataset, Checkpoints checkpoints) {
       checkpoints.store ? fingerprint(comm, data.table, precision) : Fingerprint();
   const Matrix M = make_matrix(comm, std::move(data.table), data.is_factored(), precision,
                                std::move(data.missing));
-  PackedIds ids(std::exchange(data.ids, {}));
   return_freed_memory(M.nonzeros());
   const double seconds = comm.max(comm.now() - data.begun);
   data.audience.note(fmt::format("M is {}; loaded in {}",
                                  describe_matrix(M.size(), M.storage(), M.nonzeros()),
                                  duration(seconds)));
-  content_ = std::make_shared<Content>(
-      Content{data.audience, M, std::move(ids), std::move(data.classes), std::move(start),
-              data.start_name, found, std::move(checkpoints), print, *data.built, seconds});
-  for (const Index row : data.new_rows) {
-    if (row >= M.first_row() && row < M.first_row() + M.local_rows())
-      content_->new_rows.push_back(row - M.first_row());
+  content_ = std::make_shared<Content>(Content{data.audience, M, std::move(facts), std::move(start),
+                                               data.start_name, found, std::move(checkpoints),
+                                               print, *data.built, seconds});
+  for (Index i = 0; i < std::ssize(data.is_new); ++i) {
+    if (data.is_new[i] != 0) content_->new_rows.push_back(i);
   }
   content_->component_of = std::move(component_of);
   content_->sparse_start = std::move(sparse_start);
@@ -135,9 +143,8 @@ double Job::Content::peak_bytes(const SolverOptions& resolved, GivenStart given,
   const double solving = plan_solve(M.block(), resolved, given, setting).peak_bytes;
   const Index row_values = resolved.sparse_x ? (resolved.prune > 0 ? 12 : 64) : resolved.rank + 1;
   const auto result = static_cast<double>(8 * M.local_rows() * row_values);
-  // The root process holds the labels, and lays them out with the ids for the result file.
-  const double on_root = 40 * static_cast<double>(M.size()) + 3 * ids.unpacked_bytes();
-  const double writing = result + (comm.is_root() ? on_root : 0);
+  // Writing copies the ids, and the labels stand beside whether each has moved.
+  const double writing = result + static_cast<double>(16 * M.local_rows() + facts.ids.bytes());
   const double later = (reads_start ? result : 0) + std::max({before_solve, solving, writing});
   const Footprint used = own_footprint();
   return comm.sum(kCodeAndBuffers + std::max(used.peak, used.now + later));

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "comm/route.hpp"
 #include "graph/spreading.hpp"
 #include "job/entries.hpp"
 #include "matrix/nonzeros.hpp"
@@ -15,31 +16,74 @@ namespace {
 constexpr double kLeastShare = 0.01;
 constexpr std::int32_t kFar = -2;  ///< To be labelled by its neighbours.
 
-/// Sets the labels of components without a cluster to −1, and those of other doubtful rows to
-/// `kFar`. Returns the clusters on crumbs.
-Index judge_components(const Job::Content& job, std::vector<NodeId>& labels,
-                       const std::vector<double>& peaks, Index rank) {
-  const std::vector<std::int32_t>& component = job.component_of;
-  std::map<std::pair<std::int32_t, std::int32_t>, double> held;  // By cluster and component.
-  std::vector<std::int32_t> sizes(labels.size());
-  for (std::size_t i = 0; i < labels.size(); ++i) {
-    ++sizes[component[i]];
-    if (labels[i] >= 0) held[{labels[i], component[i]}] += peaks[i] * peaks[i];
+/// How much of a cluster lies in a component: the squares of its rows' peaks.
+struct Holding {
+  Component component;
+  NodeId cluster;
+  double mass = 0;
+};
+using HoldingKey = std::pair<std::int32_t, NodeId>;
+
+/// For each holding that has come to the owner of its component: the label that its rows keep.
+/// Also counts the clusters whose leading component is a crumb.
+std::vector<NodeId> judge_holdings(const Job::Content& job, const std::vector<Holding>& arrived,
+                                   Index rank, Index& on_crumbs) {
+  const Communicator& comm = job.audience.comm();
+  std::map<HoldingKey, double> masses;
+  const auto mass_of = [&](const Holding& held) -> double& {
+    return masses[{held.component.first_row, held.cluster}];
+  };
+  std::vector<double> leading(rank), leader_sizes(rank);
+  for (const Holding& held : arrived) {
+    if (held.cluster >= 0)
+      leading[held.cluster] = std::max(leading[held.cluster], mass_of(held) += held.mass);
   }
-  std::vector<std::pair<double, Index>> leaders(rank, {0, job.components.largest});
-  for (const auto& [key, mass] : held)
-    leaders[key.first] = std::max(leaders[key.first], {mass, sizes[key.second]});
-  std::erase_if(held, [&](const auto& item) {
-    return item.second < kLeastShare * leaders[item.first.first].first;
+  comm.max(leading);
+  const auto counts = [&](const Holding& held) {
+    return held.cluster >= 0 && mass_of(held) >= kLeastShare * leading[held.cluster];
+  };
+  std::vector<bool> has_cluster(job.M.local_rows());
+  for (const Holding& held : arrived) {
+    if (!counts(held)) continue;
+    has_cluster[held.component.first_row - job.M.first_row()] = true;
+    if (mass_of(held) == leading[held.cluster])
+      leader_sizes[held.cluster] =
+          std::max<double>(leader_sizes[held.cluster], held.component.size);
+  }
+  comm.max(leader_sizes);
+  on_crumbs = std::ranges::count_if(leader_sizes, [&](double size) {
+    return size > 0 && 10 * size < static_cast<double>(job.components.largest);
   });
-  std::vector<bool> has_cluster(labels.size());
-  for (const auto& [key, mass] : held) has_cluster[key.second] = true;
-  for (std::size_t i = 0; i < labels.size(); ++i) {
-    if (!held.contains({labels[i], component[i]}))
-      labels[i] = has_cluster[component[i]] ? kFar : -1;
+  std::vector<NodeId> labels;
+  labels.reserve(arrived.size());
+  for (const Holding& held : arrived) {
+    const bool is_far = has_cluster[held.component.first_row - job.M.first_row()];
+    labels.push_back(counts(held) ? held.cluster : is_far ? kFar : -1);
   }
-  return std::ranges::count_if(
-      leaders, [&](const auto& leader) { return 10 * leader.second < job.components.largest; });
+  return labels;
+}
+
+/// Gives the rows of components without a cluster −1, and other doubtful rows `kFar`.
+RowLabels judge_components(const Job::Content& job, const Peaks& peaks, Index rank) {
+  std::map<HoldingKey, NodeId> places;
+  std::vector<Holding> holdings;
+  std::vector<int> owners;
+  RowLabels labels{peaks.columns};
+  for (std::size_t i = 0; i < labels.own.size(); ++i) {
+    const Component component = job.component_of[i];
+    const auto [place, is_new] =
+        places.try_emplace({component.first_row, peaks.columns[i]}, holdings.size());
+    if (is_new) {
+      holdings.push_back({component, peaks.columns[i]});
+      owners.push_back(job.M.block().facts().partition.owner(component.first_row));
+    }
+    holdings[labels.own[i] = place->second].mass += peaks.values[i] * peaks.values[i];
+  }
+  const Route route(job.audience.comm(), owners);
+  const std::vector<NodeId> verdicts =
+      route.reply(judge_holdings(job, route.send(holdings), rank, labels.clusters_on_crumbs));
+  for (NodeId& label : labels.own) label = verdicts[label];
+  return labels;
 }
 
 /// A row with negative entries may be zero by right, and is left so.
@@ -75,15 +119,8 @@ RowLabels label_rows(const Job::Content& job, const Result& result) {
   const Peaks peaks(job, result);
   RowLabels labels{peaks.columns};
   std::ranges::replace(labels.own, -1, kFar);
-  if (job.components.count > 1) {
-    std::vector<NodeId> all = comm.concatenate_on_root(peaks.columns);
-    const std::vector<double> values = comm.concatenate_on_root(peaks.values);
-    comm.on_root(
-        [&] { labels.clusters_on_crumbs = judge_components(job, all, values, options.rank); });
-    comm.broadcast(std::span(&labels.clusters_on_crumbs, 1));
-    comm.broadcast(all);
-    std::copy_n(all.begin() + job.M.first_row(), labels.own.size(), labels.own.begin());
-  }
+  if (job.components.count > 1)
+    comm.together([&] { labels = judge_components(job, peaks, options.rank); });
   for (std::size_t i = 0; i < labels.own.size(); ++i) {
     if (labels.own[i] >= 0 && peaks.values[i] <= peaks.noise.unconverged) labels.own[i] = kFar;
   }

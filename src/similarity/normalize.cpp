@@ -5,6 +5,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "graph/requests.hpp"
+#include "matrix/ghosts.hpp"
 #include "matrix/nonzeros.hpp"
 
 namespace symnmf {
@@ -42,6 +44,26 @@ std::vector<double> row_sums(const Communicator& comm, const Table& table, bool 
     sums[i] /= 1 - missing / static_cast<double>(table.columns);
   }
   return sums;
+}
+
+void scale_both_sides(const Communicator& comm, Table& table, std::vector<double> scales) {
+  const Partition& rows = table.partition;
+  const auto scale = [&](Index first, const auto& slot_of) {
+    // The same order of factors for (i, j) and (j, i) keeps M exactly symmetric.
+    transform_values(table, [&](Index i, Index j, double value) {
+      const double a = scales[first + i], b = scales[slot_of(static_cast<std::int32_t>(j))];
+      return value * std::max(a, b) * std::min(a, b);
+    });
+  };
+  if (table.is_dense() || comm.processes() == 1) {
+    scales = comm.concatenate(scales);
+    return scale(rows.begin(comm.process()), std::identity());
+  }
+  const GhostNumbers numbers(table.sparse().indices, rows.begin(comm.process()),
+                             rows.end(comm.process()), rows.rows());
+  const std::vector<double> theirs = Requests(comm, rows, numbers.ghosts()).fetch<double>(scales);
+  scales.insert(scales.end(), theirs.begin(), theirs.end());
+  scale(0, [&](std::int32_t j) { return numbers.slot_of(j); });
 }
 
 constexpr double kTau = 0.1;
@@ -136,27 +158,19 @@ void normalize(const Communicator& comm, Table& table, bool factored, BuildOptio
   const Index first = table.partition.begin(comm.process());
   std::vector<double> scales;
   comm.agree([&] {
-    scales.assign(table.rows(), 0);
+    scales.assign(local_rows(table), 0);
     for (Index i = 0; i < local_rows(table); ++i) {
       const double degree = degrees[i] += used.shift;
       if (degree > 0 && std::isfinite(degree)) {
-        scales[first + i] = 1 / std::sqrt(degree);
+        scales[i] = 1 / std::sqrt(degree);
       } else if (largest_in_row(table, i) > 0) {
         refuse_degree(first + i, degree, regularizes);
       }
     }
   });
-  used.degrees = comm.concatenate_on_root(degrees);
-  if (factored) {
-    transform_values(table,
-                     [&](Index i, Index, double value) { return value * scales[first + i]; });
-    return;
-  }
-  comm.allgather_rows(scales.data(), table.partition);
-  // The same order of factors for (i, j) and (j, i) keeps M exactly symmetric.
-  transform_values(table, [&](Index i, Index j, double value) {
-    return value * std::max(scales[first + i], scales[j]) * std::min(scales[first + i], scales[j]);
-  });
+  used.degrees = std::move(degrees);
+  if (!factored) return comm.together([&] { scale_both_sides(comm, table, std::move(scales)); });
+  transform_values(table, [&](Index i, Index, double value) { return value * scales[i]; });
 }
 
 }  // namespace symnmf

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "comm/row_stream.hpp"
+#include "comm/root_stream.hpp"
 #include "support/support.hpp"
 
 namespace symnmf::testing {
@@ -95,22 +95,22 @@ TEST_P(Collectives, AFailureBetweenCollectivesThrowsOnAll) {
   }
 }
 
-TEST(RowStream, BringsAllRowsInOrderEvenAfterAFailedPass) {
-  const int me = world().process();
-  const Partition rows = world().partition_of(me == 1 ? 0 : 50000);
-  std::vector<double> own(3 * rows.count(me));
-  std::iota(own.begin(), own.end(), 3 * rows.begin(me));
-  with_rows_on_root(world(), own, 3, [&](const RowStream& stream) {
-    EXPECT_THROW(stream([](std::span<const double>) { throw Error("full"); }), Error);
-    double next = 0;
-    stream([&](std::span<const double> values) {
-      EXPECT_EQ(values.size() % 3, 0);
-      for (const double value : values) next += value == next ? 1 : 0;
-    });
-    EXPECT_EQ(next, 3 * rows.rows());
-  });
-  EXPECT_THROW(with_rows_on_root(world(), own, 3, [](const RowStream&) { throw Error("no"); }),
-               Error);
+TEST(RootStream, BringsAllBytesInOrderEvenAfterAFailure) {
+  // The second process has nothing, and the third ends just where a piece does.
+  const auto bytes_of = [](int p) {
+    return std::string(p == 1 ? 0 : p == 2 ? 8 << 20 : 5'000'001, static_cast<char>('a' + p));
+  };
+  const Source own = [&](const Sink& sink) { sink(bytes_of(world().process())); };
+  const Source fails_late = [&](const Sink& sink) {
+    own(sink);
+    if (world().process() == world().processes() - 1) throw InputError("no");
+  };
+  EXPECT_THROW(stream_to_root(world(), own, [](std::string_view) { throw Error("full"); }), Error);
+  EXPECT_THROW(stream_to_root(world(), fails_late, [](std::string_view) {}), InputError);
+  std::string arrived, expected;
+  stream_to_root(world(), own, [&](std::string_view bytes) { arrived += bytes; });
+  for (int p = 0; p < world().processes() && world().is_root(); ++p) expected += bytes_of(p);
+  EXPECT_TRUE(arrived == expected);
 }
 
 INSTANTIATE_TEST_SUITE_P(Chunks, Collectives,

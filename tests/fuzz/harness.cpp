@@ -11,8 +11,8 @@
 #include "io/binary/matlab5.hpp"
 #include "io/binary/npy.hpp"
 #include "io/binary/xlsx.hpp"
-#include "io/text/labels.hpp"
 #include "io/text/read_text.hpp"
+#include "io/text/read_truth.hpp"
 #include "matrix/nonzeros.hpp"
 #include "options/config_file.hpp"
 
@@ -60,7 +60,8 @@ ReadOptions options_for(const std::string& input) {
 void check(const io::FileTable& file) {
   const Table& table = file.table;
   require(table.rows() > 0 && table.columns > 0, "an empty table");
-  require(file.ids.empty() || std::ssize(file.ids) == table.rows(), "ids don't match the rows");
+  require(file.facts.ids.size() == 0 || file.facts.ids.size() == table.rows(),
+          "ids don't match the rows");
   for (Index i = 0; i < table.rows(); ++i) {
     for_each_nonzero(table, i, [&](Index j, double value) {
       require(j >= 0 && j < table.columns, "a column out of range");
@@ -116,10 +117,10 @@ void xlsx(const std::string& input) {
 void truth(const std::string& input) {
   std::vector<std::string> ids;
   if (input.size() % 2 == 0) ids = {"1", "2", "a", "b"};
-  const io::Truth truth = io::read_truth(as_file(input), 4, ids);
+  const io::Truth truth = io::read_truth(Communicator(), as_file(input), 4, NameList(ids));
   require(truth.classes.size() == 4, "classes don't match the rows");
   for (const Index k : truth.classes) {
-    require(k >= -1 && k < std::ssize(truth.class_names), "a class out of range");
+    require(k >= -1 && k < 4, "a class out of range");
   }
 }
 

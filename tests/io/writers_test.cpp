@@ -104,7 +104,7 @@ TEST_F(Writers, TablesReadBackExactly) {
   const Rows wide{{1, 0, 1.0 / 3}, {0, -2e100, 0}};
   for (const char* name : {"a.h5", "a.MTX", "a.npy"}) {
     for (const bool dense : {true, false}) {
-      io::write_table(chunked(), path(name), table_of(kSymmetric, dense), {true, {}, {}});
+      io::write_table(chunked(), path(name), table_of(kSymmetric, dense), true);
       expect_reads(path(name), kSymmetric);
       io::write_table(world(), path(name), table_of(wide, dense, false));
       expect_reads(path(name), wide);
@@ -116,10 +116,31 @@ TEST_F(Writers, TablesReadBackExactly) {
 TEST_F(Writers, Hdf5KeepsIdsAndLabels) {
   const std::vector<std::string> ids{"a", "", "ü"};
   const std::vector<Index> labels{2, 0, -1};
-  io::write_table(world(), path("a.h5"), table_of(kSymmetric, false), {true, ids, labels});
+  // Any process may hold any block of them.
+  const bool is_last = world().process() == world().processes() - 1;
+  io::write_table(
+      world(), path("a.h5"), table_of(kSymmetric, false), true,
+      {is_last ? NameList(ids) : NameList(), world().is_root() ? labels : std::vector<Index>()});
   const io::FileTable file = io::read_table(world(), path("a.h5"), {});
-  on_root([&] { EXPECT_EQ(file.ids, ids); });
+  on_root([&] { EXPECT_EQ(file.facts.ids.strings(), ids); });
   expect_reads(path("a.h5"), {{2}, {0}, {-1}}, named("labels"));
+}
+
+TEST_F(Writers, NamesOfAnyLengthFillManyCollectionsOfTheHeap) {
+  constexpr Index kRows = 20'000;
+  const auto name_of_row = [](Index i) {
+    return std::string(i == 7777 ? 200'000 : i % 19, static_cast<char>('a' + i % 26));
+  };
+  const Partition rows = Partition::by_shares(kRows, world().processes());
+  RowFacts facts;
+  SparseRows own;
+  for (Index i = rows.begin(world().process()); i < rows.end(world().process()); ++i) {
+    facts.ids.push_back(name_of_row(i));
+    own.append(i, 1);
+    own.end_row();
+  }
+  io::write_table(world(), path("a.h5"), {rows, kRows, own}, true, facts);
+  EXPECT_TRUE(io::read_table(world(), path("a.h5"), {}).facts.ids.equals(world(), facts.ids));
 }
 
 TEST_F(Writers, ALayoutHoldsNoneOfItsLargeArrays) {
@@ -189,8 +210,10 @@ TEST_F(Writers, AResultReadsBack) {
   Summary summary{{"stop_reason", "converged"}, {"objective", 4.0}, {"n", Index{3}}};
   for (Index k = 30; k > 0; --k) summary.emplace_back("key" + std::to_string(k), k << 55);
   const std::string file = path("result.h5");
-  const RowStream X = stream_of(std::span(result.X.data(), result.X.size()));
-  on_root([&] { io::write_result(file, result, {2, X}, {labels, ids}, "rank = 2\n", summary); });
+  const io::ResultRows rows{
+      .columns = 2, .labels = labels, .dense = {result.X.data(), 6}, .ids = NameList(ids)};
+  io::write_result(world(), file, result, world().is_root() ? rows : io::ResultRows{.columns = 2},
+                   "rank = 2\n", summary);
 
   const StoredResult stored = read_result(file);
   EXPECT_EQ(stored.summary, summary);
@@ -204,7 +227,7 @@ TEST_F(Writers, AResultReadsBack) {
   EXPECT_EQ(read_result_labels(file), labels);
   const std::vector<Index> sample{2, 0};
   EXPECT_TRUE(read_result_rows(file, sample) == (RowMatrix{{0.5, 2}, {1, 0}}));
-  const std::vector<std::string> stored_ids = io::read_table(world(), file, {}).ids;
+  const std::vector<std::string> stored_ids = io::read_table(world(), file, {}).facts.ids.strings();
   on_root([&] { EXPECT_EQ(stored_ids, ids); });
   expect_reads(file, {{1, 0}, {0, 0}, {0.5, 2}});
 }

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <string>
 
-#include "comm/row_stream.hpp"
+#include "comm/communicator.hpp"
 #include "symnmf/processes.hpp"
 
 namespace symnmf::testing {
@@ -20,11 +20,6 @@ constexpr bool kSanitized = false;
 /// How often a slow property test repeats: less under the sanitizers, which need each path only
 /// once.
 constexpr int repeats(int count) { return kSanitized ? count / 4 : count; }
-
-/// The values must outlive the stream.
-inline RowStream stream_of(std::span<const double> values) {
-  return [values](const RowVisitor& visit) { visit(values); };
-}
 
 /// The tests/ folder of the source tree.
 std::filesystem::path tests_folder();

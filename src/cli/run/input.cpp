@@ -33,6 +33,7 @@ InputOptions input_options(const Context& context) {
   build.threads = chosen_threads(context);
 
   ReadOptions read = read_options_for(build);
+  read.gathers = false;
   read.format = lower_case(arguments.text("format"));
   if (read.format == "auto") read.format.clear();
   read.dataset = arguments.text("dataset");

@@ -298,14 +298,15 @@ FileTable load_matrix(const Communicator& comm, const std::string& path, const M
   for (const std::string& warning : matrix.warnings) {
     file.warnings.push_back((path + ": ").append(warning));
   }
-  comm.agree([&] {
-    if (!comm.is_root() || !matrix.names) return;
+  comm.on_root([&] {
+    if (!matrix.names) return;
     naming_file(path, [&] {
       const bool is_transposed = options.transpose || matrix.must_transpose;
-      file.ids = matrix.names(is_transposed);
+      file.facts.ids = NameList(matrix.names(is_transposed));
       if (options.samples && options.for_clustering)
         file.feature_names = matrix.names(!is_transposed);
       if (is_transposed && matrix.describe_features) matrix.describe_features(file);
+      if (matrix.describe_rows) matrix.describe_rows(file.facts, options);
     });
   });
   if (matrix.must_transpose) file.description += "; its columns are the cells";

@@ -29,6 +29,9 @@ struct StoredMatrix {
   std::function<std::vector<std::string>(bool of_columns)> names;
   /// For a 10x matrix: reads the symbols and the types of the features, which are its rows.
   std::function<void(FileTable&)> describe_features;
+  /// For a file of this program: reads the rows' first order, and their classes if those are
+  /// wanted.
+  std::function<void(RowFacts&, const ReadOptions&)> describe_rows;
 };
 
 /// Opens a matrix on this process alone. Its InputErrors need not name the file.

@@ -150,7 +150,7 @@ FileTable ListedGraph::finish(const std::string& format) {
                  fmt::format("the {} of {}", counted(count(), "node"), path_),
                  "Check its count of nodes.");
   FileTable file;
-  comm_.on_root([&] { file.ids = names(); });
+  comm_.on_root([&] { file.facts.ids = NameList(names()); });
   file.warnings = std::move(warnings);
   if (!is_weighted_ && !unused_name_.empty()) {
     file.warnings.push_back(fmt::format(

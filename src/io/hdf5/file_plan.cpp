@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "io/hdf5/handle.hpp"
+#include "io/hdf5/string_heap.hpp"
 
 namespace symnmf::io::hdf5 {
 namespace {
@@ -36,6 +37,8 @@ Handle access_to_image(std::string& image) {
   Handle access = lockless_access();
   check(H5Pset_fapl_core(access, kImageIncrement, false));
   check(H5Pset_file_image_callbacks(access, &callbacks));
+  // These headers have no checksum, which `place_strings` relies on.
+  check(H5Pset_libver_bounds(access, H5F_LIBVER_EARLIEST, H5F_LIBVER_LATEST));
   check(H5Pset_meta_block_size(access, kMetadataBytes));
   return access;
 }
@@ -77,6 +80,11 @@ Handle create_dataset(hid_t file, const std::string& path, hid_t type,
     check(H5Pset_alloc_time(properties, H5D_ALLOC_TIME_EARLY));
     check(H5Pset_fill_time(properties, H5D_FILL_TIME_NEVER));
   }
+  if (path.empty()) {
+    Handle unnamed(H5Dcreate_anon(file, type, space_of(dimensions), properties, H5P_DEFAULT));
+    check(H5Oincr_refcount(unnamed));
+    return unnamed;
+  }
   return Handle(H5Dcreate2(file, path.c_str(), type, space_of(dimensions), with_parent_groups(),
                            properties, H5P_DEFAULT));
 }
@@ -98,8 +106,18 @@ void write_attribute(hid_t file, const std::string& group, const std::string& na
 }
 
 hid_t native(Type type) {
-  const std::array types{H5T_NATIVE_FLOAT, H5T_NATIVE_DOUBLE, H5T_NATIVE_INT32, H5T_NATIVE_INT64};
+  const std::array types{H5T_NATIVE_FLOAT, H5T_NATIVE_DOUBLE, H5T_NATIVE_INT32, H5T_NATIVE_INT64,
+                         H5T_NATIVE_UINT8};
   return types[static_cast<int>(type)];
+}
+
+/// HDF5 gives a dataset of strings room only by filling it. So it is made without, and its layout
+/// message (version 3, contiguous, no address, size) is pointed at bytes that were reserved.
+void place_strings(std::string& image, Index offset, Index bytes) {
+  const std::string unplaced = "\3\1" + std::string(bytes_of(std::array{Index{-1}, bytes}));
+  const std::size_t at = image.find(unplaced);
+  if (at == std::string::npos) throw Error("this version of HDF5 has an unknown layout of strings");
+  image.replace(at + 2, sizeof offset, bytes_of(std::array{offset}));
 }
 
 }  // namespace
@@ -145,21 +163,15 @@ void FilePlan::add_vector(const std::string& path, std::span<const std::string> 
   write_vector(*state_->file, path, string_type(), std::ssize(values), pointers.data());
 }
 
-Skeleton FilePlan::finish_with_csr(const std::string& group, const std::vector<Index>& shape,
-                                   Index nonzeros, std::vector<Reservation> more) && {
-  add_attribute(group, "encoding-type", std::string("csr_matrix"));
-  add_attribute(group, "encoding-version", std::string("0.1.0"));
-  add_attribute(group, "shape", shape);
-  more.insert(more.begin(), {{group + "/data", Type::Float64, {nonzeros}},
-                             {group + "/indices", Type::Int32, {nonzeros}},
-                             {group + "/indptr", Type::Int64, {shape[0] + 1}}});
-  return std::move(*this).finish(more);
-}
-
 Skeleton FilePlan::finish(const std::vector<Reservation>& reservations) && {
   Skeleton& skeleton = state_->skeleton;
   for (const auto& [path, type, dimensions] : reservations) {
-    const Handle dataset = create_dataset(*state_->file, path, native(type), dimensions, true);
+    const hid_t file = *state_->file;
+    if (type == Type::String) create_dataset(file, path, string_type(), dimensions, false);
+    const Handle dataset = type == Type::String
+                               ? create_dataset(file, "", H5T_NATIVE_UINT8,
+                                                {dimensions[0] * kStringReferenceBytes}, true)
+                               : create_dataset(file, path, native(type), dimensions, true);
     const haddr_t offset = H5Dget_offset(dataset);
     skeleton.offsets.push_back(offset == HADDR_UNDEF ? 0 : static_cast<Index>(offset));
     skeleton.lengths.push_back(static_cast<Index>(H5Dget_storage_size(dataset)));
@@ -169,6 +181,10 @@ Skeleton FilePlan::finish(const std::vector<Reservation>& reservations) && {
   skeleton.size = static_cast<Index>(size);
   // Closing completes the image. Flushing would too, but would first grow it to the file's size.
   state_->file.reset();
+  for (std::size_t k = 0; k < reservations.size(); ++k) {
+    if (reservations[k].type == Type::String)
+      place_strings(skeleton.head, skeleton.offsets[k], skeleton.lengths[k]);
+  }
   return std::move(skeleton);
 }
 

@@ -10,9 +10,10 @@
 
 namespace symnmf::io::hdf5 {
 
-enum class Type { Float32, Float64, Int32, Int64 };
+enum class Type { Float32, Float64, Int32, Int64, Byte, String };
 
-/// A large array, whose row-major values the caller writes.
+/// A large array, whose row-major values the caller writes. For strings, those are the references
+/// of string_heap.hpp. An empty path reserves bytes that no name leads to.
 struct Reservation {
   std::string path;
   Type type = Type::Float64;
@@ -45,10 +46,6 @@ class FilePlan {
   void add_vector(const std::string& path, std::span<const std::string> values);
 
   Skeleton finish(const std::vector<Reservation>& reservations) &&;
-  /// Reserves the data, the indices and the offsets of a CSR group in AnnData's layout, then
-  /// `more`.
-  Skeleton finish_with_csr(const std::string& group, const std::vector<Index>& shape,
-                           Index nonzeros, std::vector<Reservation> more = {}) &&;
 
  private:
   struct State;

@@ -80,8 +80,8 @@ StoredMatrix open_hdf5(const std::string& path, const ReadOptions& options) {
     return matrix;
   } catch (const InputError& error) {
     if (!is_anndata || !dataset.empty() || !root.has("X")) throw;
-    throw InputError(std::string(error.what()) + ". It has no connectivities graph; " +
-                     "`similarity=knn-gaussian` would build one from X");
+    throw LooksLikeSamples(std::string(error.what()) + ". It has no connectivities graph; " +
+                           "`similarity=knn-gaussian` would build one from X");
   }
 }
 

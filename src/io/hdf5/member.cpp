@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "io/hdf5/anndata.hpp"
+#include "io/hdf5/stored_facts.hpp"
 
 namespace symnmf::io::hdf5 {
 namespace {
@@ -123,6 +124,12 @@ void add_names(Member& member, const Node& root, bool is_anndata) {
         std::vector<std::string> symbols =
             read_names(group.find(group.has("gene_names") ? "gene_names" : "features/name"), count);
         if (!symbols.empty()) file.feature_names = std::move(symbols);
+      };
+    }
+    if (name == "M" && !is_anndata) {
+      matrix.describe_rows = [root, n = matrix.shape.rows](RowFacts& facts, const auto& options) {
+        read_row_order(root, n, facts);
+        if (options.keeps_labels) read_row_labels(root, n, facts);
       };
     }
     matrix.names = [root, is_anndata, name, shape = matrix.shape](bool of_columns) {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <unordered_map>
 
-#include "io/text/name_list.hpp"
+#include "matrix/name_list.hpp"
 #include "matrix/redistribute.hpp"
 #include "symnmf/text.hpp"
 
@@ -44,19 +44,6 @@ std::string row_name(RecordStream& records, const TableLayout& layout, std::size
   return name;
 }
 
-/// On the root, the names of all threads of all processes; nothing if all are empty.
-Names gather_names(const Communicator& comm, const std::vector<Names>& of_threads) {
-  Names names;
-  comm.together([&] {
-    NameList own;
-    for (const Names& some : of_threads) {
-      for (const std::string& name : some) own.push_back(name);
-    }
-    std::move(own).concatenate_on_root(comm).append_to(names);
-  });
-  return std::ranges::all_of(names, &std::string::empty) ? Names() : std::move(names);
-}
-
 Names column_names(const TableLayout& layout) {
   Names names;
   if (!layout.outline.header) return names;
@@ -86,6 +73,31 @@ void reorder_columns(DenseRows& block, std::span<const Index> order) {
   }
 }
 
+/// Names the rows and the features. Returns the order in which the columns match the rows, if they
+/// stand in another.
+std::vector<Index> match_names(const Communicator& comm, const TableLayout& layout,
+                               const std::vector<NameList>& of_threads, const ReadOptions& options,
+                               FileTable& file) {
+  std::vector<Index> order;
+  comm.together([&] {
+    NameList& ids = file.facts.ids;
+    for (const NameList& some : of_threads) ids.append(some);
+    Index blank = 0;
+    while (blank < ids.size() && ids[blank].empty()) ++blank;
+    const bool has_ids = comm.any(blank < ids.size());
+    if (!has_ids) ids.clear();
+    // The rows of M are its columns, so either may lend their names.
+    const bool is_matrix = !options.samples && layout.is_square();
+    const Names rows = is_matrix || options.transpose ? ids.on_root(comm).strings() : Names();
+    const Names columns = comm.is_root() ? column_names(layout) : Names();
+    if (is_matrix && comm.is_root()) order = column_order(rows, columns);
+    if (!is_matrix) file.feature_names = options.transpose ? rows : columns;
+    if (is_matrix ? !has_ids : options.transpose) ids = NameList(columns);
+    comm.broadcast(order);
+  });
+  return order;
+}
+
 }  // namespace
 
 FileTable read_dense_table(const Communicator& comm, const Preview& preview,
@@ -101,7 +113,7 @@ FileTable read_dense_table(const Communicator& comm, const Preview& preview,
       allocate_dense(comm, Partition::by_shares(layout.rows, comm.processes(), options.shares),
                      std::ssize(layout.value_columns), options.precision);
   const Index first = file.table.partition.begin(comm.process());
-  std::vector<Names> names(readers.size());
+  std::vector<NameList> names(readers.size());
   const auto read_rows = [&](int run, Index begin, Index end, RecordStream& records) {
     std::vector<double> values(file.table.columns);
     for (Index i = begin; i < end; ++i) {
@@ -109,23 +121,14 @@ FileTable read_dense_table(const Communicator& comm, const Preview& preview,
       read_row(records, layout.outline, layout.value_columns, readers[run], values);
       file.table.dense().write(i - first, 0, values);
       if (!layout.name_column) continue;
-      names[run].push_back(row_name(records, layout, *layout.name_column));
-      if (i + 1 == layout.rows && !options.row_names) refuse_totals(records, names[run].back());
+      const std::string name = row_name(records, layout, *layout.name_column);
+      names[run].push_back(name);
+      if (i + 1 == layout.rows && !options.row_names) refuse_totals(records, name);
     }
   };
   index.read(static_cast<Index>(layout.outline.body), file.table.partition, preview.dialect,
              read_rows);
-  file.ids = gather_names(comm, std::exchange(names, {}));
-  std::vector<Index> order;
-  comm.on_root([&] {
-    Names columns = column_names(layout);
-    if (!options.samples) order = column_order(file.ids, columns);
-    // The rows of M are its columns, so either may lend their names.
-    const bool is_matrix = !options.samples && layout.is_square();
-    if (!is_matrix) file.feature_names = options.transpose ? file.ids : columns;
-    if (is_matrix ? file.ids.empty() : options.transpose) file.ids = std::move(columns);
-  });
-  comm.broadcast(order);
+  const std::vector<Index> order = match_names(comm, layout, names, options, file);
   if (!order.empty()) reorder_columns(file.table.dense(), order);
 
   file.description = "table, " + describe(preview, layout.outline);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "comm/errors.hpp"
 #include "io/text/column_names.hpp"
 #include "io/text/edge_columns.hpp"
 #include "symnmf/text.hpp"
@@ -195,10 +196,11 @@ void refuse_unlikely_edges(const Preview& preview, const EdgeLayout& layout) {
   const auto has_fraction = [&](const Record& record) { return !fraction_in(record).empty(); };
   if (2 * std::count_if(body.begin(), body.end(), has_fraction) < std::ssize(body)) return;
   const Record& example = *std::find_if(body.begin(), body.end(), has_fraction);
-  fail_at(preview.path, example.line,
-          "the table is not square, and " + excerpt(fraction_in(example)) +
-              " is unlikely as a node of an edge list; pass `similarity` (knn-gaussian, for "
-              "example) if the rows are samples, or `format=edges` if they are edges");
+  throw LooksLikeSamples(
+      at_line(preview.path, example.line,
+              "the table is not square, and " + excerpt(fraction_in(example)) +
+                  " is unlikely as a node of an edge list; pass `similarity` (knn-gaussian, for "
+                  "example) if the rows are samples, or `format=edges` if they are edges"));
 }
 
 }  // namespace symnmf::io::text

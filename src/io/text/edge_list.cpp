@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <atomic>
 
+#include "comm/blocks.hpp"
 #include "host/resources.hpp"
+#include "io/text/name_directory.hpp"
 #include "io/text/node_numbering.hpp"
 #include "matrix/id_set.hpp"
 #include "symnmf/text.hpp"
@@ -82,13 +84,11 @@ class OwnEdges {
     return comm_.any(k < count_);
   }
   bool has_node_at_both_ends() const {
+    std::vector<NodeId> sources(count_);
+    for (Index k = 0; k < count_; ++k) sources[k] = source(k);
+    const IdSet all_sources(sources, nodes(), &comm_);
     bool has = false;
-    comm_.together([&] {
-      std::vector<NodeId> sources(count_);
-      for (Index k = 0; k < count_; ++k) sources[k] = source(k);
-      const IdSet all_sources(sources, nodes(), &comm_);
-      for (Index k = 0; k < count_; ++k) has |= all_sources.contains(target(k));
-    });
+    for (Index k = 0; k < count_; ++k) has |= all_sources.contains(target(k));
     return comm_.any(has);
   }
 
@@ -134,17 +134,18 @@ class OwnEdges {
 };
 
 /// A few words among numbers are more likely a fault than a choice of names.
-void review_names(const std::string& path, const NameList& nodes,
+void review_names(const Communicator& comm, const std::string& path, const NameList& nodes,
                   std::vector<std::string>& warnings) {
   Index numbers = 0;
-  std::string_view word;
+  std::string word;
   for (Index node = 0; node < nodes.size(); ++node) {
     const std::string_view name = nodes[node];
     const bool is_number = whole_number(name).has_value();
     numbers += is_number ? 1 : 0;
     if (!is_number && word.empty()) word = name;
   }
-  if (2 * numbers > nodes.size()) {
+  if (comm.sum(2 * numbers - nodes.size()) > 0) {
+    word = first_text(comm, word);
     if (cell_kind(word) == CellKind::Missing) {
       throw InputError(
           fmt::format("{}: {} stands among the numbered nodes; remove the edges with a missing end",
@@ -154,25 +155,22 @@ void review_names(const std::string& path, const NameList& nodes,
         fmt::format("{}: most ids are whole numbers, but {} is not, so all were read as names",
                     path, excerpt(word)));
   }
-  warn_of_lookalikes(nodes, path, warnings);
+  warn_of_lookalikes(comm, nodes, path, warnings);
 }
 
 void review_edges(const Communicator& comm, const std::string& path, const EdgeLayout& layout,
                   const OwnEdges& edges, bool first_may_be_header,
                   std::vector<std::string>& warnings) {
   const NodeNumbering& sources = edges.sides.front();
-  const bool first_is_apart =
-      first_may_be_header && !sources.is_numeric() && !edges.is_first_linked();
-  comm.on_root([&] {
-    for (const NodeNumbering& side : edges.sides) {
-      if (!side.is_numeric()) review_names(path, side.ids(), warnings);
-    }
-    if (!first_is_apart) return;
+  for (const NodeNumbering& side : edges.sides) {
+    if (!side.is_numeric()) review_names(comm, path, side.ids(), warnings);
+  }
+  if (first_may_be_header && !sources.is_numeric() && !edges.is_first_linked()) {
     warnings.push_back(
         fmt::format("{}: the first line was read as an edge, though {} appears nowhere else; pass "
                     "`header=yes` if it is a header",
-                    path, excerpt(sources.ids()[0])));
-  });
+                    path, excerpt(sources.ids().at(comm, 0))));
+  }
   if (layout.names_two_kinds && edges.has_node_at_both_ends()) {
     warnings.push_back(fmt::format(
         "{}: an id that stands under both {} and {} was read as one node; pass `bipartite` if "
@@ -182,17 +180,23 @@ void review_edges(const Communicator& comm, const std::string& path, const EdgeL
   }
 }
 
-/// If the two sides have an id in common, each id gets its column's name before it.
-void tell_sides_apart(const EdgeLayout& layout, Index sources, std::vector<std::string>& ids) {
-  NodeIndex all;
-  for (const std::string& id : ids) all.add(id);
-  if (all.size() == std::ssize(ids)) return;
+/// The sources, then the targets. If they have an id in common, each gets its column's name first.
+NameList ids_of_both_sides(const Communicator& comm, const EdgeLayout& layout,
+                           const OwnEdges& edges) {
+  const Partition rows = Partition::by_shares(edges.nodes(), comm.processes());
+  const Index sources = edges.sides.front().nodes();
+  NameList ids = edges.sides.front().ids().recut(comm, rows);
+  const Index own_sources = ids.size();
+  ids.append(edges.sides.back().ids().recut(comm, shifted(rows, -sources)));
+  if (NameDirectory(comm, ids).repeats() == 0) return ids;
   const std::vector<std::string>& names = layout.outline.names;
   const bool are_named = layout.outline.header && names[layout.source] != names[layout.target];
   const std::string source = are_named ? names[layout.source] : "source";
   const std::string target = are_named ? names[layout.target] : "target";
-  for (Index i = 0; i < std::ssize(ids); ++i)
-    ids[i].insert(0, (i < sources ? source : target) + ':');
+  NameList apart;
+  for (Index i = 0; i < ids.size(); ++i)
+    apart.push_back(fmt::format("{}:{}", i < own_sources ? source : target, ids[i]));
+  return apart;
 }
 
 }  // namespace
@@ -228,10 +232,8 @@ FileTable read_edge_list(const Communicator& comm, const Preview& preview, const
                                  counted(layout.declared_edges, "edge"), listed));
   }
   if (layout.declared_sources > 0) {
-    require_memory(comm,
-                   comm.is_root() ? kNodeBytes * static_cast<double>(layout.declared_sources +
-                                                                     layout.declared_targets)
-                                  : 0,
+    const auto declared = static_cast<double>(layout.declared_sources + layout.declared_targets);
+    require_memory(comm, kNodeBytes * declared / comm.processes(),
                    "the nodes that " + path + " counts", "Check its line of counts.");
   }
   edges->sides.front().finish(comm, layout.declared_sources);
@@ -245,12 +247,12 @@ FileTable read_edge_list(const Communicator& comm, const Preview& preview, const
   file.is_undirected = layout.is_undirected;
   if (layout.weight && layout.outline.header)
     file.values_name = layout.outline.names[*layout.weight];
-  review_edges(comm, path, layout, *edges,
-               !layout.outline.header && !options.header && !layout.weight && listed > 2,
-               file.warnings);
-  comm.on_root([&] {
-    for (const NodeNumbering& side : edges->sides) side.ids().append_to(file.ids);
-    if (layout.is_bipartite) tell_sides_apart(layout, edges->sides.front().nodes(), file.ids);
+  comm.together([&] {
+    review_edges(comm, path, layout, *edges,
+                 !layout.outline.header && !options.header && !layout.weight && listed > 2,
+                 file.warnings);
+    file.facts.ids =
+        layout.is_bipartite ? ids_of_both_sides(comm, layout, *edges) : edges->sides.front().ids();
   });
   const bool is_weighted = edges->is_weighted();
   file.description = fmt::format(

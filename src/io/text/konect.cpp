@@ -46,10 +46,11 @@ EdgeLayout konect_layout(const Preview& preview, const ReadOptions& options) {
   return layout;
 }
 
-void add_konect_names(const TextSource& source, FileTable& file) {
+void add_konect_names(const Communicator& comm, const TextSource& source, FileTable& file) {
   const std::filesystem::path path(source.path);
   const std::string own = path.filename();
-  if (!own.starts_with("out.") || file.ids.back() != std::to_string(file.ids.size())) return;
+  const Index n = file.table.rows();
+  if (!own.starts_with("out.") || file.facts.ids.at(comm, n - 1) != std::to_string(n)) return;
   std::vector<std::string> found;
   std::error_code ignored;
   for (const auto& entry : std::filesystem::directory_iterator(path.parent_path() / ".", ignored)) {
@@ -57,14 +58,18 @@ void add_konect_names(const TextSource& source, FileTable& file) {
     if (name.starts_with("ent." + own.substr(4) + ".") && name.ends_with(".name"))
       found.push_back(entry.path());
   }
-  if (found.size() != 1) return;
-  std::vector<std::string> names;
-  LineStream lines({found[0], source.encoding});
-  for (std::string_view line; lines.next(line);) names.emplace_back(trim(line));
-  if (names.size() != file.ids.size()) return;
-  file.ids = std::move(names);
+  if (comm.any(found.size() != 1)) return;
+  NameList names;
+  std::vector<std::string> warnings;
+  comm.on_root([&] {
+    LineStream lines({found[0], source.encoding});
+    for (std::string_view line; lines.next(line);) names.push_back(trim(line));
+    lines.warn_of_encoding(warnings);
+  });
+  if (comm.sum(names.size()) != n) return;
+  file.facts.ids = std::move(names);
   file.description += ", named by " + std::filesystem::path(found[0]).filename().string();
-  lines.warn_of_encoding(file.warnings);
+  file.warnings.insert(file.warnings.end(), warnings.begin(), warnings.end());
 }
 
 }  // namespace symnmf::io::text

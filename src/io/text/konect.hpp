@@ -11,6 +11,6 @@ bool has_konect_banner(const TextSource& source);
 EdgeLayout konect_layout(const Preview& preview, const ReadOptions& options);
 
 /// Takes the nodes' names from the ent.NAME.*.name beside out.NAME, if that has one for each.
-void add_konect_names(const TextSource& source, FileTable& file);
+void add_konect_names(const Communicator& comm, const TextSource& source, FileTable& file);
 
 }  // namespace symnmf::io::text

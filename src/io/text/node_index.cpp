@@ -6,7 +6,6 @@
 #include <array>
 
 #include "matrix/table.hpp"
-#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 
@@ -22,10 +21,15 @@ std::size_t NodeIndex::probe(std::size_t at, std::uint32_t hash) const {
   }
 }
 
-std::int32_t NodeIndex::add(std::string_view name, std::uint32_t hash) {
-  if (2 * size() > std::ssize(slots_)) grow();
+std::size_t NodeIndex::slot_of(std::string_view name, std::uint32_t hash) const {
   std::size_t at = probe(hash, hash);
   while (slots_[at].node != kFree && names_[slots_[at].node] != name) at = probe(at + 1, hash);
+  return at;
+}
+
+std::int32_t NodeIndex::add(std::string_view name, std::uint32_t hash) {
+  if (2 * size() > std::ssize(slots_)) grow();
+  const std::size_t at = slot_of(name, hash);
   if (slots_[at].node == kFree) {
     require_few_enough_ids(size() + 1);
     slots_[at] = {hash, static_cast<std::int32_t>(size())};
@@ -67,21 +71,6 @@ void NodeIndex::grow() {
     larger[at] = slot;
   }
   slots_ = std::move(larger);
-}
-
-void warn_of_lookalikes(const NameList& names, const std::string& path,
-                        std::vector<std::string>& warnings) {
-  NameList keys;
-  for (Index node = 0; node < names.size(); ++node) keys.push_back(lookalike_key(names[node]));
-  std::vector<std::int32_t> firsts(keys.size());
-  NodeIndex().add_all(keys, firsts.data());
-  for (Index node = 0; node < names.size(); ++node) {
-    if (firsts[node] == node) continue;
-    warnings.push_back(fmt::format(
-        "{}: {} and {} look alike, but were kept apart; if they are one name, spell it one way",
-        path, excerpt(names[firsts[node]]), excerpt(names[node])));
-    return;
-  }
 }
 
 }  // namespace symnmf::io::text

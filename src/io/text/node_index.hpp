@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "io/text/name_list.hpp"
+#include "matrix/name_list.hpp"
 
 namespace symnmf::io::text {
 
@@ -21,6 +21,15 @@ class NodeIndex {
   std::int32_t add(std::string_view name) { return add(name, hash_of(name)); }
   /// The same for many, which is faster, since they wait for memory together.
   void add_all(const NameList& names, std::int32_t* nodes);
+  std::vector<std::int32_t> add_all(const NameList& names) {
+    std::vector<std::int32_t> nodes(names.size());
+    add_all(names, nodes.data());
+    return nodes;
+  }
+  /// −1 if it is not there.
+  std::int32_t find(std::string_view name) const {
+    return slots_[slot_of(name, hash_of(name))].node;
+  }
 
   Index size() const { return names_.size(); }
   std::string_view name(Index node) const { return names_[node]; }
@@ -36,14 +45,12 @@ class NodeIndex {
   std::int32_t add(std::string_view name, std::uint32_t hash);
   /// The first slot from `at` on that is free or has that hash.
   std::size_t probe(std::size_t at, std::uint32_t hash) const;
+  /// The slot that has the name, or would get it.
+  std::size_t slot_of(std::string_view name, std::uint32_t hash) const;
   void grow();
 
   NameList names_;
   std::vector<Slot> slots_ = std::vector<Slot>(64);
 };
-
-/// Adds a warning if two names differ only in case, accents, letter width or a final full stop.
-void warn_of_lookalikes(const NameList& names, const std::string& path,
-                        std::vector<std::string>& warnings);
 
 }  // namespace symnmf::io::text

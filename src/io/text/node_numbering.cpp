@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "io/text/name_directory.hpp"
 #include "matrix/id_set.hpp"
 
 namespace symnmf::io::text {
@@ -18,79 +19,20 @@ void renumber(std::span<NodeId> nodes, const NewNumber& new_number) {
   });
 }
 
-std::vector<NodeId> add_all(NodeIndex& index, const NameList& names) {
-  std::vector<NodeId> nodes(names.size());
-  index.add_all(names, nodes.data());
-  return nodes;
-}
-
-/// Numbers the distinct names of all processes in order of first appearance. Each name goes to an
-/// owner by its hash, which sees who had it first; that process numbers it, and adds it to
-/// `firsts`.
-std::vector<NodeId> number_through_owners(const Communicator& comm, const NameList& names,
-                                          NameList& firsts) {
-  std::vector<NodeId> slots(names.size());
-  std::vector<Index> next(comm.processes());
-  for (Index k = 0; k < names.size(); ++k) {
-    // The owner's table uses the low bits.
-    slots[k] = static_cast<NodeId>((hash_of(names[k]) >> 32) * comm.processes() >> 32);
-    ++next[slots[k]];
-  }
-  const Partition blocks = Partition::from_counts(next);
-  std::exclusive_scan(next.begin(), next.end(), next.begin(), Index{0});
-  std::vector<NodeId> name_in_slot(names.size());
-  for (NodeId k = 0; k < names.size(); ++k) {
-    slots[k] = static_cast<NodeId>(next[slots[k]]++);
-    name_in_slot[slots[k]] = k;
-  }
-  NameList outgoing;
-  for (const NodeId k : name_in_slot) outgoing.push_back(names[k]);
-
-  Partition senders;
-  NodeIndex owned;
-  const std::vector<NodeId> places = add_all(owned, outgoing.exchange(comm, blocks, &senders));
-  std::vector<NodeId> numbers;  // 0 for the first to name it, and −1 for the others.
-  for (NodeId seen = 0; const NodeId place : places) {
-    numbers.push_back(place == seen ? 0 : -1);
-    seen = std::max(seen, place + 1);
-  }
-
-  numbers = comm.exchange(numbers, senders);
-  const Partition numbered = comm.partition_of(std::ranges::count(numbers, 0));
-  require_few_enough_ids(numbered.rows());
-  for (Index k = 0; k < names.size(); ++k) {
-    if (numbers[slots[k]] < 0) continue;
-    numbers[slots[k]] = static_cast<NodeId>(numbered.begin(comm.process()) + firsts.size());
-    firsts.push_back(names[k]);
-  }
-
-  numbers = comm.exchange(numbers, blocks);
-  std::vector<NodeId> known(owned.size());
-  for (std::size_t k = 0; k < places.size(); ++k)
-    numbers[k] = known[places[k]] = std::max(known[places[k]], numbers[k]);
-  numbers = comm.exchange(numbers, senders);
-  renumber(slots, [&](NodeId slot) { return numbers[slot]; });
-  return slots;
-}
-
 /// The nodes by ascending value. Spellings of one number, like 7 and 7.0, share a row.
 struct NumericOrder {
   std::vector<NodeId> row_of_node;
   std::vector<NodeId> node_of_row;
 };
 
-/// Empty unless every name is a whole number.
 NumericOrder numeric_order(const NameList& names) {
   struct Key {
     double value;
     NodeId node;
   };
   std::vector<Key> keys;
-  for (NodeId node = 0; node < names.size(); ++node) {
-    const std::optional<std::string> digits = whole_number(names[node]);
-    if (!digits) return {};
-    keys.push_back({parse_number(*digits).value_or(0), node});
-  }
+  for (NodeId node = 0; node < names.size(); ++node)
+    keys.push_back({parse_number(plain_spelling(names[node])).value_or(0), node});
   // Long ids may round to one double; their digits then decide.
   const auto digits_of = [&](const Key& key) {
     std::string digits = plain_spelling(names[key.node]);
@@ -158,13 +100,16 @@ void NodeNumbering::number_by_value(const Communicator& comm, Index largest, Ind
   if (largest < first + declared) {
     require_few_enough_ids(nodes_ = declared);
     renumber(rows(), [&](NodeId value) { return value - first; });
-    for (Index i = 0; comm.is_root() && i < nodes_; ++i) add_number(ids_, first + i);
+    const Partition blocks = Partition::by_shares(nodes_, comm.processes());
+    ids_ = row_numbers(first + blocks.begin(comm.process()), first + blocks.end(comm.process()));
     return;
   }
   nodes_ = values.size();
   if (nodes_ <= largest) renumber(rows(), [&](NodeId value) { return values.place(value); });
-  if (!comm.is_root()) return;
-  for (const NodeId value : values.members()) add_number(ids_, value);
+  const Partition blocks = Partition::by_shares(largest + 1, comm.processes());
+  for (Index value = blocks.begin(comm.process()); value < blocks.end(comm.process()); ++value) {
+    if (values.contains(static_cast<NodeId>(value))) add_number(ids_, value);
+  }
 }
 
 void NodeNumbering::number_by_first_appearance(const Communicator& comm) {
@@ -176,21 +121,24 @@ void NodeNumbering::number_by_first_appearance(const Communicator& comm) {
   });
   NodeIndex own = std::move(parts_[0].names_);
   for (Part& part : std::span(parts_).subspan(1)) {
-    const std::vector<NodeId> nodes = add_all(own, std::move(part.names_).names());
+    const std::vector<NodeId> nodes = own.add_all(std::move(part.names_).names());
     renumber({part.begin_, part.end_}, [&](NodeId node) { return nodes[node]; });
   }
   parts_.clear();
   ids_ = std::move(own).names();
   if (comm.processes() > 1) {
-    NameList firsts;
-    const std::vector<NodeId> nodes = number_through_owners(comm, ids_, firsts);
+    const std::vector<NodeId> nodes = number_names(comm, ids_);
     renumber(rows(), [&](NodeId node) { return nodes[node]; });
-    ids_ = std::move(firsts).concatenate_on_root(comm);
   }
-  nodes_ = comm.max(ids_.size());
+  nodes_ = comm.sum(ids_.size());
 }
 
 void NodeNumbering::sort_numeric_names(const Communicator& comm, Index declared) {
+  Index numbers = 0;
+  while (numbers < ids_.size() && whole_number(ids_[numbers])) ++numbers;
+  is_numeric_ = comm.sum(numbers) == nodes_;
+  if (!is_numeric_) return;
+  ids_ = ids_.on_root(comm);
   NumericOrder order = numeric_order(ids_);
   if (!order.node_of_row.empty() && declared > nodes_) {
     const Index first = parse_digits(ids_[order.node_of_row.front()]) == 0 ? 0 : 1;
@@ -205,8 +153,6 @@ void NodeNumbering::sort_numeric_names(const Communicator& comm, Index declared)
     }
   }
   comm.broadcast(order.row_of_node);
-  is_numeric_ = !order.row_of_node.empty();
-  if (!is_numeric_) return;
   renumber(rows(), [&](NodeId node) { return order.row_of_node[node]; });
   nodes_ = comm.max(std::ssize(order.node_of_row));
   // Numbers keep their leading zeros, but "7.0e+00" becomes "7".

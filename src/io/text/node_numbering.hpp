@@ -56,7 +56,7 @@ class NodeNumbering {
   std::int32_t row(Index end) const { return memory_.as<std::int32_t>()[end]; }
   Index nodes() const { return nodes_; }
   bool is_numeric() const { return is_numeric_; }
-  /// Of each row, on the root process.
+  /// A block of the rows' ids.
   const NameList& ids() const { return ids_; }
 
  private:

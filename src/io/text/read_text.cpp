@@ -119,7 +119,7 @@ FileTable read_text(const Communicator& comm, const TextSource& source,
                                                : read_delimited(comm, source, format, options);
   if (format == "konect") {
     file.description.insert(0, "KONECT's ");
-    comm.on_root([&] { add_konect_names(source, file); });
+    comm.together([&] { add_konect_names(comm, source, file); });
   }
   review(comm, source.path, file, options);
   return file;

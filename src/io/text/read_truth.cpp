@@ -1,34 +1,47 @@
+#include "io/text/read_truth.hpp"
+
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <unordered_set>
 #include <utility>
 
+#include "comm/blocks.hpp"
 #include "io/text/column_names.hpp"
-#include "io/text/labels.hpp"
-#include "io/text/node_index.hpp"
 #include "io/text/preview.hpp"
+#include "io/text/record_index.hpp"
 #include "io/text/truth_rows.hpp"
+#include "kernels/threads.hpp"
 #include "symnmf/text.hpp"
 
 namespace symnmf::io {
 namespace {
 
 using namespace text;
-using Item = TruthItem;
-using Items = std::vector<Item>;
 
-Items read_single_labels(const Preview& preview, Truth& truth) {
+/// Calls `add(records)` for each record of this process's block, below the `skipped` ones.
+template <class Add>
+void read_items(const Communicator& comm, const TextSource& source, Dialect dialect, Index skipped,
+                Truth& truth, const Add& add) {
+  const ThreadLimit in_order(1);
+  const RecordIndex index(comm, source, dialect);
+  index.read(skipped, Partition::by_shares(index.records() - skipped, comm.processes()), dialect,
+             [&](int, Index begin, Index end, RecordStream& records) {
+               for (Index k = begin; k < end; ++k) {
+                 records.advance();
+                 add(records);
+               }
+             });
+  index.warn_of_encoding(truth.warnings);
+}
+
+void read_single_labels(const Preview& preview, TruthItems& items, Truth& truth) {
   // A lone column may end in a separator; otherwise the label is the whole line.
   const bool has_lone_column = preview.width == 1 && preview.dialect.separator != ' ';
-  RecordStream records(preview.source, {has_lone_column ? preview.dialect.separator : '\n',
-                                        preview.dialect.tagged_width > 0 ? 1U : 0U});
-  Items items;
-  while (records.next()) {
-    items.push_back({records.lines().number(), "", std::string(records.cell(0))});
-  }
-  records.lines().warn_of_encoding(truth.warnings);
-  return items;
+  const Dialect dialect{has_lone_column ? preview.dialect.separator : '\n',
+                        preview.dialect.tagged_width > 0 ? 1U : 0U};
+  read_items(items.comm, preview.source, dialect, 0, truth, [&](RecordStream& records) {
+    items.add(records.lines().number(), "", records.cell(0));
+  });
 }
 
 struct PairColumns {
@@ -89,132 +102,160 @@ PairColumns find_given_column(const Preview& preview, const std::string& name) {
       fmt::format("{} has no column {}; check `truth_column`", preview.path, excerpt(name)));
 }
 
-Items read_pairs(const Preview& preview, const std::optional<PairColumns>& named, Truth& truth) {
+void read_pairs(const Preview& preview, const std::optional<PairColumns>& named, TruthItems& items,
+                Truth& truth) {
   const PairColumns columns = named.value_or(PairColumns{});
-  RecordStream records(preview.source, preview.dialect);
-  records.skip(columns.body);
-  Items items;
-  while (records.next()) {
-    Item item{records.lines().number(), std::string(records.cell(columns.id)),
-              std::string(records.cell(columns.label))};
+  const auto add = [&](RecordStream& records) {
+    std::string label(records.cell(columns.label));
     // Without quotes, a label of several words fills several cells.
     for (std::size_t j = named && preview.width > 2 ? preview.width : 2; j < records.cells().size();
          ++j) {
-      item.label.append(1, preview.dialect.separator).append(records.cell(j));
+      label.append(1, preview.dialect.separator).append(records.cell(j));
     }
-    items.push_back(std::move(item));
-  }
-  records.lines().warn_of_encoding(truth.warnings);
-  return items;
+    items.add(records.lines().number(), records.cell(columns.id), label);
+  };
+  read_items(items.comm, preview.source, preview.dialect, static_cast<Index>(columns.body), truth,
+             add);
 }
 
 /// Ids are distinct, while the first words of labels such as "T cell" repeat.
-bool could_be_ids(const Items& items) {
-  std::unordered_set<std::string_view> ids;
-  for (const Item& item : items) ids.insert(item.id);
-  return 2 * ids.size() > items.size();
+bool could_be_ids(const TruthItems& items) {
+  const Index repeats = NameDirectory(items.comm, items.ids).repeats();
+  return 2 * repeats < items.size();
 }
 
-void collect_classes(const std::string& path, Index n, const Items& items, Truth& truth) {
-  NodeIndex names;
-  truth.classes.assign(n, -1);
-  std::vector<const Item*> strays;
-  for (const Item& item : items) {
-    if (item.row == kNoRow) strays.push_back(&item);
-    if (item.row == kNoRow || item.label.empty() ||
-        is_one_of(item.label, "NA NaN nan N/A n/a #N/A <NA>")) {
-      continue;
-    }
-    const Index label = names.add(plain_spelling(item.label));
-    Index& known = truth.classes[item.row];
-    if (known >= 0 && known != label) {
-      fail_at(
-          path, item.line,
-          "the id " + excerpt(item.id) + " has a second, different label; give each id one class");
-    }
+/// Sends the class of each of the `labelled` items to the process that has its row.
+void deliver_classes(const std::string& path, Index n, const TruthItems& items,
+                     const std::vector<Index>& labelled, const std::vector<std::int32_t>& classes,
+                     Truth& truth) {
+  const Communicator& comm = items.comm;
+  const Partition blocks = Partition::by_shares(n, comm.processes());
+  std::vector<int> owners;
+  std::vector<std::int32_t> rows;
+  for (const Index k : labelled)
+    owners.push_back(blocks.owner(rows.emplace_back(static_cast<std::int32_t>(items.rows[k]))));
+  const Route route(comm, owners);
+  rows = route.send(rows);
+  truth.classes.assign(blocks.count(comm.process()), -1);
+  std::vector<char> differs;
+  for (const Index label : route.send(classes)) {
+    Index& known = truth.classes[rows[differs.size()] - blocks.begin(comm.process())];
+    differs.push_back(known >= 0 && known != label ? 1 : 0);
     known = label;
   }
-  if (names.size() == 0) throw InputError(path + " gives no row a label");
-  for (Index k = 0; k < names.size(); ++k) truth.class_names.emplace_back(names.name(k));
-  if (!strays.empty()) {
-    truth.warnings.push_back(
-        fmt::format("{}: skipped {} that the input doesn't have, such as {} on line {}", path,
-                    counted(std::ssize(strays), "id"), excerpt(strays[0]->id), strays[0]->line));
+  differs = route.reply(differs);
+  if (const auto wrong = std::ranges::find(differs, 1); wrong != differs.end()) {
+    const Index k = labelled[wrong - differs.begin()];
+    fail_at(path, items.lines[k],
+            "the id " + excerpt(items.ids[k]) +
+                " has a second, different label; give each id one class");
   }
-  if (const Index unknown = std::count(truth.classes.begin(), truth.classes.end(), -1);
-      unknown > 0) {
+}
+
+void warn_of_strays(const std::string& path, const TruthItems& items, Truth& truth) {
+  const Index count = items.comm.sum(Index{std::ranges::count(items.rows, kNoRow)});
+  if (count == 0) return;
+  const Index k = std::ranges::find(items.rows, kNoRow) - items.rows.begin();
+  const std::string example = first_text(
+      items.comm,
+      k < items.own() ? fmt::format("{} on line {}", excerpt(items.ids[k]), items.lines[k]) : "");
+  truth.warnings.push_back(fmt::format("{}: skipped {} that the input doesn't have, such as {}",
+                                       path, counted(count, "id"), example));
+}
+
+void collect_classes(const std::string& path, Index n, const TruthItems& items, Truth& truth) {
+  const Communicator& comm = items.comm;
+  NodeIndex met;
+  std::vector<Index> labelled;
+  std::vector<std::int32_t> classes;
+  for (Index k = 0; k < items.own(); ++k) {
+    const std::string_view label = items.labels[k];
+    if (items.rows[k] == kNoRow || label.empty() ||
+        is_one_of(label, "NA NaN nan N/A n/a #N/A <NA>"))
+      continue;
+    labelled.push_back(k);
+    classes.push_back(met.add(plain_spelling(label)));
+  }
+  NameList names = std::move(met).names();
+  const std::vector<std::int32_t> numbers = number_names(comm, names);
+  for (std::int32_t& label : classes) label = numbers[label];
+  deliver_classes(path, n, items, labelled, classes, truth);
+  const Index count = comm.sum(names.size());
+  if (count == 0) throw InputError(path + " gives no row a label");
+  warn_of_strays(path, items, truth);
+  if (const Index unknown = comm.sum(Index{std::ranges::count(truth.classes, -1)}); unknown > 0) {
     truth.warnings.push_back(fmt::format("{} has no label for {}, which the scores leave out", path,
                                          counted(unknown, "row")));
   }
-  warn_of_lookalikes(names.names(), path, truth.warnings);
-  if (names.size() > 3 && 10 * names.size() > 9 * n) {
+  warn_of_lookalikes(comm, names, path, truth.warnings);
+  if (count > 3 && 10 * count > 9 * n) {
     truth.warnings.push_back(fmt::format("{} has {} classes for {}; are these the labels?", path,
-                                         names.size(), counted(n, "row")));
+                                         count, counted(n, "row")));
   }
 }
 
-/// For a file whose only record holds all the labels.
-Items read_row_of_labels(const Record& record) {
-  Items items;
-  for (const std::string& label : record.cells) items.push_back({record.line, "", label});
-  return items;
+/// Returns whether the file has pairs of an id and a label. If so, the items get their rows.
+bool read_as_pairs(const Preview& preview, Index n, const NameList& ids, const std::string& column,
+                   TruthItems& items, Truth& truth) {
+  const std::optional<PairColumns> named =
+      column.empty() ? find_named_columns(preview) : find_given_column(preview, column);
+  read_pairs(preview, named, items, truth);
+  if (items.size() == 0 || (!named && !could_be_ids(items))) return false;
+  if (!named && preview.width > 2 &&
+      (preview.dialect.separator != ' ' || preview.records.back().kind(1) == CellKind::Number)) {
+    fail_at(
+        preview.path, preview.records.back().line,
+        fmt::format("found {} columns; give labels, or id and label pairs, or head two "
+                    "columns with \"id\" and \"label\", or name the labels' with `truth_column`",
+                    preview.width));
+  }
+  assign_by_id(preview.path, n, ids, named && named->has_corner, items, truth);
+  return true;
 }
 
 }  // namespace
 
-Truth match_truth(const std::string& path, Index n, const std::vector<std::string>& ids,
-                  const std::vector<std::string>& their_ids,
-                  const std::vector<std::string>& labels) {
-  Items items;
-  for (std::size_t i = 0; i < labels.size(); ++i)
-    items.push_back({std::ssize(items) + 1, their_ids[i], labels[i]});
+Truth match_truth(const Communicator& comm, const std::string& path, Index n, const NameList& ids,
+                  const NameList& their_ids, const NameList& labels) {
   Truth truth;
-  if (ids.empty() && std::ssize(items) != n) {
-    throw InputError(fmt::format("{} has {}, but the input has {} and no names to match them by",
-                                 path, counted(std::ssize(items), "cell"), counted(n, "row")));
-  }
-  if (ids.empty() || ids == their_ids) {
-    for (Item& item : items) item.row = item.line - 1;
-    truth.description = "labels in the order of the rows";
-  } else {
-    assign_by_id(path, n, ids, false, items, truth);
-  }
-  collect_classes(path, n, items, truth);
+  comm.together([&] {
+    TruthItems items{comm};
+    const Partition blocks = comm.partition_of(labels.size());
+    for (Index k = 0; k < labels.size(); ++k)
+      items.add(blocks.begin(comm.process()) + k + 1, their_ids[k], labels[k]);
+    const bool has_ids = comm.any(ids.size() > 0);
+    if (!has_ids && blocks.rows() != n) {
+      throw InputError(fmt::format("{} has {}, but the input has {} and no names to match them by",
+                                   path, counted(blocks.rows(), "cell"), counted(n, "row")));
+    }
+    if (!has_ids || ids.equals(comm, their_ids)) {
+      std::iota(items.rows.begin(), items.rows.end(), blocks.begin(comm.process()));
+      truth.description = "labels in the order of the rows";
+    } else {
+      assign_by_id(path, n, ids, false, items, truth);
+    }
+    collect_classes(path, n, items, truth);
+  });
   return truth;
 }
 
-Truth read_truth(const TextSource& source, Index n, const std::vector<std::string>& ids,
+Truth read_truth(const Communicator& comm, const TextSource& source, Index n, const NameList& ids,
                  const std::string& column) {
-  const std::string& path = source.path;
-  const Preview preview = preview_file(source, "csv");
-  const bool is_one_row = preview.records.size() == 1 && std::cmp_equal(preview.width, n);
   Truth truth;
-  Items items;
-  if (preview.width > 1 && !is_one_row) {
-    const std::optional<PairColumns> named =
-        column.empty() ? find_named_columns(preview) : find_given_column(preview, column);
-    items = read_pairs(preview, named, truth);
-    if (!named && !could_be_ids(items)) {
-      items.clear();
+  comm.together([&] {
+    const Preview preview = preview_file(source, "csv");
+    const bool is_one_row = preview.records.size() == 1 && std::cmp_equal(preview.width, n);
+    TruthItems items{comm};
+    if (preview.width < 2 || is_one_row || !read_as_pairs(preview, n, ids, column, items, truth)) {
+      items = {comm};
       truth.warnings.clear();
-    } else if (!named && preview.width > 2 &&
-               (preview.dialect.separator != ' ' ||
-                preview.records.back().kind(1) == CellKind::Number)) {
-      fail_at(
-          path, preview.records.back().line,
-          fmt::format("found {} columns; give labels, or id and label pairs, or head two "
-                      "columns with \"id\" and \"label\", or name the labels' with `truth_column`",
-                      preview.width));
-    } else {
-      assign_by_id(path, n, ids, named && named->has_corner, items, truth);
+      if (!is_one_row) read_single_labels(preview, items, truth);
+      for (Index k = 0; k < n && is_one_row && comm.is_root(); ++k)
+        items.add(preview.records[0].line, "", preview.records[0].cell(k));
+      assign_in_order(source.path, n, items, truth);
     }
-  }
-  if (items.empty()) {
-    items =
-        is_one_row ? read_row_of_labels(preview.records[0]) : read_single_labels(preview, truth);
-    assign_in_order(path, n, items, truth);
-  }
-  collect_classes(path, n, items, truth);
+    collect_classes(source.path, n, items, truth);
+  });
   return truth;
 }
 

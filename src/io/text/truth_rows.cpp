@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <unordered_map>
 
+#include "comm/blocks.hpp"
 #include "io/text/column_names.hpp"
 #include "io/text/line_stream.hpp"
 #include "io/text/number.hpp"
@@ -13,133 +13,160 @@
 namespace symnmf::io::text {
 namespace {
 
-using Item = TruthItem;
-using Items = std::vector<Item>;
-
-/// A header or a title is a word that no row has as its label.
-bool starts_with_header(const Items& items, Index n) {
-  const auto is_word = [](const Item& item) { return cell_kind(item.label) == CellKind::Text; };
-  const auto repeats_first = [&](const Item& item) { return item.label == items[0].label; };
-  if (items.size() < 2 || !is_word(items[0])) return false;
-  if (std::any_of(items.begin() + 1, items.end(), repeats_first)) return false;
-  return std::ssize(items) > n || names_classes(items[0].label) ||
-         std::none_of(items.begin() + 1, items.end(), is_word);
+/// Whether `holds(k, place)` for any item from place `from` on, with k its number on its process.
+template <class Holds>
+bool any_item(const TruthItems& items, Index from, const Holds& holds) {
+  const Index first = items.first();
+  Index k = std::max<Index>(from - first, 0);
+  while (k < items.own() && !holds(k, first + k)) ++k;
+  return items.comm.any(k < items.own());
 }
 
-/// Returns how many items name a row.
-Index match_ids(const std::string& path, const std::vector<std::string>& ids, Items& items) {
-  // Repeated ids can be matched only by their order.
-  const auto has_id = [](const std::string& id, const Item& item) { return id == item.id; };
-  if (items.size() >= ids.size() && items.size() <= ids.size() + 1 &&
-      std::equal(ids.rbegin(), ids.rend(), items.rbegin(), has_id)) {
-    for (Index i = 0; i < std::ssize(ids); ++i) items[items.size() - ids.size() + i].row = i;
-    return std::ssize(ids);
-  }
-  constexpr Index kSeveralRows = -2;
-  std::unordered_map<std::string, Index> rows;
-  const auto add = [&](std::string key, Index row) {
-    const auto [at, is_new] = rows.emplace(std::move(key), row);
-    if (!is_new) at->second = kSeveralRows;
-  };
-  for (Index i = 0; i < std::ssize(ids); ++i) add(ids[i], i);
-  for (Index i = 0; i < std::ssize(ids); ++i) rows.emplace(plain_spelling(ids[i]), i);
+/// A header or a title is a word that no row has as its label.
+bool starts_with_header(const TruthItems& items, Index n) {
+  const auto is_word = [&](Index k, Index) { return cell_kind(items.labels[k]) == CellKind::Text; };
+  if (items.size() < 2) return false;
+  const std::string word = items.labels.at(items.comm, 0);
+  if (cell_kind(word) != CellKind::Text ||
+      any_item(items, 1, [&](Index k, Index) { return items.labels[k] == word; }))
+    return false;
+  return items.size() > n || names_classes(word) || !any_item(items, 1, is_word);
+}
 
-  Index matched = 0;
-  for (Item& item : items) {
-    auto found = rows.find(item.id);
-    if (found == rows.end()) found = rows.find(plain_spelling(item.id));
-    // `write_labels` puts an apostrophe before a name that looks like a formula.
-    if (found == rows.end() && item.id.starts_with('\'')) found = rows.find(item.id.substr(1));
-    if (found == rows.end()) continue;
-    if (found->second == kSeveralRows) {
-      fail_at(
-          path, item.line,
-          "several rows have the id " + excerpt(item.id) + "; give one label for each row instead");
+/// Whether the items have the rows' ids in their order, perhaps below a header. Repeated ids can be
+/// matched only so.
+bool match_in_order(Index n, const NameList& ids, TruthItems& items) {
+  const Index header = items.size() - n;
+  if (header != 0 && header != 1) return false;
+  const Partition blocks = shifted(items.comm.partition_of(items.own()), -header);
+  const NameList beside = ids.recut(items.comm, blocks);
+  const Index skipped = items.own() - beside.size();
+  if (any_item(items, header, [&](Index k, Index) { return items.ids[k] != beside[k - skipped]; }))
+    return false;
+  std::iota(items.rows.begin() + skipped, items.rows.end(), blocks.begin(items.comm.process()));
+  return true;
+}
+
+void match_ids(const std::string& path, const NameList& ids, TruthItems& items) {
+  const Communicator& comm = items.comm;
+  NameList respelled;
+  for (Index i = 0; i < ids.size(); ++i) respelled.push_back(plain_spelling(ids[i]));
+  const NameDirectory as_given(comm, ids);
+  const std::optional<NameDirectory> plain =
+      ids.equals(comm, respelled) ? std::nullopt
+                                  : std::optional<NameDirectory>(std::in_place, comm, respelled);
+  const auto look_up = [&](const NameDirectory& directory, std::string (*spell)(std::string_view)) {
+    std::vector<Index> open;
+    NameList wanted;
+    for (Index k = 0; k < items.own(); ++k) {
+      if (items.rows[k] == kNoRow) wanted.push_back(spell(items.ids[open.emplace_back(k)]));
     }
-    item.row = found->second;
-    ++matched;
+    const std::vector<NameDirectory::Entry> found = directory.find(wanted);
+    for (std::size_t k = 0; k < open.size(); ++k) {
+      items.rows[open[k]] = found[k].first;
+      if (!found[k].is_repeated || &directory != &as_given) continue;
+      fail_at(path, items.lines[open[k]],
+              "several rows have the id " + excerpt(items.ids[open[k]]) +
+                  "; give one label for each row instead");
+    }
+  };
+  const auto unchanged = [](std::string_view id) { return std::string(id); };
+  // `write_labels` puts an apostrophe before a name that looks like a formula.
+  const auto unguarded = [](std::string_view id) {
+    return std::string(id.substr(id.starts_with('\'') ? 1 : 0));
+  };
+  for (const auto spell : {+unchanged, &plain_spelling, +unguarded}) {
+    look_up(as_given, spell);
+    if (plain) look_up(*plain, spell);
   }
-  return matched;
 }
 
 /// Takes the ids as row numbers, and returns the number of the first row.
-Index match_row_numbers(const std::string& path, Index n, Items& items) {
-  bool has_zero = false;
-  bool has_n = false;
-  for (Item& item : items) {
-    item.row = parse_digits(plain_spelling(item.id));
-    has_zero |= item.row == 0;
-    has_n |= item.row == n;
+Index match_row_numbers(const std::string& path, Index n, TruthItems& items) {
+  for (Index k = 0; k < items.own(); ++k)
+    items.rows[k] = parse_digits(plain_spelling(items.ids[k]));
+  if (!any_item(items, 0, [&](Index k, Index) { return items.rows[k] != kNoRow; })) {
+    items.fail_at_last(
+        path, "the id ",
+        " is no row number, and the input has no row names; give one label for each row instead");
   }
-  if (std::all_of(items.begin(), items.end(),
-                  [](const Item& item) { return item.row == kNoRow; })) {
-    fail_at(path, items.back().line,
-            "the id " + excerpt(items.back().id) +
-                " is no row number, and the input has no row names; give one label for each row "
-                "instead");
-  }
-  if (has_zero == has_n) {
+  const bool has_zero = items.comm.any(std::ranges::count(items.rows, 0) > 0);
+  if (has_zero == items.comm.any(std::ranges::count(items.rows, n) > 0)) {
     throw InputError(
         fmt::format("{}: the ids are ambiguous as numbers of {}: they have {}{}, so they may count "
                     "from 0 or from 1; list every row once",
                     path, counted(n, "row"), has_zero ? "both 0 and " : "neither 0 nor ", n));
   }
   const Index base = has_zero ? 0 : 1;
-  for (Item& item : items) {
-    item.row = item.row >= base && item.row - base < n ? item.row - base : kNoRow;
-  }
+  for (Index& row : items.rows) row = row >= base && row - base < n ? row - base : kNoRow;
   return base;
 }
 
 /// Whether the last n ids run 0, 1, 2, … or 1, 2, 3, …, with at most a header above them.
-bool numbers_all_rows(Index n, const Items& items) {
-  if (std::ssize(items) != n && (std::ssize(items) != n + 1 || parse_digits(items[0].id) >= 0)) {
-    return false;
-  }
-  Index expected = items[items.size() - n].id == "0" ? 0 : 1;
-  return std::all_of(items.end() - n, items.end(),
-                     [&](const Item& item) { return parse_digits(item.id) == expected++; });
+bool numbers_all_rows(Index n, const TruthItems& items) {
+  const Index header = items.size() - n;
+  if (header != 0 && (header != 1 || parse_digits(items.ids.at(items.comm, 0)) >= 0)) return false;
+  const Index base = items.ids.at(items.comm, header) == "0" ? 0 : 1;
+  return !any_item(items, header, [&](Index k, Index place) {
+    return parse_digits(items.ids[k]) != place - header + base;
+  });
 }
 
 }  // namespace
 
-void assign_in_order(const std::string& path, Index n, Items& items, Truth& truth) {
+void TruthItems::drop_first() {
+  if (first() > 0 || own() == 0) return;
+  ids.pop_front();
+  labels.pop_front();
+  lines.erase(lines.begin());
+  rows.erase(rows.begin());
+}
+
+void TruthItems::fail_at_last(const std::string& path, const std::string& before_id,
+                              const std::string& after_id) const {
+  const std::string id = ids.at(comm, size() - 1);
+  fail_at(path, comm.max(lines.empty() ? 0 : lines.back()), before_id + excerpt(id) + after_id);
+}
+
+void assign_in_order(const std::string& path, Index n, TruthItems& items, Truth& truth) {
   constexpr int kMaxHeaderLines = 5;
   int header_lines = 0;
-  for (; header_lines < kMaxHeaderLines && starts_with_header(items, n); ++header_lines) {
-    items.erase(items.begin());
-  }
-  if (std::ssize(items) != n) {
+  for (; header_lines < kMaxHeaderLines && starts_with_header(items, n); ++header_lines)
+    items.drop_first();
+  if (const Index count = items.size(); count != n) {
     throw InputError(fmt::format(
         "{} has {}, but the matrix has {}; give one label for each row, or id and label pairs{}",
-        path, counted(std::ssize(items), "label"), counted(n, "row"),
-        std::ssize(items) == n + 1 ? " (if the first line is a header, change it to a word)" : ""));
+        path, counted(count, "label"), counted(n, "row"),
+        count == n + 1 ? " (if the first line is a header, change it to a word)" : ""));
   }
-  for (Index i = 0; i < n; ++i) items[i].row = i;
+  std::iota(items.rows.begin(), items.rows.end(), items.first());
   truth.description = std::string("one label for each row, in order") +
                       (header_lines > 0 ? ", below a header" : "");
 }
 
-void assign_by_id(const std::string& path, Index n, const std::vector<std::string>& ids,
-                  bool has_corner, Items& items, Truth& truth) {
-  const Index matched = ids.empty() ? 0 : match_ids(path, ids, items);
+void assign_by_id(const std::string& path, Index n, const NameList& ids, bool has_corner,
+                  TruthItems& items, Truth& truth) {
+  const Communicator& comm = items.comm;
+  const bool has_ids = comm.any(ids.size() > 0);
+  if (has_ids && !match_in_order(n, ids, items)) match_ids(path, ids, items);
+  const Index matched = comm.sum(items.own() - std::ranges::count(items.rows, kNoRow));
   truth.description = "id and label pairs";
-  if (ids.empty() ||
-      ((matched == 0 || (has_corner && matched < n)) && numbers_all_rows(n, items))) {
+  if (!has_ids || ((matched == 0 || (has_corner && matched < n)) && numbers_all_rows(n, items))) {
     const Index base = match_row_numbers(path, n, items);
     truth.description += ", with rows numbered from " + std::to_string(base);
-    if (!ids.empty()) {
+    if (has_ids) {
       truth.warnings.push_back(path +
                                ": its ids are not the input's, so they were taken as row numbers");
     }
   } else if (matched == 0) {
-    fail_at(path, items.back().line,
-            fmt::format("no id in the file names a row: it has {}, and the input has ids like {}; "
-                        "put the id first and the label second",
-                        excerpt(items.back().id), excerpt(ids.front())));
+    items.fail_at_last(path, "no id in the file names a row: it has ",
+                       ", and the input has ids like " + excerpt(ids.at(comm, 0)) +
+                           "; put the id first and the label second");
   }
-  if (items[0].row == kNoRow && cell_kind(items[0].id) != CellKind::Number) {
-    items.erase(items.begin());
+  const bool holds_first = items.first() == 0 && items.own() > 0;
+  if (comm.any(holds_first && items.rows[0] == kNoRow &&
+               cell_kind(items.ids[0]) != CellKind::Number)) {
+    items.drop_first();
     truth.description += ", below a header";
   }
 }

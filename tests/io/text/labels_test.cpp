@@ -1,8 +1,9 @@
 #include <algorithm>
 #include <sstream>
 
-#include "io/text/labels.hpp"
+#include "io/text/read_truth.hpp"
 #include "io/text/text_files.hpp"
+#include "io/text/write_labels.hpp"
 
 namespace symnmf::testing {
 namespace {
@@ -12,7 +13,12 @@ using Classes = std::vector<Index>;
 
 class Labels : public TextFiles {
  protected:
-  io::Truth truth(const std::string& content) { return io::read_truth(write(content), 4, ids); }
+  io::Truth truth_in(const std::string& path) {
+    io::Truth found = io::read_truth(world(), path, 4, NameList(own_block(ids)));
+    found.classes = world().concatenate(found.classes);
+    return found;
+  }
+  io::Truth truth(const std::string& content) { return truth_in(write(content)); }
   /// Each file must put rows 0 and 2 in one class, and rows 1 and 3 in another.
   void expect_alternating(const Names& contents) {
     for (const std::string& content : contents) {
@@ -36,7 +42,6 @@ TEST_F(Labels, OneForEachRow) {
                       "My classes\n\nlabel\n1\n2\n1\n2\n", "cell type\nT cell\nNK\nT cell\nNK\n",
                       "1 0\n0 1\n1 0\n0 1\n"});
   EXPECT_EQ(truth("b\na\nb\nNA\n").classes, (Classes{0, 1, 0, -1}));
-  EXPECT_EQ(truth("b\na\nb\nNA\n").class_names, (Names{"b", "a"}));
   expect_bad_truths({{"1\n2\n1\n", "3 labels, but the matrix has 4 rows"},
                      {"1\n2\n1\n2\n1\n", "5 labels"},
                      {"kind\n1\n2\n1\n", "3 labels"}});
@@ -69,17 +74,21 @@ TEST_F(Labels, PairedWithIds) {
 }
 
 TEST_F(Labels, AreWrittenSafelyAndReadBack) {
-  if (!world().is_root()) return;
   ids = {"=1+1", "a,\"b\"", "-7", "#tag"};
   const std::string path = folder / "labels.csv";
-  io::write_labels(path, ids, Classes{1, 0, 1, -1},
-                   {2, stream_of(std::vector<double>{1, 3, 2, 0, 1, 2, 0, 0})});
+  const Classes labels{1, 0, 1, -1};
+  const std::vector<double> X{1, 3, 2, 0, 1, 2, 0, 0};
+  io::write_labels(world(), path,
+                   {.columns = 2,
+                    .labels = own_block(labels),
+                    .dense = own_block(X, 2),
+                    .ids = NameList(own_block(ids))});
   std::ostringstream written;
   written << std::ifstream(path).rdbuf();
   EXPECT_EQ(written.str(),
             "id,label,membership_0,membership_1\n'=1+1,1,0.25,0.75\n\"a,\"\"b\"\"\",0,1,0\n"
             "-7,1,0.333333333,0.666666667\n\"#tag\",-1,0,0\n");
-  EXPECT_EQ(io::read_truth(path, 4, ids).classes, (Classes{0, 1, 0, 2}));
+  EXPECT_EQ(truth_in(path).classes, (Classes{0, 1, 0, 2}));
 }
 
 TEST(PublicText, RealSetsAndTheirClassesReadAsTheyAre) {
@@ -107,9 +116,10 @@ TEST(PublicText, RealSetsAndTheirClassesReadAsTheyAre) {
         io::read_text(world(), (data_folder() / set.input).string(), options);
     EXPECT_EQ(file.table.rows(), set.n);
     EXPECT_EQ(lines_of(file.warnings), "");
-    if (set.truth.empty() || !world().is_root()) continue;
-    const io::Truth truth = io::read_truth((data_folder() / set.truth).string(), set.n, file.ids);
-    EXPECT_EQ(std::ssize(truth.class_names), set.classes);
+    if (set.truth.empty()) continue;
+    const io::Truth truth =
+        io::read_truth(world(), (data_folder() / set.truth).string(), set.n, file.facts.ids);
+    EXPECT_EQ(world().max(std::ranges::max(truth.classes)) + 1, set.classes);
     EXPECT_EQ(lines_of(truth.warnings), "");
   }
 }

@@ -37,6 +37,14 @@ inline Names from_root(const Names& names) {
   return all;
 }
 
+/// This process's block of a list that all have.
+template <class T>
+std::span<const T> own_block(const std::vector<T>& all, Index width = 1) {
+  const Partition blocks = Partition::by_shares(std::ssize(all) / width, world().processes());
+  return std::span(all).subspan(blocks.begin(world().process()) * width,
+                                blocks.count(world().process()) * width);
+}
+
 inline Reading read_whole(const std::string& path, const ReadOptions& options = {}) {
   const io::FileTable file = io::read_text(world(), path, options);
   const Table& table = file.table;
@@ -50,8 +58,8 @@ inline Reading read_whole(const std::string& path, const ReadOptions& options = 
   for (auto row = values.begin(); row != values.end(); row += table.columns) {
     rows.emplace_back(row, row + table.columns);
   }
-  return {rows, from_root(file.ids), file.is_edge_list, file.description,
-          lines_of(from_root(file.warnings))};
+  return {rows, from_root(file.facts.ids.on_root(world()).strings()), file.is_edge_list,
+          file.description, lines_of(from_root(file.warnings))};
 }
 
 /// Writes small files and reads them back.

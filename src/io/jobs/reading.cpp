@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
 #include "io/file.hpp"
-#include "io/row_order.hpp"
 #include "io/tenx.hpp"
 #include "job/content.hpp"
 #include "matrix/make_matrix.hpp"
@@ -22,9 +21,8 @@ io::FileTable read_matrix_or_samples(const Audience& audience, const std::string
   try {
     io::FileTable file = read();
     if (file.table.rows() == file.table.columns) return file;
-  } catch (const InputError& error) {
-    // The readers name this option where a file looks like samples.
-    if (std::string_view(error.what()).find("`similarity") == std::string_view::npos) throw;
+  } catch (const LooksLikeSamples&) {
+    // It is read again below.
   }
   options.samples = true;
   options.precision = Precision::Double;
@@ -35,23 +33,23 @@ io::FileTable read_matrix_or_samples(const Audience& audience, const std::string
 
 Dataset read_dataset(const Processes& processes, const std::string& path,
                      const ReadOptions& options, const Listener& listener) {
-  processes.require_same(
-      {{"`dataset`", options.dataset}, {"`precision`", name_of(kPrecisions, options.precision)}});
+  processes.require_same({{"`dataset`", options.dataset},
+                          {"`gathers`", options.gathers ? "true" : "false"},
+                          {"`precision`", name_of(kPrecisions, options.precision)}});
   Dataset::Content data{.audience = {processes, listener}};
   io::FileTable file = read_matrix_or_samples(data.audience, path, options);
   io::keep_feature_type(processes.comm(), path, options, file);
   data.audience.note(fmt::format("Read {}: {}", path, file.description));
   data.audience.warn(file.warnings);
-  processes.on_root([&] { data.order = io::read_row_order(path, file); });
-  if (options.keeps_labels)
-    processes.on_root([&] { data.classes = io::read_row_labels(path, file); });
   data.table = std::move(file.table);
   data.first_missing = std::move(file.first_missing);
   data.encoding = options.encoding;
   data.is_edge_list = file.is_edge_list;
   data.is_undirected = file.is_undirected;
   data.description = std::move(file.description);
-  data.ids = std::move(file.ids);
+  data.facts = std::move(file.facts);
+  data.gathers = options.gathers;
+  data.gather_facts();
   if (std::ssize(file.feature_names) == data.table.columns)
     data.feature_names = std::move(file.feature_names);
   return Dataset(std::move(data));
@@ -70,7 +68,7 @@ FileMatrix read_matrix(const Processes& processes, const std::string& path,
   dataset.build(build);
   Dataset::Content& data = dataset.content();
   return {make_matrix(processes.comm(), std::move(data.table), false, options.precision),
-          std::move(data.ids), std::move(warnings)};
+          std::move(data.id_strings), std::move(warnings)};
 }
 
 }  // namespace symnmf

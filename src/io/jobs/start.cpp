@@ -1,10 +1,8 @@
 #include <fmt/core.h>
 
-#include <unordered_map>
-#include <unordered_set>
-
-#include "host/resources.hpp"
+#include "comm/mail.hpp"
 #include "io/read_table.hpp"
+#include "io/text/name_directory.hpp"
 #include "job/content.hpp"
 #include "matrix/nonzeros.hpp"
 #include "matrix/redistribute.hpp"
@@ -40,50 +38,42 @@ void check_sign(const Communicator& comm, const Table& start, const std::string&
   });
 }
 
-/// For each row of the start, the input's row of that name, or −1. Empty if too few names are
+/// For each own row of the start, the input's row of that name, or −1. Nothing if too few names are
 /// shared for the two to be of one graph, or if any stands twice.
-std::vector<Index> rows_by_name(const std::vector<std::string>& names,
-                                const Dataset::Content& input) {
-  if (names.empty()) return {};
-  const std::vector<std::string> ids =
-      input.ids.empty() ? row_numbers(input.table.rows()) : input.ids;
-  std::unordered_map<std::string_view, Index> row_of;
-  for (Index i = 0; i < std::ssize(ids); ++i) row_of.emplace(ids[i], i);
-  if (row_of.size() < ids.size() ||
-      std::unordered_set<std::string_view>(names.begin(), names.end()).size() < names.size())
-    return {};
+std::optional<std::vector<Index>> rows_by_name(const io::FileTable& start,
+                                               const Dataset::Content& input) {
+  using io::text::NameDirectory;
+  const Communicator& comm = input.audience.comm();
+  const NameDirectory ids(comm, input.facts.ids_or_numbers(comm, input.table.partition));
+  if (ids.repeats() + NameDirectory(comm, start.facts.ids).repeats() > 0) return std::nullopt;
   std::vector<Index> rows;
-  rows.reserve(names.size());
-  for (const std::string& name : names) rows.push_back(row_of.contains(name) ? row_of[name] : -1);
-  const auto shared =
-      static_cast<std::size_t>(std::ranges::count_if(rows, [](Index row) { return row >= 0; }));
+  for (const auto& entry : ids.find(start.facts.ids.recut(comm, start.table.partition)))
+    rows.push_back(entry.first);
+  const Index shared = start.table.rows() - comm.sum(Index{std::ranges::count(rows, -1)});
   // Row numbers from 1 would all but match those from 0.
-  const bool is_match =
-      input.ids.empty() ? shared == names.size() : 2 * shared > std::min(names.size(), ids.size());
-  return is_match ? rows : std::vector<Index>();
+  const bool is_match = comm.any(input.facts.ids.size() > 0)
+                            ? 2 * shared > std::min(start.table.rows(), input.table.rows())
+                            : shared == start.table.rows();
+  return is_match ? std::optional(std::move(rows)) : std::nullopt;
 }
 
 /// Moves each row of the start to its place in the input, and notes the input's new rows.
 Table match_rows(const Table& start, const std::vector<Index>& rows, Dataset::Content& input) {
   const Communicator& comm = input.audience.comm();
-  const Index n = input.table.rows();
-  std::vector<bool> is_known(n);
-  for (const Index row : rows) {
-    if (row >= 0) is_known[row] = true;
-  }
-  for (Index i = 0; i < n; ++i) {
-    if (!is_known[i]) input.new_rows.push_back(i);
-  }
+  const Partition blocks = Partition::by_shares(input.table.rows(), comm.processes());
+  Mail<Index> known(comm);
   std::vector<Entry> entries;
   for (Index i = 0; i < local_rows(start); ++i) {
-    const auto row = static_cast<std::int32_t>(rows[start.partition.begin(comm.process()) + i]);
-    if (row < 0) continue;
+    if (rows[i] < 0) continue;
+    known.post(blocks.owner(rows[i]), rows[i]);
     for_each_nonzero(start, i, [&](Index j, double value) {
-      entries.push_back({row, static_cast<std::int32_t>(j), value});
+      entries.push_back({static_cast<std::int32_t>(rows[i]), static_cast<std::int32_t>(j), value});
     });
   }
-  return assemble(comm, Partition::by_shares(n, comm.processes()), start.columns,
-                  std::move(entries));
+  input.is_new.assign(blocks.count(comm.process()), 1);
+  for (const Index row : std::move(known).deliver())
+    input.is_new[row - blocks.begin(comm.process())] = 0;
+  return assemble(comm, blocks, start.columns, std::move(entries));
 }
 
 }  // namespace
@@ -98,26 +88,24 @@ void read_start(Dataset& dataset, const std::string& path, Index rank) {
   refuse_missing(audience.comm(), start.table, start.first_missing, false, false);
   audience.warn(start.warnings);
   const Communicator& comm = audience.comm();
-  std::vector<Index> rows;
-  comm.on_root([&] {
-    if (start.ids != input.ids) rows = rows_by_name(start.ids, input);
-  });
-  comm.broadcast(rows);
-  check_shape(start.table, path, rows.empty() ? input.table.rows() : start.table.rows(),
+  const bool has_ids = comm.any(start.facts.ids.size() > 0);
+  const bool ids_differ = has_ids && !start.facts.ids.equals(comm, input.facts.ids);
+  std::optional<std::vector<Index>> rows;
+  if (ids_differ) comm.together([&] { rows = rows_by_name(start, input); });
+  check_shape(start.table, path, rows ? start.table.rows() : input.table.rows(),
               rank > 0 ? rank : start.table.columns);
   check_sign(comm, start.table, path);
-  if (!rows.empty()) {
-    start.table = match_rows(start.table, rows, input);
-    audience.note(fmt::format(
-        "Matched the rows of {} by name; {} new", path,
-        input.new_rows.size() == 1 ? "1 is" : fmt::format("{} are", input.new_rows.size())));
-  }
-  if (rows.empty() && !start.ids.empty() && !input.ids.empty() && start.ids != input.ids) {
+  if (rows) {
+    comm.together([&] { start.table = match_rows(start.table, *rows, input); });
+    const Index added = comm.sum(Index{std::ranges::count(input.is_new, 1)});
+    audience.note(fmt::format("Matched the rows of {} by name; {} {} new", path, added,
+                              added == 1 ? "is" : "are"));
+  } else if (ids_differ && comm.any(input.facts.ids.size() > 0)) {
     audience.warn(fmt::format(
         "the row names in {} differ from the input's; its rows are taken in the order they stand",
         path));
   }
-  if (start.ids.empty() && !input.order.original_rows.empty()) {
+  if (!has_ids && !input.facts.original_rows.empty()) {
     audience.warn("the input's rows were reordered, and " + path +
                   " has no row names; its rows are taken in the order they stand");
   }

@@ -1,0 +1,103 @@
+#include "io/hdf5/spread_file.hpp"
+
+#include <array>
+
+#include "io/hdf5/string_heap.hpp"
+#include "io/shared_file.hpp"
+
+namespace symnmf::io::hdf5 {
+namespace {
+
+template <class Output>
+Sink writing_from(Output& output, Index offset) {
+  return [&output, offset](std::string_view bytes) mutable {
+    output.write_at(std::exchange(offset, offset + std::ssize(bytes)), bytes);
+  };
+}
+
+}  // namespace
+
+void SpreadFile::add(const std::string& path, Type type, Index own_rows, Index columns,
+                     Source own) {
+  constexpr std::array<Index, 6> kBytesOfType{4, 8, 4, 8, 1, kStringReferenceBytes};
+  const Partition rows = comm_.partition_of(own_rows);
+  arrays_.push_back({path, type, {rows.rows()}});
+  if (columns > 0) arrays_.back().dimensions.push_back(columns);
+  const Index row_bytes = std::max<Index>(columns, 1) * kBytesOfType[static_cast<int>(type)];
+  blocks_.push_back({rows.begin(comm_.process()) * row_bytes, std::move(own)});
+}
+
+void SpreadFile::add(const std::string& path, Type type, Index own_rows, Index columns,
+                     std::string_view own) {
+  add(path, type, own_rows, columns, [own](const Sink& sink) { sink(own); });
+}
+
+void SpreadFile::add(const std::string& path, std::span<const Index> own) {
+  if (comm_.any(!own.empty())) add(path, Type::Int64, std::ssize(own), 0, bytes_of(own));
+}
+
+void SpreadFile::add(const std::string& path, const NameList& own) {
+  if (!comm_.any(own.size() > 0)) return;
+  const std::size_t heap = arrays_.size();
+  add("", Type::Byte, heap_bytes(own), 0, [&own](const Sink& sink) { write_heap(own, sink); });
+  add(path, Type::String, own.size(), 0, [this, &own, heap](const Sink& sink) {
+    write_references(own, offsets_[heap] + blocks_[heap].bytes_before, sink);
+  });
+}
+
+void SpreadFile::add(const std::string& group, const SparseRows& own, Index columns) {
+  const Index count = std::ssize(own.values);
+  attributes_.emplace_back(
+      [group, shape = std::vector{comm_.sum(own.rows()), columns}](auto& plan) {
+        plan.add_attribute(group, "encoding-type", std::string("csr_matrix"));
+        plan.add_attribute(group, "encoding-version", std::string("0.1.0"));
+        plan.add_attribute(group, "shape", shape);
+      });
+  add(group + "/data", Type::Float64, count, 0, bytes_of(own.values));
+  add(group + "/indices", Type::Int32, count, 0, bytes_of(own.indices));
+  const Index before = comm_.partition_of(count).begin(comm_.process());
+  const std::span starts = std::span(own.starts).subspan(comm_.is_root() ? 0 : 1);
+  add(group + "/indptr", Type::Int64, std::ssize(starts), 0, [=](const Sink& sink) {
+    std::vector<Index> moved(starts.begin(), starts.end());
+    for (Index& start : moved) start += before;
+    sink(bytes_of(moved));
+  });
+}
+
+Skeleton SpreadFile::lay_out(const Describe& describe) {
+  Skeleton skeleton;
+  if (comm_.is_root()) {
+    FilePlan plan;
+    describe(plan);
+    for (const Describe& add_attributes : attributes_) add_attributes(plan);
+    skeleton = std::move(plan).finish(arrays_);
+  }
+  comm_.broadcast(offsets_ = skeleton.offsets);
+  return skeleton;
+}
+
+void SpreadFile::write_through_root(const std::string& path, const Describe& describe) {
+  const Skeleton skeleton = lay_out(describe);
+  std::unique_ptr<AtomicFile> output;
+  comm_.on_root([&] {
+    output = std::make_unique<AtomicFile>(path);
+    for (const auto& [offset, bytes] : skeleton.parts()) output->file().write_at(offset, bytes);
+  });
+  for (std::size_t k = 0; k < blocks_.size(); ++k)
+    stream_to_root(comm_, blocks_[k].source,
+                   output ? writing_from(output->file(), offsets_[k]) : Sink());
+  comm_.on_root([&] { output->commit(); });
+}
+
+void SpreadFile::write_together(const std::string& path, const Describe& describe) {
+  const Skeleton skeleton = lay_out(describe);
+  SharedFile output(comm_, path, static_cast<double>(skeleton.size));
+  comm_.agree([&] {
+    for (const auto& [offset, bytes] : skeleton.parts()) output.write_at(offset, bytes);
+    for (std::size_t k = 0; k < blocks_.size(); ++k)
+      blocks_[k].source(writing_from(output, offsets_[k] + blocks_[k].bytes_before));
+  });
+  output.commit();
+}
+
+}  // namespace symnmf::io::hdf5

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "comm/root_stream.hpp"
+#include "io/hdf5/file_plan.hpp"
+#include "matrix/name_list.hpp"
+#include "matrix/table.hpp"
+
+namespace symnmf::io::hdf5 {
+
+/// An HDF5 file with arrays of which each process has a block of rows. What is added must outlive
+/// it. All calls are collective, and belong within `Communicator::together`.
+class SpreadFile {
+ public:
+  explicit SpreadFile(const Communicator& comm) : comm_(comm) {}
+
+  /// `columns` is 0 for a vector.
+  void add(const std::string& path, Type type, Index own_rows, Index columns, Source own);
+  void add(const std::string& path, Type type, Index own_rows, Index columns, std::string_view own);
+  /// These two add nothing for an empty list.
+  void add(const std::string& path, std::span<const Index> own);
+  void add(const std::string& path, const NameList& own);
+  /// A CSR group in AnnData's layout.
+  void add(const std::string& group, const SparseRows& own, Index columns);
+
+  /// Adds what is small, on the root process.
+  using Describe = std::function<void(FilePlan&)>;
+  /// Both are atomic. The first needs no folder that the nodes share, and the second is faster.
+  void write_through_root(const std::string& path, const Describe& describe);
+  void write_together(const std::string& path, const Describe& describe);
+
+ private:
+  struct Block {
+    Index bytes_before = 0;  ///< Of the earlier processes.
+    Source source;
+  };
+  Skeleton lay_out(const Describe& describe);
+
+  const Communicator& comm_;
+  std::vector<Describe> attributes_;
+  std::vector<Reservation> arrays_;
+  std::vector<Block> blocks_;
+  std::vector<Index> offsets_;
+};
+
+}  // namespace symnmf::io::hdf5
