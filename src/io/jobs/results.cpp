@@ -25,11 +25,11 @@ io::ResultRows rows_to_write(const Communicator& comm, const Result& result,
     return rows;
   }
   SparseRows& X = rows.sparse.emplace();
-  const Index nonzeros = rows.size() > 0 ? result.sparse_X.value().nonZeros() : 0;
+  const Index nonzeros = rows.size() > 0 ? result.sparse_X->nonZeros() : 0;
   X.indices.reserve(nonzeros);
   X.values.reserve(nonzeros);
   for (Index i = 0; i < rows.size(); ++i, X.end_row()) {
-    for (SparseRowMatrix::InnerIterator it(result.sparse_X.value(), i); it; ++it)
+    for (SparseRowMatrix::InnerIterator it(*result.sparse_X, i); it; ++it)
       X.append(it.col(), it.value());
   }
   return rows;
