@@ -72,10 +72,10 @@ void write_classes(const std::string& path, const Dataset& dataset) {
   const Communicator& comm = dataset.content().audience.comm();
   const RowFacts& facts = dataset.content().facts;
   const Partition blocks = comm.partition_of(std::ssize(facts.classes));
-  io::write_labels(comm, path,
-                   {.first = blocks.begin(comm.process()),
-                    .labels = facts.classes,
-                    .ids = facts.ids.recut(comm, blocks)});
+  io::write_classes(comm, path,
+                    {.first = blocks.begin(comm.process()),
+                     .labels = facts.classes,
+                     .ids = facts.ids.recut(comm, blocks)});
 }
 
 }  // namespace symnmf

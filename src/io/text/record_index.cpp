@@ -159,15 +159,17 @@ void RecordIndex::read(Index skipped, const Partition& blocks, Dialect dialect,
                        const Visit& visit) const {
   const Index first = blocks.begin(comm_.process());
   const Index own = blocks.count(comm_.process());
-  comm_.together([&] {
-    if (!file_.is_open()) {
-      RecordStream records = deal(skipped, blocks, dialect);
+  std::optional<RecordStream> dealt;
+  if (!file_.is_open()) comm_.together([&] { dealt = deal(skipped, blocks, dialect); });
+  // All then hear of the file's first fault, rather than of their own.
+  comm_.agree([&] {
+    if (dealt) {
       ByteCount count{source_, "Reading", comm_.processes(), end_.bytes};
       if (comm_.is_root()) {
-        records = {{source_.path, count.of(open_bytes(source_))}, dialect};
-        records.skip(skipped);
+        dealt = {{source_.path, count.of(open_bytes(source_))}, dialect};
+        dealt->skip(skipped);
       }
-      return visit(0, first, first + own, records);
+      return visit(0, first, first + own, *dealt);
     }
     const ThreadRuns runs(own, kByteCost * end_.bytes / std::max<Index>(end_.records, 1));
     runs.for_each([&](int run, Index begin, Index end) {

@@ -87,6 +87,13 @@ void write_labels(const Communicator& comm, const std::string& path, const Resul
   });
 }
 
+void write_classes(const Communicator& comm, const std::string& path, const ResultRows& rows) {
+  write_text(comm, path, "id,label\n", [&](const Sink& sink) {
+    for (Index i = 0; i < rows.size(); ++i)
+      sink(fmt::format("{},{}\n", csv_text(id_of(rows, i)), rows.labels[i]));
+  });
+}
+
 void write_levels(const Communicator& comm, const std::string& path, const ResultRows& rows) {
   std::string header = "id";
   for (std::size_t l = 0; l < rows.levels.size(); ++l) header += fmt::format(",level_{}", l);

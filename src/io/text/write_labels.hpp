@@ -15,6 +15,9 @@ namespace symnmf::io {
 void write_labels(const Communicator& comm, const std::string& path, const ResultRows& rows,
                   NoiseLevels noise = {}, Index most = 0);
 
+/// `id,label` for each row.
+void write_classes(const Communicator& comm, const std::string& path, const ResultRows& rows);
+
 /// `id,level_0,level_1,…` for each row.
 void write_levels(const Communicator& comm, const std::string& path, const ResultRows& rows);
 
