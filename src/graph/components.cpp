@@ -2,40 +2,58 @@
 
 #include "graph/forest.hpp"
 #include "graph/pieces.hpp"
-#include "kernels/threads.hpp"
 #include "matrix/ghosts.hpp"
 #include "matrix/nonzeros.hpp"
 
 namespace symnmf {
 namespace {
 
-/// For each slot, the lowest one that this process's rows join it to.
-template <class SlotOf>
-std::vector<NodeId> local_components(const Table& table, Index slots, bool is_symmetric,
-                                     const SlotOf& slot_of) {
-  constexpr Index kJoinCost = 30;
-  Forest forest(slots);
-  const Index own = local_rows(table);
-  const Index entries = table.is_dense() ? own * table.columns : table.sparse().starts.back();
-  in_parallel(own, kJoinCost * (1 + entries / (own + 1)), [&](Index begin, Index end) {
-    for (Index i = begin, trees = slots; i < end && trees > 1; ++i) {
-      std::uint32_t root = forest.root(i);
-      for_each_nonzero(table, i, [&](Index column, double) {
-        const NodeId j = slot_of(static_cast<NodeId>(column));
-        if ((is_symmetric && j >= i && j < own) || forest.parent(j) == root) return;
-        trees -= forest.join(root, j) ? 1 : 0;
-        root = forest.root(j);
-      });
+/// Which own rows of a sparse M lie in the component of its longest row; none if the search takes
+/// many rounds. That is most of a usual graph, and needs only a bit for each node.
+std::vector<bool> flood_from_hub(const Communicator& comm, const Table& table) {
+  constexpr int kMostRounds = 24;
+  const SparseRows& rows = table.sparse();
+  const Index first = table.partition.begin(comm.process());
+  Index longest = 0;
+  for (Index i = 0; i < rows.rows(); ++i)
+    longest = std::max(longest, count_nonzeros(table, i) << 32 | (first + i));
+  std::vector<Index> reached(table.rows() / 64 + 1);
+  const auto reach = [&](Index j) { reached[j >> 6] |= Index{1} << (j & 63); };
+  reach(comm.max(longest) & kMaxDimension);
+  std::vector<bool> is_flooded(rows.rows());
+  for (int round = 0; round < kMostRounds; ++round) {
+    bool has_grown = false;
+    for (Index i = 0, row = first; i < rows.rows(); ++i, ++row) {
+      if ((reached[row >> 6] >> (row & 63) & 1) == 0 || is_flooded[i]) continue;
+      is_flooded[i] = has_grown = true;
+      std::for_each(rows.indices.data() + rows.starts[i], rows.indices.data() + rows.starts[i + 1],
+                    reach);
     }
-  });
+    if (!comm.any(has_grown)) return is_flooded;
+    comm.bitwise_or(reached);
+  }
+  return std::vector<bool>(rows.rows());
+}
+
+/// For each slot, the lowest one that this process's rows join it to, but for the `skipped` rows.
+template <class SlotOf>
+std::vector<NodeId> local_components(const Table& table, Index slots,
+                                     const std::vector<bool>& skipped, const SlotOf& slot_of) {
+  Forest forest(slots);
+  for (Index i = 0, trees = slots; i < local_rows(table) && trees > 1; ++i) {
+    if (skipped[i]) continue;
+    for_each_nonzero(table, i, [&](Index j, double) {
+      trees -= forest.join(i, slot_of(static_cast<NodeId>(j))) ? 1 : 0;
+    });
+  }
   return forest.roots();
 }
 
 /// The first row of each own row's component. The slots after the own rows are all columns.
 std::vector<NodeId> through_columns(const Communicator& comm, const Table& table) {
   const auto own = static_cast<NodeId>(local_rows(table));
-  const std::vector<NodeId> roots =
-      local_components(table, own + table.columns, false, [&](NodeId j) { return own + j; });
+  const std::vector<NodeId> roots = local_components(
+      table, own + table.columns, std::vector<bool>(own), [&](NodeId j) { return own + j; });
   return least_nodes(comm, table.partition, roots, [&](std::vector<NodeId> names) {
     std::vector<double> minus_least(table.columns, -kMaxDimension);
     for (Index j = 0; j < table.columns; ++j) {
@@ -50,20 +68,32 @@ std::vector<NodeId> through_columns(const Communicator& comm, const Table& table
 /// The same for M, where they are the ghosts.
 std::vector<NodeId> through_ghosts(const Communicator& comm, const Table& table) {
   const Partition& rows = table.partition;
-  if (comm.processes() == 1) return local_components(table, rows.rows(), true, std::identity());
-  std::vector<NodeId> all(table.is_dense() ? table.columns : 0);
-  std::iota(all.begin(), all.end(), 0);
-  const GhostNumbers numbers(table.is_dense() ? all : table.sparse().indices,
-                             rows.begin(comm.process()), rows.end(comm.process()), rows.rows());
+  const Index first = rows.begin(comm.process());
+  const Index own = local_rows(table);
+  const std::vector<bool> is_flooded =
+      table.is_dense() ? std::vector<bool>(own) : flood_from_hub(comm, table);
+  std::vector<NodeId> columns(table.is_dense() ? table.columns : 0);
+  std::iota(columns.begin(), columns.end(), 0);
+  for (Index i = 0; i < own && !table.is_dense() && comm.processes() > 1; ++i) {
+    if (is_flooded[i]) continue;
+    for_each_nonzero(table, i, [&](Index j, double) { columns.push_back(static_cast<NodeId>(j)); });
+  }
+  const GhostNumbers numbers(columns, first, first + own, rows.rows());
   const Requests ghosts(comm, rows, numbers.ghosts());
   const std::vector<NodeId> roots =
-      local_components(table, local_rows(table) + ghosts.by_owner().rows(), true,
+      local_components(table, own + ghosts.by_owner().rows(), is_flooded,
                        [&](NodeId j) { return numbers.slot_of(j); });
-  return least_nodes(comm, rows, roots, [&](std::vector<NodeId> names) {
+  std::vector<NodeId> firsts = least_nodes(comm, rows, roots, [&](std::vector<NodeId> names) {
     const std::vector<NodeId> theirs = ghosts.fetch<NodeId>(names);
     names.insert(names.end(), theirs.begin(), theirs.end());
     return names;
   });
+  const Index own_least =
+      std::find(is_flooded.begin(), is_flooded.end(), true) - is_flooded.begin();
+  const Index least = comm.min(own_least < own ? first + own_least : rows.rows());
+  for (Index i = 0; i < own; ++i)
+    firsts[i] = is_flooded[i] ? static_cast<NodeId>(least) : firsts[i];
+  return firsts;
 }
 
 }  // namespace

@@ -2,10 +2,8 @@
 
 #include "generators/generate.hpp"
 #include "graph/components.hpp"
-#include "host/resources.hpp"
 #include "job/content.hpp"
 #include "job/watched_solve.hpp"
-#include "kernels/threads.hpp"
 #include "matrix/redistribute.hpp"
 #include "matrix/statistics.hpp"
 #include "matrix/storage_choice.hpp"
@@ -241,7 +239,6 @@ Statistics Dataset::statistics() const {
 
 Components Dataset::components() const {
   const Content& M = after_build(*content_);
-  const ThreadLimit limit(threads_to_use(M.audience.comm(), build_options().threads));
   return connected_components(M.audience.comm(), M.table, M.is_factored());
 }
 

@@ -5,6 +5,7 @@
 
 #include "kernels/fetch_soon.hpp"
 #include "kernels/row_array.hpp"
+#include "kernels/threads.hpp"
 
 namespace symnmf {
 namespace {
@@ -26,14 +27,22 @@ CompressedRows::CompressedRows(std::vector<Index> starts, Index columns, Precisi
       indices_(4 * (nonzeros() + kLookAhead)),
       values_(RowArray::row_bytes(nonzeros() + kLookAhead, precision)) {}
 
-CompressedRows::CompressedRows(std::vector<Index> starts, std::span<const std::int32_t> indices,
-                               std::span<const double> values, Index columns, Precision precision,
+CompressedRows::CompressedRows(std::vector<Index> starts, std::vector<std::int32_t> indices,
+                               std::vector<double> values, Index columns, Precision precision,
                                double factor)
     : CompressedRows(std::move(starts), columns, precision) {
-  std::copy(indices.begin(), indices.end(), indices_.as<std::int32_t>());
-  with_type(precision, [&]<class T>(T) {
-    std::transform(values.begin(), values.end(), values_.as<T>(),
-                   [&](double value) { return static_cast<T>(factor * value); });
+  constexpr Index kPiece = Index{1} << 20;
+  in_parallel(nonzeros(), 4, [&](Index begin, Index end) {
+    for (Index from = begin, to = 0; from < end; from = to) {
+      to = std::min(from + kPiece, end);
+      std::copy(indices.data() + from, indices.data() + to, indices_.as<std::int32_t>() + from);
+      with_type(precision, [&]<class T>(T) {
+        std::transform(values.data() + from, values.data() + to, values_.as<T>() + from,
+                       [&](double value) { return static_cast<T>(factor * value); });
+      });
+      discard_pages(indices.data() + begin, indices.data() + to);
+      discard_pages(values.data() + begin, values.data() + to);
+    }
   });
 }
 

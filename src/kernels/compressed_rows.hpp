@@ -16,9 +16,9 @@ class CompressedRows {
   static constexpr Index kLookAhead = 32;
 
   CompressedRows() = default;
-  /// Holds `values` times `factor`.
-  CompressedRows(std::vector<Index> starts, std::span<const std::int32_t> indices,
-                 std::span<const double> values, Index columns, Precision precision, double factor);
+  /// Holds `values` times `factor`. The lists are freed while they are copied.
+  CompressedRows(std::vector<Index> starts, std::vector<std::int32_t> indices,
+                 std::vector<double> values, Index columns, Precision precision, double factor);
 
   Index rows() const { return std::ssize(starts_) - 1; }
   Index columns() const { return columns_; }

@@ -175,14 +175,17 @@ class SparseBlock final : public RowBlock {
 
 /// M is symmetric, so a row is a ghost of each process in whose columns it has a nonzero.
 Index count_sent_rows(const GhostPart& part, const Partition& partition) {
+  std::vector<Index> offsets{0};
+  for (int p = 0; p < partition.processes(); ++p)
+    offsets.push_back(std::ranges::lower_bound(part.ghosts, partition.end(p)) -
+                      part.ghosts.begin());
+  const Partition by_owner(offsets);
   Index sent = 0;
   for (Index i = 0; i < part.rows.rows(); ++i) {
-    Index end_of_owner = 0;
+    int last_owner = -1;
     for (Index e = part.rows.starts[i]; e < part.rows.starts[i + 1]; ++e) {
-      const Index column = part.ghosts[part.rows.indices[e]];
-      if (column < end_of_owner) continue;
-      end_of_owner = partition.end(partition.owner(column));
-      ++sent;
+      const int owner = by_owner.owner(part.rows.indices[e]);
+      sent += std::exchange(last_owner, owner) != owner ? 1 : 0;
     }
   }
   return sent;
@@ -190,8 +193,8 @@ Index count_sent_rows(const GhostPart& part, const Partition& partition) {
 
 SparseParts cut_into_parts(SparseRows rows, const MatrixFacts& facts, Index first_row) {
   const auto compress = [&](SparseRows source, Index columns) {
-    return CompressedRows(std::move(source.starts), source.indices, source.values, columns,
-                          facts.precision, 1 / facts.scale);
+    return CompressedRows(std::move(source.starts), std::move(source.indices),
+                          std::move(source.values), columns, facts.precision, 1 / facts.scale);
   };
   const Index own_rows = rows.rows();
   GhostPart outside;
