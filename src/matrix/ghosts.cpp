@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "kernels/fetch_soon.hpp"
+
 namespace symnmf {
 
 GhostNumbers::GhostNumbers(std::span<const std::int32_t> columns, Index first_row, Index end_row,
@@ -24,8 +26,8 @@ GhostPart split_off_ghosts(SparseRows& rows, Index first_row, Index n) {
       std::ranges::count_if(rows.indices, [&](std::int32_t j) { return !numbers.is_own(j); });
   GhostPart part{numbers.ghosts(), {}};
   part.rows.starts.reserve(rows.starts.size());
-  part.rows.indices.reserve(nonzeros);
-  part.rows.values.reserve(nonzeros);
+  reserve_on_huge_pages(part.rows.indices, nonzeros);
+  reserve_on_huge_pages(part.rows.values, nonzeros);
   Index kept = 0;
   for (Index i = 0, e = 0; i < rows.rows(); ++i) {
     for (; e < rows.starts[i + 1]; ++e) {

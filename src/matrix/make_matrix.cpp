@@ -4,8 +4,10 @@
 
 #include <array>
 #include <cmath>
+#include <numeric>
 
 #include "host/resources.hpp"
+#include "kernels/threads.hpp"
 #include "matrix/blocks.hpp"
 #include "matrix/filling.hpp"
 #include "matrix/gram.hpp"
@@ -80,18 +82,31 @@ void check_range(double magnitude, Index nonzeros) {
 
 MatrixFacts survey(const Communicator& comm, const Table& table, bool factored) {
   MatrixFacts facts;
-  long double squares = 0;
+  const Index own = local_rows(table);
+  std::vector<double> row_squares(own);
+  facts.diagonal.resize(own);
+  const ThreadRuns runs(own, row_cost(table));
+  std::vector<RowSums> of_runs(runs.size());
+  runs.for_each([&](int run, Index begin, Index end) {
+    RowSums all;
+    for (Index i = begin; i < end; ++i) {
+      const RowSums row = sum_row(table, i);
+      row_squares[i] = row.squares;
+      // The largest entry of AAᵀ is on its diagonal.
+      all.highest = std::max(all.highest, factored ? row.squares : row.highest);
+      all.lowest = std::min(all.lowest, factored ? 0 : row.lowest);
+      all.nonzeros += row.nonzeros;
+      facts.diagonal[i] =
+          factored ? row.squares : entry(table, i, table.partition.begin(comm.process()) + i);
+    }
+    of_runs[run] = all;
+  });
+  const long double squares = std::accumulate(row_squares.begin(), row_squares.end(), 0.0L);
   std::array<double, 2> extremes{};  // The largest entry, and the largest magnitude.
-  for (Index i = 0; i < table.partition.count(comm.process()); ++i) {
-    const RowSums row = sum_row(table, i);
-    // The largest entry of AAᵀ is on its diagonal.
-    const double highest = factored ? row.squares : row.highest;
-    extremes = {std::max(extremes[0], highest),
-                std::max({extremes[1], highest, factored ? 0 : -row.lowest})};
-    squares += row.squares;
-    facts.nonzeros += row.nonzeros;
-    facts.diagonal.push_back(factored ? row.squares
-                                      : entry(table, i, table.partition.begin(comm.process()) + i));
+  for (const RowSums& run : of_runs) {
+    extremes = {std::max(extremes[0], run.highest),
+                std::max({extremes[1], run.highest, -run.lowest})};
+    facts.nonzeros += run.nonzeros;
   }
   comm.max(extremes);
   facts.nonzeros = comm.sum(facts.nonzeros);

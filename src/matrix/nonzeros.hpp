@@ -53,6 +53,12 @@ inline Index local_rows(const Table& table) {
   return std::visit([](const auto& rows) { return rows.rows(); }, table.local);
 }
 
+/// Of a pass over a row, in the units of `ThreadRuns`.
+inline Index row_cost(const Table& table) {
+  return 4 * (table.is_dense() ? table.columns
+                               : 1 + table.sparse().starts.back() / (1 + local_rows(table)));
+}
+
 /// The number of nonzeros in local row i.
 inline Index count_nonzeros(const Table& table, Index i) {
   if (!table.is_dense()) return table.sparse().starts[i + 1] - table.sparse().starts[i];

@@ -28,15 +28,17 @@ class alignas(128) PairMerger {
  public:
   explicit PairMerger(const Symmetrizing& how) : how_(how) {}
 
-  double merge(Index i, Index j, double value, double mirrored) {
+  [[gnu::always_inline]] double merge(Index i, Index j, double value, double mirrored) {
     const double difference = std::abs(value - mirrored);
-    pairs_ += difference > 0 && i < j ? 1 : 0;
-    if (difference >= worst_.largest_difference && i < j) {
+    pairs_ += Index{difference > 0} & Index{i < j};
+    if ((difference > worst_.largest_difference ||
+         (difference == worst_.largest_difference && i <= worst_.row)) &&
+        i < j) {
       const Asymmetry pair{difference, i, j, value, mirrored};
       if (is_worse(pair, worst_)) worst_ = pair;
     }
     if (how_.rule == Symmetrize::Triangle) return (i > j) == how_.keeps_lower ? value : mirrored;
-    if (how_.absent == Absent::SameAsMirror && (value == 0 || mirrored == 0))
+    if (how_.absent == Absent::SameAsMirror && ((value == 0) | (mirrored == 0)))
       return value + mirrored;
     if (std::isnan(difference)) return std::isnan(value) ? mirrored : value;
     if (how_.rule == Symmetrize::Mean) return value / 2 + mirrored / 2;
@@ -169,22 +171,33 @@ bool is_symmetric(const SparseRows& M) {
   return true;
 }
 
+double kept_if(bool is_kept, double value) {
+  return std::bit_cast<double>(std::bit_cast<Index>(value) & -Index{is_kept});
+}
+
 void symmetrize_sparse(const Communicator& comm, Table& table, PairMerger& merger) {
   if (comm.processes() == 1 && is_symmetric(table.sparse())) return;
   SparseRows& A = table.sparse();
   const Index first = table.partition.begin(comm.process());
   std::vector<PairMerger> mergers(thread_limit(), merger);
   const auto merge_row = [&](int run, Index i, std::span<Entry> mirrors, SparseRows& merged) {
-    auto mirror = mirrors.begin();
-    for (Index e = A.starts[i]; e < A.starts[i + 1] || mirror != mirrors.end();) {
-      const Index in_row = e < A.starts[i + 1] ? A.indices[e] : kMaxDimension;
-      const Index in_column = mirror != mirrors.end() ? mirror->column : kMaxDimension;
-      const Index j = std::min(in_row, in_column);
-      const double value = in_row == j ? A.values[e++] : 0;
-      const double mirrored = in_column == j ? (mirror++)->value : 0;
+    const auto append = [&](Index j, double value, double mirrored) {
       merged.append(j,
                     value == mirrored ? value : mergers[run].merge(first + i, j, value, mirrored));
+    };
+    Index e = A.starts[i];
+    auto mirror = mirrors.begin();
+    // Which list comes next is unpredictable, so nothing branches on it.
+    while (e < A.starts[i + 1] && mirror != mirrors.end()) {
+      const bool is_in_row = A.indices[e] <= mirror->column;
+      const bool is_in_column = mirror->column <= A.indices[e];
+      append(std::min(A.indices[e], mirror->column), kept_if(is_in_row, A.values[e]),
+             kept_if(is_in_column, mirror->value));
+      e += Index{is_in_row};
+      mirror += Index{is_in_column};
     }
+    for (; e < A.starts[i + 1]; ++e) append(A.indices[e], A.values[e], 0);
+    for (; mirror != mirrors.end(); ++mirror) append(mirror->column, 0, mirror->value);
     merged.end_row();
   };
   table = mirror_images(comm, table, table.partition)

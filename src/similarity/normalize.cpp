@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "graph/requests.hpp"
+#include "kernels/threads.hpp"
 #include "matrix/ghosts.hpp"
 #include "matrix/nonzeros.hpp"
 
@@ -93,10 +94,14 @@ std::vector<double> column_sums(const Communicator& comm, const Table& A) {
 }
 
 double largest_magnitude(const Communicator& comm, const Table& table) {
-  double largest = 0;
-  for (Index i = 0; i < local_rows(table); ++i)
-    largest = std::max(largest, largest_in_row(table, i));
-  return comm.max(largest);
+  const ThreadRuns runs(local_rows(table), row_cost(table));
+  std::vector<double> of_runs(runs.size() + 1);
+  runs.for_each([&](int run, Index begin, Index end) {
+    double largest = 0;
+    for (Index i = begin; i < end; ++i) largest = std::max(largest, largest_in_row(table, i));
+    of_runs[run] = largest;
+  });
+  return comm.max(std::ranges::max(of_runs));
 }
 
 int bring_into_range(const Communicator& comm, Table& A) {

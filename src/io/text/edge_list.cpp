@@ -61,8 +61,21 @@ class OwnEdges {
             const ReadOptions& options) {
     NodeNumbering::Part& sources = sides.front().start_part(run, (begin - first_) * stride());
     NodeNumbering::Part& targets = sides.back().start_part(run, (begin - first_) * stride());
+    const bool may_be_pairs = layout_.source == 0 && layout_.target == 1 &&
+                              !layout_.has_attributes &&
+                              layout_.outline.width() == (layout_.weight ? 3 : 2);
+    RecordStream::NumberPair pair{};
     for (Index k = begin - first_; k < end - first_; ++k) {
       records.advance();
+      if (may_be_pairs && !sources.has_names() && !targets.has_names() &&
+          records.is_number_pair(pair) && pair.third.empty() != has_weights_) {
+        sources.add_number(pair.numbers[0]);
+        targets.add_number(pair.numbers[1]);
+        if (has_weights_)
+          weights_.as<double>()[k] =
+              as_listed(values.read(pair.third, records.lines(), 2), options);
+        continue;
+      }
       if (!layout_.has_attributes) records.require_width(layout_.outline.width());
       sources.add(read_node(records, layout_.outline, layout_.source));
       targets.add(read_node(records, layout_.outline, layout_.target));
@@ -96,9 +109,15 @@ class OwnEdges {
     const auto offset = static_cast<NodeId>(first_target());
     const auto list = [&](Index begin, Index end, std::vector<Entry>& batch) {
       batch.resize(end - begin);
-      for (Index k = begin; k < end; ++k) {
+      const Index step = stride();
+      const NodeId* sources = sides.front().rows_of_ends() + begin * step;
+      const NodeId* targets = sides.back().rows_of_ends() + (begin + 1) * step - 1;
+      for (Index k = 0; k < end - begin; ++k)
+        batch[k] = {sources[k * step], offset + targets[k * step], 1};
+      for (Index k = begin; k < end && has_weights_; ++k)
+        batch[k - begin].value = weights_.as<double>()[k];
+      for (Index k = begin; k < end && (layout_.is_undirected || layout_.kind); ++k) {
         Entry& edge = batch[k - begin];
-        edge = {source(k), offset + target(k), has_weights_ ? weights_.as<double>()[k] : 1};
         if (layout_.is_undirected && edge.row > edge.column) std::swap(edge.row, edge.column);
         if (layout_.kind == EdgeKind::Events) edge.value = event_value(first_ + k, edge.value);
       }
@@ -111,8 +130,8 @@ class OwnEdges {
 
  private:
   Index stride() const { return layout_.is_bipartite ? 1 : 2; }
-  NodeId source(Index k) const { return sides.front().row(k * stride()); }
-  NodeId target(Index k) const { return sides.back().row((k + 1) * stride() - 1); }
+  NodeId source(Index k) const { return sides.front().rows_of_ends()[k * stride()]; }
+  NodeId target(Index k) const { return sides.back().rows_of_ends()[(k + 1) * stride() - 1]; }
   Index first_target() const { return layout_.is_bipartite ? sides.front().nodes() : 0; }
 
   double read_weight(RecordStream& records, ValueReader& values) {

@@ -72,7 +72,7 @@ bool LineStream::refill() {
   // Reads grow with a long line, so that it is searched only a few times.
   const std::size_t usual = number_ < kFirstLines ? kFirstReadBytes : kReadBytes;
   const std::size_t wanted = std::max(usual, std::min(end_, kMaxLineBytes - end_));
-  buffer_.resize(std::max(buffer_.size(), end_ + wanted));
+  buffer_.resize(std::max(buffer_.size(), end_ + wanted + kPadding));
   const std::span<char> room(buffer_.data() + end_, wanted);
   const std::size_t count = read_(room);
   if (count > 0) {
@@ -83,6 +83,7 @@ bool LineStream::refill() {
     return false;
   }
   is_ascii_ = is_ascii_without_nul({buffer_.data(), end_});
+  is_plain_ = is_ascii_ && std::memchr(buffer_.data(), '"', end_) == nullptr;
   return true;
 }
 

@@ -37,6 +37,11 @@ class LineStream {
     return true;
   }
 
+  /// Whether the last line is sure to be ASCII without quotes. `kPadding` bytes can then be read
+  /// past its end, of which the first is a newline.
+  bool is_plain() const { return is_plain_; }
+  static constexpr std::size_t kPadding = 8;
+
   const std::string& path() const { return path_; }
   /// Of the last line, counted from 1.
   Index number() const { return number_; }
@@ -67,6 +72,7 @@ class LineStream {
   std::size_t end_ = 0;
   Index number_;
   bool is_ascii_ = true;  ///< Of the whole buffer, which then has no NUL either.
+  bool is_plain_ = true;
   bool after_return_ = false;
   std::string decoded_;
   Index first_guessed_line_ = 0;

@@ -22,8 +22,13 @@ class NodeNumbering {
       const Index value = has_names_ ? -1 : parse_digits(id);
       if (value < 0 || value >= kMaxDimension || (id[0] == '0' && id.size() > 1))
         return add_name(id);
-      largest_ = std::max(largest_, value);
-      *end_++ = static_cast<std::int32_t>(value);
+      add_number(static_cast<std::int32_t>(value));
+    }
+    bool has_names() const { return has_names_; }
+    /// Unless it has names.
+    void add_number(std::int32_t value) {
+      largest_ = std::max<Index>(largest_, value);
+      *end_++ = value;
     }
 
    private:
@@ -53,7 +58,7 @@ class NodeNumbering {
   void finish(const Communicator& comm, Index declared);
 
   /// After `finish`.
-  std::int32_t row(Index end) const { return memory_.as<std::int32_t>()[end]; }
+  const std::int32_t* rows_of_ends() const { return memory_.as<std::int32_t>(); }
   Index nodes() const { return nodes_; }
   bool is_numeric() const { return is_numeric_; }
   /// A block of the rows' ids.

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 
 #include "io/text/number.hpp"
 #include "symnmf/text.hpp"
@@ -33,6 +34,26 @@ inline std::string_view take_plain(std::string_view& rest, char separator) {
   const std::string_view text = rest.substr(0, is_one_character ? 1 : rest.find(separator));
   rest.remove_prefix(text.size());
   return trim(text);
+}
+
+/// Takes up to nine digits, eight of them at once, since their count would defeat the prediction of
+/// a loop.
+inline bool take_number(const char*& at, std::int32_t& number) {
+  static_assert(std::endian::native == std::endian::little);
+  constexpr std::uint64_t kEachByte = 0x0101010101010101;
+  std::uint64_t word = 0;
+  std::memcpy(&word, at, sizeof word);
+  word ^= '0' * kEachByte;
+  const int digits =
+      std::countr_zero(((word + (0x80 - 10) * kEachByte) | word) & 0x80 * kEachByte) / 8;
+  if (digits == 0 || (at[0] == '0' && digits > 1)) return false;
+  word <<= 64 - 8 * digits;
+  word = (word * 10 + (word >> 8)) & 0x00FF00FF00FF00FF;
+  word = (word * 100 + (word >> 16)) & 0x0000FFFF0000FFFF;
+  number = static_cast<std::int32_t>(word * 10000 + (word >> 32));
+  at += digits;
+  if (is_digit(*at)) number = 10 * number + (*at++ - '0');
+  return true;
 }
 
 }  // namespace
@@ -96,12 +117,20 @@ LineKind line_kind(std::string_view line) {
                                                                : LineKind::Tagged;
 }
 
-bool RecordStream::next() {
-  while (lines_.next(text_)) {
-    is_split_ = false;
-    if (is_record()) return true;
-  }
-  return false;
+bool RecordStream::is_number_pair(NumberPair& pair) const {
+  if (!lines_.is_plain() || is_split_) return false;
+  const auto separates = [&](char c) {
+    return dialect_.separator == ' ' ? c == ' ' || c == '\t' : c == dialect_.separator;
+  };
+  const char* at = text_.data();
+  const char* end = at + text_.size();
+  if (!take_number(at, pair.numbers[0]) || at == end || !separates(*at++) ||
+      !take_number(at, pair.numbers[1]))
+    return false;
+  if (at != end && !separates(*at++)) return false;
+  pair.third = {at, end};
+  return std::ranges::none_of(pair.third,
+                              [&](char c) { return separates(c) || is_blank(c) || c == '#'; });
 }
 
 void RecordStream::skip(std::size_t count) {

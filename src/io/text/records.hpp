@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -54,7 +55,13 @@ class RecordStream {
   RecordStream(const TextSource& source, Dialect dialect) : lines_(source), dialect_(dialect) {}
 
   /// Moves to the next record. Returns false at the end of the file.
-  bool next();
+  bool next() {
+    while (lines_.next(text_)) {
+      is_split_ = false;
+      if (starts_plainly() || is_record()) return true;
+    }
+    return false;
+  }
   /// Moves to a record that has been counted.
   void advance() {
     if (!next()) fail("the file changed while it was read");
@@ -69,12 +76,23 @@ class RecordStream {
   /// The text of a cell, or nothing if the record is too short.
   std::string_view cell(std::size_t column);
 
+  /// A shortcut for the usual record of a large file: two whole numbers below 10⁹ in their plain
+  /// spelling, and perhaps a third cell, each after a single separator.
+  struct NumberPair {
+    std::array<std::int32_t, 2> numbers;
+    std::string_view third;
+  };
+  bool is_number_pair(NumberPair& pair) const;
+
   const LineStream& lines() const { return lines_; }
   [[noreturn]] void fail(const std::string& problem) const { lines_.fail(problem); }
   /// Fails if the record has more than `width` cells, or fewer where that would shift them.
   void require_width(std::size_t width);
 
  private:
+  bool starts_plainly() const {
+    return lines_.is_plain() && !dialect_.is_bare && *text_.data() >= '0' && *text_.data() <= '9';
+  }
   bool is_record();
   void complete_quotes();
 
