@@ -23,6 +23,11 @@ bool is_worse(const Asymmetry& a, const Asymmetry& b) {
          std::tie(a.largest_difference, b.row, b.column);
 }
 
+/// With no branch on which it is.
+bool has_zero(double a, double b) {
+  return std::min(std::bit_cast<std::uint64_t>(a) << 1, std::bit_cast<std::uint64_t>(b) << 1) == 0;
+}
+
 /// Merges unequal pairs, and remembers the worst.
 class alignas(128) PairMerger {
  public:
@@ -38,8 +43,7 @@ class alignas(128) PairMerger {
       if (is_worse(pair, worst_)) worst_ = pair;
     }
     if (how_.rule == Symmetrize::Triangle) return (i > j) == how_.keeps_lower ? value : mirrored;
-    if (how_.absent == Absent::SameAsMirror && ((value == 0) | (mirrored == 0)))
-      return value + mirrored;
+    if (how_.absent == Absent::SameAsMirror && has_zero(value, mirrored)) return value + mirrored;
     if (std::isnan(difference)) return std::isnan(value) ? mirrored : value;
     if (how_.rule == Symmetrize::Mean) return value / 2 + mirrored / 2;
     return how_.prefers_smaller ? std::min(value, mirrored) : std::max(value, mirrored);

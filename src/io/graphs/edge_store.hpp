@@ -7,19 +7,17 @@
 
 namespace symnmf::io::graphs {
 
-/// The edges of a file that every process goes through, and of which each keeps its share.
+/// The edges of a file that can't be cut. The root process parses them, and deals them out.
 class EdgeStore {
  public:
   EdgeStore(const Communicator& comm, const std::string& path, const ReadOptions& options)
       : comm_(comm), path_(path), options_(options) {}
 
-  /// Calls `advance`, which adds a few edges, until it returns false. It checks now and then that
-  /// they will fit. Collective.
+  /// On the root, calls `advance`, which adds a few edges, until it returns false. It checks now
+  /// and then that they will fit. Collective.
   void read_all(const std::function<bool()>& advance);
 
   Index listed() const { return listed_; }
-  /// Whether this process keeps the next edge, and so needs its weight.
-  bool keeps_next() const { return keeps_next_; }
   void add(std::int32_t source, std::int32_t target, double weight);
   /// From now on, whether the file says that its edges have no direction.
   void set_undirected(bool is_undirected) { is_undirected_ = is_undirected; }
@@ -31,11 +29,11 @@ class EdgeStore {
   const Communicator& comm_;
   const std::string& path_;
   const ReadOptions& options_;
+  std::vector<Entry> batch_;
   std::vector<Entry> entries_;
   Index listed_ = 0;
   bool is_undirected_ = false;
   bool has_directed_ = false;
-  bool keeps_next_ = comm_.is_root();
 };
 
 }  // namespace symnmf::io::graphs

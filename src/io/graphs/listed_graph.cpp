@@ -45,7 +45,7 @@ std::int32_t ListedGraph::numbered(std::string_view number) const {
 }
 
 void ListedGraph::set_label(std::int32_t node, std::string_view label) {
-  if (comm_.is_root() && !label.empty()) labels_.emplace_back(node, label);
+  if (!label.empty()) labels_.emplace_back(node, label);
 }
 
 void ListedGraph::add_edge(std::int32_t source, std::int32_t target, std::string_view weight,
@@ -53,8 +53,7 @@ void ListedGraph::add_edge(std::int32_t source, std::int32_t target, std::string
   double value = 1;
   weight = without_numpy_type(weight);
   is_weighted_ |= !weight.empty();
-  if (!weight.empty() && edges.keeps_next() &&
-      !(parse_number(weight, '.', value) && std::isfinite(value))) {
+  if (!weight.empty() && !(parse_number(weight, '.', value) && std::isfinite(value))) {
     const std::string problem = "an edge's weight: " + text::value_problem(weight);
     if (!text::is_missing_value(weight)) throw InputError(problem);
     if (first_missing_.message.empty())
@@ -134,8 +133,7 @@ std::vector<std::string> ListedGraph::names() {
   return names;
 }
 
-FileTable ListedGraph::finish(const std::string& format) {
-  constexpr double kNameBytes = 100;
+void ListedGraph::require_complete() {
   if (count() == 0) throw InputError(path_ + " has no nodes");
   is_declared_.resize(ids_.size());
   if (const auto stray = std::find(is_declared_.begin(), is_declared_.end(), false);
@@ -146,8 +144,14 @@ FileTable ListedGraph::finish(const std::string& format) {
   if (!is_weighted_ && options_.columns.size() == 3)
     throw InputError(
         fmt::format("{}: no edge has {}; check `columns`", path_, excerpt(weight_name_)));
-  require_memory(comm_, comm_.is_root() ? kNameBytes * static_cast<double>(count()) : 0,
-                 fmt::format("the {} of {}", counted(count(), "node"), path_),
+}
+
+FileTable ListedGraph::finish(const std::string& format) {
+  constexpr double kNameBytes = 100;
+  comm_.on_root([&] { require_complete(); });
+  const Index n = comm_.max(count());
+  require_memory(comm_, kNameBytes * static_cast<double>(count()),
+                 fmt::format("the {} of {}", counted(n, "node"), path_),
                  "Check its count of nodes.");
   FileTable file;
   comm_.on_root([&] { file.facts.ids = NameList(names()); });
@@ -163,7 +167,8 @@ FileTable ListedGraph::finish(const std::string& format) {
       fmt::format("{} {} graph, {} among {}{}", is_weighted_ ? "weighted" : "unweighted", format,
                   counted(edges.listed(), "edge"), counted(count(), "node"),
                   weight_name_.empty() ? "" : ", with the values of " + excerpt(weight_name_));
-  edges.finish(count(), is_weighted_, file);
+  comm_.broadcast(file.description);
+  edges.finish(n, comm_.any(is_weighted_), file);
   return file;
 }
 

@@ -12,7 +12,7 @@ struct Attribute {
 };
 
 /// What a graph file lists. Its nodes are either numbered from 1 or declared by their ids. The
-/// functions for parsers throw InputErrors that name no line.
+/// functions for parsers run on the root process, and throw InputErrors that name no line.
 class ListedGraph {
  public:
   /// Without a `weight_name`, the options or else the attributes' names decide.
@@ -55,6 +55,7 @@ class ListedGraph {
  private:
   std::string_view weight_among(std::span<const Attribute> attributes);
   std::vector<std::string> names();
+  void require_complete();
 
   const Communicator& comm_;
   const std::string& path_;
@@ -62,7 +63,7 @@ class ListedGraph {
   Index numbered_ = 0;
   text::NodeIndex ids_;
   std::vector<bool> is_declared_;
-  std::vector<std::pair<std::int32_t, std::string>> labels_;  ///< On the root process.
+  std::vector<std::pair<std::int32_t, std::string>> labels_;
   bool is_weighted_ = false;
   std::string weight_name_;
   bool is_name_fixed_;

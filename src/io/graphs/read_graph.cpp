@@ -75,9 +75,9 @@ FileTable read_graph(const Communicator& comm, const text::TextSource& source,
   for (std::string weight_name;;) {
     ListedGraph graph(comm, source.path, options, weight_name);
     Parser parser;
-    comm.agree([&] { parser = kind.open(source, graph); });
+    comm.on_root([&] { parser = kind.open(source, graph); });
     graph.edges.read_all(parser);
-    if (!graph.has_missed_weights()) return graph.finish(kind.title);
+    if (!comm.any(graph.has_missed_weights())) return graph.finish(kind.title);
     weight_name = graph.weight_name();
   }
 }

@@ -12,6 +12,7 @@
 #include "kernels/fetch_soon.hpp"
 #include "kernels/threads.hpp"
 #include "matrix/redistribute.hpp"
+#include "matrix/symmetrize.hpp"
 #include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
@@ -154,32 +155,81 @@ double read_value(const LineStream& lines, std::string_view text, Index row, Ind
   return NAN;
 }
 
-/// An array is listed by columns, so every process passes over all of it for its own rows.
-Table read_array(const Communicator& comm, LineStream& lines, const Header& header,
+/// The lines of values of a file.
+class Body {
+ public:
+  Body(const Communicator& comm, const TextSource& source, Index header_lines, const Header& header)
+      : source_(source), header_(header), index_(comm, source, kBare) {
+    comm.agree([&] {
+      for (RecordStream top(source, kBare); top.lines().number() < header_lines; ++skipped_)
+        top.advance();
+    });
+  }
+
+  /// With one too many if there is one, which is read for its line.
+  Index size() const { return std::min(index_.records() - skipped_, header_.entries + 1); }
+
+  /// Each thread calls `reader_from(k)` for its first entry, and that with each of its records.
+  template <class ReaderFrom>
+  FirstMissing read(const Partition& parts, const ReaderFrom& reader_from) const {
+    std::vector<FirstMissing> missing(thread_limit());
+    index_.read(skipped_, parts, kBare,
+                [&](int run, Index begin, Index end, RecordStream& records) {
+                  auto read_next = reader_from(begin);
+                  for (Index k = begin; k < end; ++k) {
+                    records.advance();
+                    if (k == header_.entries) records.fail(too_long(header_));
+                    read_next(records, missing[run]);
+                  }
+                });
+    if (size() < header_.entries) fail_at(source_.path, index_.lines(), cut_short(header_, size()));
+    std::erase_if(missing, [](const FirstMissing& first) { return first.message.empty(); });
+    return missing.empty() ? FirstMissing() : missing[0];
+  }
+
+ private:
+  static constexpr Dialect kBare{.is_bare = true};
+
+  const TextSource& source_;
+  const Header& header_;
+  RecordIndex index_;
+  Index skipped_ = 0;
+};
+
+/// An array is listed by columns, so each process reads a block of those. They are the rows of the
+/// transpose, or of a symmetric matrix from its diagonal on.
+Table read_array(const Communicator& comm, const Body& body, const Header& header,
                  const ReadOptions& options, FirstMissing& missing) {
-  const auto partition = Partition::by_shares(header.rows, comm.processes(), options.shares);
-  Table table = allocate_dense(comm, partition, header.columns, options.precision);
-  const Index begin = partition.begin(comm.process());
-  const Index end = partition.end(comm.process());
-  DenseRows& block = table.dense();
-  comm.agree([&] {
-    std::string_view line;
-    for (Index k = 0, i = 0, j = 0; k < header.entries; ++k) {
-      if (!next_content(lines, line)) lines.fail(cut_short(header, k));
-      const bool owns_row = i >= begin && i < end;
-      const bool owns_mirror = header.is_symmetric && j >= begin && j < end;
-      if (owns_row || owns_mirror) {
-        const double value = read_value(lines, line, i, j, options.precision, missing);
-        if (owns_row) block.set(i - begin, j, value);
-        if (owns_mirror) block.set(j - begin, i, value);
-      }
-      if (++i < header.rows) continue;
+  const auto entries_before = [&](Index j) {
+    return j * header.rows - (header.is_symmetric ? j * (j - 1) / 2 : 0);
+  };
+  const auto rows = Partition::by_shares(header.rows, comm.processes(), options.shares);
+  const auto columns = Partition::by_shares(header.columns, comm.processes(), options.shares);
+  std::vector<Index> parts;
+  for (int p = 0; p < comm.processes(); ++p)
+    parts.push_back(std::min(entries_before(columns.begin(p)), body.size()));
+  parts.push_back(body.size());
+  const bool is_in_place = comm.processes() == 1 && !header.is_symmetric;
+  Table table = is_in_place ? allocate_dense(comm, rows, header.columns, options.precision)
+                            : allocate_dense(comm, columns, header.rows, options.precision);
+  const Index first = columns.begin(comm.process());
+  missing = body.read(Partition(parts), [&](Index k) {
+    Index j = first;
+    while (j + 1 < header.columns && entries_before(j + 1) <= k) ++j;
+    Index i = header.rows - (entries_before(j + 1) - k);
+    return [&, i, j](const RecordStream& records, FirstMissing& own) mutable {
+      const double value =
+          read_value(records.lines(), records.text(), i, j, options.precision, own);
+      is_in_place ? table.dense().set(i, j, value) : table.dense().set(j - first, i, value);
+      if (++i < header.rows) return;
       ++j;
       i = header.is_symmetric ? j : 0;
-    }
-    if (next_content(lines, line)) lines.fail(too_long(header));
+    };
   });
-  return table;
+  if (header.is_symmetric)
+    symmetrize(comm, table, {.rule = Symmetrize::Triangle, .keeps_lower = false});
+  if (header.is_symmetric || is_in_place) return table;
+  return transpose(comm, table, rows);
 }
 
 std::int32_t read_index(const LineStream& lines, std::string_view word, Index size,
@@ -233,48 +283,32 @@ void add_mirror_images(std::vector<Entry>& entries) {
   }
 }
 
-Table read_coordinates(const Communicator& comm, const TextSource& source, Index header_lines,
+Table read_coordinates(const Communicator& comm, const std::string& path, const Body& body,
                        const Header& header, const ReadOptions& options, FirstMissing& missing) {
-  constexpr Dialect kBare{.is_bare = true};
-  const RecordIndex index(comm, source, kBare);
-  Index skipped = 0;
-  comm.agree([&] {
-    for (RecordStream top(source, kBare); top.lines().number() < header_lines; ++skipped)
-      top.advance();
-  });
-  // One entry too many is read for its line.
-  const Index listed = std::min(index.records() - skipped, header.entries + 1);
   const int me = comm.process();
   const auto partition = Partition::by_shares(header.rows, comm.processes(), options.shares);
-  const auto parts = Partition::by_shares(listed, comm.processes(), options.shares);
+  const auto parts = Partition::by_shares(body.size(), comm.processes(), options.shares);
   const Index capacity = parts.count(me) * (header.is_symmetric ? 2 : 1);
   // Assembly holds an entry twice, and two offsets for a row.
-  require_memory(
-      comm, 2.0 * capacity * sizeof(Entry) + 2.0 * partition.count(me) * sizeof(Index),
-      fmt::format("the {} rows and {} entries of {}", header.rows, header.entries, source.path),
-      "Check the file's size line, or run on more nodes.");
+  require_memory(comm, 2.0 * capacity * sizeof(Entry) + 2.0 * partition.count(me) * sizeof(Index),
+                 fmt::format("the {} rows and {} entries of {}", header.rows, header.entries, path),
+                 "Check the file's size line, or run on more nodes.");
 
   std::vector<Entry> entries;
   comm.agree([&] {
     reserve_on_huge_pages(entries, capacity);
     entries.resize(parts.count(me));
   });
-  std::vector<FirstMissing> of_threads(thread_limit());
-  index.read(skipped, parts, kBare, [&](int run, Index begin, Index end, RecordStream& records) {
-    for (Index k = begin; k < end; ++k) {
-      records.advance();
-      if (k == header.entries) records.fail(too_long(header));
-      Entry& entry = entries[k - parts.begin(me)];
-      entry = read_entry(records.lines(), records.text(), header, of_threads[run]);
-      entry.value = as_listed(entry.value, options);
-    }
+  missing = body.read(parts, [&](Index k) {
+    return [&, entry = entries.data() + (k - parts.begin(me))](const RecordStream& records,
+                                                               FirstMissing& own) mutable {
+      *entry = read_entry(records.lines(), records.text(), header, own);
+      entry->value = as_listed(entry->value, options);
+      ++entry;
+    };
   });
-  if (listed < header.entries) fail_at(source.path, index.lines(), cut_short(header, listed));
-  for (const FirstMissing& first : of_threads) {
-    if (missing.message.empty()) missing = first;
-  }
   if (header.is_symmetric) {
-    refuse_mirrored_pairs(comm, source.path, partition, entries);
+    refuse_mirrored_pairs(comm, path, partition, entries);
     add_mirror_images(entries);
   }
   return assemble(comm, partition, header.columns, std::move(entries));
@@ -289,16 +323,18 @@ bool has_matrix_market_banner(const TextSource& source) {
 
 FileTable read_matrix_market(const Communicator& comm, const TextSource& source,
                              const ReadOptions& options) {
-  std::unique_ptr<LineStream> lines;
   Header header;
+  Index header_lines = 0;
   comm.agree([&] {
-    lines = std::make_unique<LineStream>(source);
-    header = read_header(*lines);
+    LineStream lines(source);
+    header = read_header(lines);
+    header_lines = lines.number();
   });
+  const Body body(comm, source, header_lines, header);
   FileTable file;
-  file.table = header.is_array ? read_array(comm, *lines, header, options, file.first_missing)
-                               : read_coordinates(comm, source, lines->number(), header, options,
-                                                  file.first_missing);
+  file.table = header.is_array
+                   ? read_array(comm, body, header, options, file.first_missing)
+                   : read_coordinates(comm, source.path, body, header, options, file.first_missing);
   file.description = std::string("Matrix Market, ") + (header.is_array ? "array" : "coordinate") +
                      (header.is_pattern ? " pattern" : "") +
                      (header.is_symmetric ? ", symmetric" : ", general");

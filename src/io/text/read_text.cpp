@@ -112,7 +112,8 @@ FileTable read_delimited(const Communicator& comm, const TextSource& source,
 FileTable read_text(const Communicator& comm, const TextSource& source,
                     const ReadOptions& options) {
   std::string format;
-  comm.agree([&] { format = find_format(source, options); });
+  comm.on_root([&] { format = find_format(source, options); });
+  comm.broadcast(format);
   if (format == "mtx") refuse_edge_options(source.path, options);
   FileTable file = format == "mtx"             ? read_matrix_market(comm, source, options)
                    : graphs::is_format(format) ? graphs::read_graph(comm, source, format, options)
