@@ -17,7 +17,20 @@ ClusterVolumes::ClusterVolumes(const Graph& graph, std::vector<NodeId>& labels, 
   for (Index i = 0; i < graph.own_nodes(); ++i) {
     if (labels[i] >= 0) add(labels[i], graph.totals()[i].volume);
   }
-  update();
+  if (!is_shared_) return;
+  copies_.reserve(comm_.sum(size()) / comm_.processes() * 9 / 8);
+  // At first a process may meet several times as many clusters as it has nodes.
+  constexpr Index kManyClusters = Index{1} << 18;
+  const int parts = comm_.max(size()) > kManyClusters ? 8 : 1;
+  changed_ = {};
+  for (int part = 0; part < parts; ++part) {
+    Mail<Report> mail(comm_);
+    for (NodeId local = 0; local < size(); ++local) {
+      if ((ids_[local] & (parts - 1)) == part) report(local, local, mail);
+    }
+    exchange(std::move(mail));
+  }
+  reported_ = static_cast<NodeId>(size());
 }
 
 NodeId ClusterVolumes::meet(NodeId id) {
@@ -31,26 +44,15 @@ NodeId ClusterVolumes::meet(NodeId id) {
   return entry->second;
 }
 
-std::vector<ClusterVolumes::Report> ClusterVolumes::send_reports(Partition& senders) {
-  // In ascending order, the owner goes through its arrays once.
-  const std::vector<NodeId> changed = IdSet(std::exchange(changed_, {}), size()).members();
-  Mail<Report> mail(comm_);
-  const auto report = [&](NodeId local, NodeId copy) {
-    const int owner = owners_.owner(ids_[local]);
-    mail.post(owner, {static_cast<NodeId>(ids_[local] - owners_.begin(owner)), copy,
-                      std::exchange(changes_[local], 0)});
-  };
-  for (const NodeId local : changed) {
-    if (local < reported_) report(local, -1);
-  }
-  for (; reported_ < size(); ++reported_) report(reported_, reported_);
-  return std::move(mail).deliver(&senders);
+void ClusterVolumes::report(NodeId local, NodeId copy, Mail<Report>& mail) {
+  const int owner = owners_.owner(ids_[local]);
+  mail.post(owner, {static_cast<NodeId>(ids_[local] - owners_.begin(owner)), copy,
+                    std::exchange(changes_[local], 0)});
 }
 
-std::vector<NodeId> ClusterVolumes::take_reports() {
+std::vector<NodeId> ClusterVolumes::take_reports(Mail<Report> mail) {
   Partition senders;
-  const std::vector<Report> reports = send_reports(senders);
-  if (copies_.empty()) reserve_on_huge_pages(copies_, std::ssize(reports));
+  const std::vector<Report> reports = std::move(mail).deliver(&senders);
   std::vector<NodeId> named(reports.size());
   for (int p = 0; p < comm_.processes(); ++p) {
     for (Index k = senders.begin(p); k < senders.end(p); ++k) {
@@ -66,12 +68,22 @@ std::vector<NodeId> ClusterVolumes::take_reports() {
 
 void ClusterVolumes::update() {
   if (!is_shared_) return;
+  Mail<Report> mail(comm_);
+  // In ascending order, the owner goes through its arrays once.
+  for (const NodeId local : IdSet(std::exchange(changed_, {}), size()).members()) {
+    if (local < reported_) report(local, -1, mail);
+  }
+  for (; reported_ < size(); ++reported_) report(reported_, reported_, mail);
+  exchange(std::move(mail));
+}
+
+void ClusterVolumes::exchange(Mail<Report> reports) {
   struct Reply {
     Index local;
     Weight volume;
   };
   Mail<Reply> mail(comm_);
-  for (const NodeId c : take_reports()) {
+  for (const NodeId c : take_reports(std::move(reports))) {
     for (NodeId k = owned_[c].last_copy; k >= 0; k = copies_[k].previous)
       mail.post(copies_[k].process, {copies_[k].local, owned_[c].volume});
   }

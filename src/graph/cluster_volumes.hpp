@@ -44,9 +44,11 @@ class ClusterVolumes {
     NodeId previous;  ///< Of the same cluster, or −1.
   };
 
-  std::vector<Report> send_reports(Partition& senders);
+  void report(NodeId local, NodeId copy, Mail<Report>& mail);
+  /// Delivers the reports, and takes the volumes of the clusters that they name.
+  void exchange(Mail<Report> reports);
   /// Returns the owned clusters that were named, ascending.
-  std::vector<NodeId> take_reports();
+  std::vector<NodeId> take_reports(Mail<Report> mail);
 
   const Communicator& comm_;
   bool is_shared_;
