@@ -35,7 +35,8 @@ struct ReadOptions {
   bool for_clustering = false;
   int threads = 0;  ///< As in `BuildOptions`.
   /// Whether process 0 gets the ids, the classes and the degrees of all rows, for the getters of
-  /// `Dataset`. A job needs none of them in one place.
+  /// `Dataset`. If not, `ids` gives none, and the others a block on each process. A job and its
+  /// files need none of them in one place.
   bool gathers = true;
 };
 

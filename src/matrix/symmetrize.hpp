@@ -30,8 +30,7 @@ struct Symmetrizing {
 };
 
 /// Makes a square table exactly symmetric; a dense one in place. A missing entry takes the value of
-/// its mirror image. Collective, with the same answer
-/// on every process.
+/// its mirror image. Collective, with the same answer on every process.
 Asymmetry symmetrize(const Communicator& comm, Table& table, const Symmetrizing& how);
 
 }  // namespace symnmf

@@ -62,6 +62,27 @@ def test_names(symnmf, name, first):
     assert ids[0] == first and (name != "escape.xlsx" or "c_x0041_" in ids)
 
 
+def test_many_names_reach_every_output_from_any_number_of_processes(symnmf):
+    names = [f"{'é' * (i % 7)}n{i}" for i in range(9000)]
+    edges = [(i, (i + step) % 900 + i // 900 * 900) for step in (0, 1, 30, 211) for i in range(9000)]
+    Path("g.edges").write_text("".join(f"{names[i]} {names[j]}\n" for i, j in edges))
+    Path("truth.txt").write_text("".join(f"{names[i]} {i // 900}\n" for i in range(9000)[::-1]))
+    outputs = "-o r.h5 --labels-out l.csv --levels-out v.csv --communities-out c.txt --sparse-x"
+    texts = set()
+    for processes in 1, 2, 3:
+        command = f"cluster g.edges -r 10 --truth truth.txt {outputs}"
+        assert symnmf.json(command, processes=processes)["ari"] == 1
+        texts.add((Path("v.csv").read_text(), Path("c.txt").read_text()))
+        assert [line.split(",")[0] for line in Path("l.csv").read_text().splitlines()[1:]] == names
+        with h5py.File("r.h5", "r+") as file:
+            file["ids"][4000] = "a longer name"  # HDF5 itself must accept the heap.
+            file["notes"] = ["some", "more"]
+        with h5py.File("r.h5") as file:
+            assert list(file["ids"].asstr()[...]) == [*names[:4000], "a longer name", *names[4001:]]
+            assert file["X/indptr"][-1] == len(file["X/data"])
+    assert len(texts) == 1
+
+
 def test_warnings(symnmf):
     assert "several relations" in symnmf("info", CASES / "relations.net").err
     assert "left out" in symnmf("info", CASES / "date31.xlsx", "--similarity gram").err

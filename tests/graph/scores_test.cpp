@@ -1,6 +1,9 @@
 #include <gtest/gtest.h>
 
+#include <random>
+
 #include "graph/components.hpp"
+#include "graph/scores.hpp"
 #include "support/distribute.hpp"
 #include "symnmf/labels.hpp"
 
@@ -80,6 +83,53 @@ TEST(Components, AreCountedAcrossProcesses) {
       EXPECT_EQ(std::tuple(found.count, found.isolated, found.largest), std::tuple(5, 3, 5));
     }
   }
+}
+
+TEST(Components, NameEachRowsFirstRowAndSizeInBlobsAndLongPaths) {
+  constexpr Index kRows = 400;
+  std::mt19937 random(5);
+  for (const bool is_path : {false, true}) {
+    // Nodes are dealt to groups, and each joins the latest of its group, or any earlier one.
+    std::vector<Index> order(kRows), group_of(kRows);
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::shuffle(order, random);
+    std::vector<std::vector<Index>> groups(30);
+    RowMatrix incidence = RowMatrix::Zero(kRows, kRows);
+    for (const Index node : order) {
+      auto& group =
+          groups[group_of[node] = random() % 4 > 0 ? 0 : static_cast<Index>(random() % 30)];
+      if (!group.empty())
+        incidence(is_path ? group.back() : group[random() % group.size()], node) = 1;
+      incidence(node, node) = 1;
+      group.push_back(node);
+    }
+    for (const bool factored : {false, true}) {
+      const Table table = distribute(
+          factored ? incidence : RowMatrix(incidence * incidence.transpose()), Storage::Sparse);
+      std::vector<Component> own;
+      EXPECT_EQ(connected_components(world(), table, factored, &own).largest, groups[0].size());
+      const std::vector<Component> all = world().concatenate(own);
+      ASSERT_EQ(all.size(), kRows);
+      for (Index i = 0; i < kRows; ++i) {
+        EXPECT_EQ(all[i].first_row, std::ranges::min(groups[group_of[i]]));
+        EXPECT_EQ(all[i].size, groups[group_of[i]].size());
+      }
+    }
+  }
+}
+
+TEST(Scores, OfSpreadRowsAreThoseOfAll) {
+  std::mt19937 random(world().process());
+  Labels labels(world().process() == 1 ? 0 : 500), classes;
+  for (Index& label : labels) {
+    label = static_cast<Index>(random() % 9) - 1;
+    classes.push_back(random() % 3 > 0 ? label / 2 : static_cast<Index>(random() % 6) - 1);
+  }
+  const Scores spread = score(world(), labels, classes);
+  const Scores whole = score(world().concatenate(labels), world().concatenate(classes));
+  EXPECT_EQ(std::tie(spread.accuracy, spread.nmi, spread.ari, spread.scored_rows),
+            std::tie(whole.accuracy, whole.nmi, whole.ari, whole.scored_rows));
+  EXPECT_GT(spread.ari, 0.1);
 }
 
 }  // namespace

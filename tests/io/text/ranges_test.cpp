@@ -8,6 +8,7 @@
 
 #include "io/text/text_files.hpp"
 #include "kernels/threads.hpp"
+#include "symnmf/files.hpp"
 
 namespace symnmf::testing {
 namespace {
@@ -99,6 +100,73 @@ TEST_F(Ranges, NumbersAscendWhetherCloseOrFarApart) {
       listing.add(source, std::string(listing.ids[random() % 50]), 2, "\n");
     }
     listing.expect_in(read(listing.text));
+  }
+}
+
+TEST_F(Ranges, PlainPairsOfEveryLengthReadAsPaddedOnesDo) {
+  const Names ids{"0",        "7",         "10",         "999",         "1234567", "12345678",
+                  "99999999", "123456789", "2147483646", "12345678901", "007"};
+  for (const char* line :
+       {"{} {}\n", "{}\t{}\r\n", "{},{}\n", "{} {} 0.25\n", "{};{};1e-3\n", "{} {} # note\n"}) {
+    for (std::size_t used = 4; used <= ids.size(); ++used) {
+      std::string plain, padded;
+      for (int k = 0; k < 50; ++k) {
+        const std::string source = ids[random() % used], target = ids[random() % used];
+        plain += fmt::format(fmt::runtime(line), source, target);
+        padded += ' ' + fmt::format(fmt::runtime(line), source, target);
+      }
+      const Reading fast = read(plain), slow = read(padded);
+      EXPECT_EQ(fast.ids, slow.ids) << plain;
+      EXPECT_EQ(fast.rows, slow.rows) << plain;
+    }
+  }
+}
+
+TEST_F(Ranges, ArraysKeepTheirPlaces) {
+  options.samples = true;
+  for (const bool is_symmetric : {false, true}) {
+    Rows rows(301, std::vector<double>(is_symmetric ? 301 : 170));
+    std::string text = fmt::format("%%MatrixMarket matrix array real {}\n301 {}\n",
+                                   is_symmetric ? "symmetric" : "general", rows[0].size());
+    for (std::size_t j = 0; j < rows[0].size(); ++j) {
+      for (std::size_t i = is_symmetric ? j : 0; i < rows.size(); ++i) {
+        rows[i][j] = static_cast<double>(random() % 50) / 4 - 3;
+        if (is_symmetric) rows[j][i] = rows[i][j];
+        text += fmt::format("{}\n{}", rows[i][j], i % 97 == 0 ? "% note\n" : "");
+      }
+    }
+    in_both_forms(text, [&](const auto& path) { EXPECT_EQ(read_whole(path, options).rows, rows); });
+    EXPECT_THAT(refusal_at(write(text + "1\n")), HasSubstr("more entries"));
+    EXPECT_THAT(refusal_at(write(text.substr(0, text.find('\n', 9000)))), HasSubstr("cut short"));
+  }
+}
+
+TEST_F(Ranges, GraphFormatsAreDealtOutInSeveralBatches) {
+  std::string text = "*Vertices 40\n*Arcs\n";
+  Rows rows(40, std::vector<double>(40));
+  for (int k = 0; k < 300'000; ++k) {
+    const std::size_t i = random() % 40, j = random() % 40;
+    rows[i][j] += 2;
+    text += fmt::format("{} {} 2\n", i + 1, j + 1);
+  }
+  EXPECT_EQ(read(text).rows, rows);
+}
+
+TEST_F(Ranges, TheGettersGiveAllRowsUnlessTheyAreLeftSpread) {
+  const Processes processes(MPI_COMM_WORLD);
+  for (const bool gathers : {true, false}) {
+    options.gathers = gathers;
+    Dataset data = read_dataset(processes, write("a b\nb c\nc d\nd e\ne f\nf a\n"), options);
+    read_classes(data, write("f x\ne x\nd x\nc y\nb y\na y\n"));
+    BuildOptions build;
+    build.normalize = Normalize::Ncut;
+    data.build(build);
+    EXPECT_EQ(data.ids(),
+              gathers && world().is_root() ? Names({"a", "b", "c", "d", "e", "f"}) : Names());
+    EXPECT_EQ(world().concatenate(data.classes()), (std::vector<Index>{1, 1, 1, 0, 0, 0}));
+    const Index most = gathers ? 6 : 6 / world().processes();
+    EXPECT_EQ(world().max(std::ssize(data.classes())), most);
+    EXPECT_EQ(world().max(std::ssize(data.scales().degrees)), most);
   }
 }
 
