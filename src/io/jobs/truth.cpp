@@ -98,41 +98,52 @@ bool is_utf8(const std::string& path) {
   return lines.first_guessed_line() == 0;
 }
 
-io::Truth classes_in(const std::string& path, const std::string& column, io::Family family,
-                     const Dataset::Content& input) {
+io::Truth classes_in_anndata(const std::string& path, const std::string& column,
+                             const Dataset::Content& input) {
   const Communicator& comm = input.audience.comm();
-  const Index n = input.table.rows();
-  if (family == io::Family::Hdf5) {
-    io::anndata::CellColumn obs;
-    if (comm.is_root()) {
-      obs = io::naming_file(
-          path, [&] { return io::anndata::read_obs(io::hdf5::Node::open_file(path), column); });
-    }
-    io::Truth truth = io::match_truth(comm, path, n, original_ids(input), NameList(obs.cells),
-                                      NameList(obs.values));
-    truth.description.insert(0, "the column " + excerpt(obs.name) + " of obs, ");
-    return truth;
+  io::anndata::CellColumn obs;
+  if (comm.is_root()) {
+    obs = io::naming_file(
+        path, [&] { return io::anndata::read_obs(io::hdf5::Node::open_file(path), column); });
   }
-  // A file that isn't in UTF-8 is most likely in the input's code page.
-  const io::text::TextSource source =
-      family == io::Family::Spreadsheet
-          ? io::naming_file(path, [&] { return io::open_sheet(path, ""); })
-          : io::text::TextSource(
-                path, comm.any(comm.is_root() && !input.encoding.empty() && !is_utf8(path))
-                          ? input.encoding
-                          : "");
-  return io::read_truth(comm, source, n, original_ids(input), column);
+  io::Truth truth = io::match_truth(comm, path, input.table.rows(), original_ids(input),
+                                    NameList(obs.cells), NameList(obs.values));
+  truth.description.insert(0, "the column " + excerpt(obs.name) + " of obs, ");
+  return truth;
+}
+
+io::Truth classes_in_text(const std::string& path, const std::string& column, bool is_workbook,
+                          const Dataset::Content& input) {
+  const auto read_on = [&](const Communicator& readers, const NameList& ids) {
+    // A file that isn't in UTF-8 is most likely in the input's code page.
+    const bool has_code_page =
+        readers.any(readers.is_root() && !is_workbook && !input.encoding.empty() && !is_utf8(path));
+    const io::text::TextSource source =
+        is_workbook ? io::naming_file(path, [&] { return io::open_sheet(path, ""); })
+                    : io::text::TextSource(path, has_code_page ? input.encoding : "");
+    return io::read_truth(readers, source, input.table.rows(), ids, column);
+  };
+  const Communicator& comm = input.audience.comm();
+  if (!comm.any(!exists(path))) return read_on(comm, original_ids(input));
+  // It may lie on a disk of the first node.
+  const NameList ids = original_ids(input).on_root(comm);
+  return comm.is_root() ? read_on(Communicator(), ids) : io::Truth();
 }
 
 std::vector<Index> classes_of_rows(const std::string& path, const std::string& column,
                                    const Dataset::Content& input) {
   const Audience& audience = input.audience;
   io::refresh_lookup(path);
-  const io::Family family = io::family_of_file(path, "");
+  io::Family family = audience.comm().is_root() ? io::family_of_file(path, "") : io::Family::Text;
+  audience.comm().broadcast(std::span(&family, 1));
+  const bool is_hdf5 = family == io::Family::Hdf5;
   const auto is_anndata = [&] { return io::anndata::is_anndata(io::hdf5::Node::open_file(path)); };
-  if (family == io::Family::Hdf5 && !io::naming_file(path, is_anndata))
+  if (audience.comm().any(is_hdf5 && audience.comm().is_root() &&
+                          !io::naming_file(path, is_anndata)))
     return stored_labels(path, input);
-  io::Truth truth = classes_in(path, column, family, input);
+  io::Truth truth = is_hdf5
+                        ? classes_in_anndata(path, column, input)
+                        : classes_in_text(path, column, family == io::Family::Spreadsheet, input);
   audience.note(
       fmt::format("Read {}: {}{}", path, truth.description,
                   input.facts.original_rows.empty() ? "" : ", for the rows before reordering"));

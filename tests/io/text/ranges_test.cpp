@@ -170,6 +170,14 @@ TEST_F(Ranges, TheGettersGiveAllRowsUnlessTheyAreLeftSpread) {
   }
 }
 
+TEST_F(Ranges, ClassesNeedBeSeenOnlyByTheRoot) {
+  options.gathers = false;
+  Dataset data = read_dataset(Processes(MPI_COMM_WORLD), write("a b\nb c\nc d\nd a\n"), options);
+  const std::string path = write("d x\nc x\nb y\na y\n");
+  read_classes(data, world().is_root() ? path : path + ".elsewhere");
+  EXPECT_EQ(world().concatenate(data.classes()), (std::vector<Index>{1, 1, 0, 0}));
+}
+
 TEST_F(Ranges, TablesKeepTheirRowsAndNames) {
   options.samples = true;
   std::string text = "name;x;y\r\n";
