@@ -102,7 +102,7 @@ struct Preparation {
 };
 
 /// What relating a new sample to the old ones needs. Each has a value for every row, on process 0,
-/// or is empty if it played no part.
+/// or is empty if it played no part. But see `ReadOptions::gathers`.
 struct RowScales {
   std::vector<double> widths{};   ///< σᵢ of the Gaussian.
   std::vector<double> degrees{};  ///< The row sums by which M was normalised.

@@ -48,7 +48,8 @@ class Dataset {
   const std::string& description() const;  ///< How its file was read.
 
   void listen(Listener listener);
-  /// A name or a class for every row, or none. Only process 0's are kept.
+  /// A name or a class for every row, or none. Only process 0's are kept. For a dataset from a
+  /// file, see `ReadOptions::gathers`.
   const std::vector<std::string>& ids() const;
   const std::vector<Index>& classes() const;
   void set_ids(std::vector<std::string> ids);

@@ -61,6 +61,7 @@ struct Dataset::Content {
   FirstMissing first_missing{};  ///< Before `build`.
   SparseRows missing{};          ///< After it; see `BuiltMatrix`.
   std::string encoding{};        ///< That the input was read in.
+  int read_threads = 0;          ///< With which it was read.
 
   bool is_factored() const { return built && built->storage == Storage::Factored; }
   /// After a change of the ids or the classes: brings them to the root, if it `gathers`.

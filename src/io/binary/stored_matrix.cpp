@@ -306,7 +306,7 @@ FileTable load_matrix(const Communicator& comm, const std::string& path, const M
       if (options.samples && options.for_clustering)
         file.feature_names = matrix.names(!is_transposed);
       if (is_transposed && matrix.describe_features) matrix.describe_features(file);
-      if (matrix.describe_rows) matrix.describe_rows(file.facts, options);
+      if (matrix.describe_rows) matrix.describe_rows(file, options);
     });
   });
   if (matrix.must_transpose) file.description += "; its columns are the cells";

@@ -31,7 +31,7 @@ struct StoredMatrix {
   std::function<void(FileTable&)> describe_features;
   /// For a file of this program: reads the rows' first order, and their classes if those are
   /// wanted.
-  std::function<void(RowFacts&, const ReadOptions&)> describe_rows;
+  std::function<void(FileTable&, const ReadOptions&)> describe_rows;
 };
 
 /// Opens a matrix on this process alone. Its InputErrors need not name the file.

@@ -127,9 +127,9 @@ void add_names(Member& member, const Node& root, bool is_anndata) {
       };
     }
     if (name == "M" && !is_anndata) {
-      matrix.describe_rows = [root, n = matrix.shape.rows](RowFacts& facts, const auto& options) {
-        read_row_order(root, n, facts);
-        if (options.keeps_labels) read_row_labels(root, n, facts);
+      matrix.describe_rows = [root](FileTable& file, const ReadOptions& options) {
+        read_row_order(root, file.table.rows(), file.facts);
+        if (options.keeps_labels) read_row_labels(root, file.table.rows(), file.facts);
       };
     }
     matrix.names = [root, is_anndata, name, shape = matrix.shape](bool of_columns) {

@@ -44,6 +44,7 @@ Dataset read_dataset(const Processes& processes, const std::string& path,
   data.table = std::move(file.table);
   data.first_missing = std::move(file.first_missing);
   data.encoding = options.encoding;
+  data.read_threads = options.threads;
   data.is_edge_list = file.is_edge_list;
   data.is_undirected = file.is_undirected;
   data.description = std::move(file.description);

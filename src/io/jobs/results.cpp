@@ -13,6 +13,8 @@
 namespace symnmf {
 namespace {
 
+constexpr const char* kOfSeveralSolves = "the processes' results do not come from one solve";
+
 /// Of a whole X, the root process writes all rows.
 io::ResultRows rows_to_write(const Communicator& comm, const Result& result,
                              std::span<const Index> labels) {
@@ -20,7 +22,11 @@ io::ResultRows rows_to_write(const Communicator& comm, const Result& result,
       .labels = labels.first(comm.is_root() || !result.options.whole_x ? labels.size() : 0)};
   rows.first = comm.partition_of(rows.size()).begin(comm.process());
   rows.columns = comm.max(columns_of_x(result));
-  if (!comm.any(has_sparse_x(result))) {
+  const bool is_sparse = comm.any(has_sparse_x(result));
+  const bool fits = rows_of_x(result) == rows.size() && columns_of_x(result) == rows.columns &&
+                    has_sparse_x(result) == is_sparse;
+  if (rows.size() > 0 && !fits) throw InputError(kOfSeveralSolves);
+  if (!is_sparse) {
     rows.dense = {result.X.data(), static_cast<std::size_t>(rows.size() * rows.columns)};
     return rows;
   }
@@ -112,8 +118,7 @@ void write_result(const Processes& processes, const std::string& path, const Mat
       for (Index i = 0; i < rows_of_x(result); ++i) labels.push_back(peak_of_x(result, i).second);
     }
     io::ResultRows rows = rows_to_write(comm, result, labels);
-    if (comm.sum(rows.size()) != M.size())
-      throw InputError("the processes' results do not come from one solve");
+    if (comm.sum(rows.size()) != M.size()) throw InputError(kOfSeveralSolves);
     if (comm.is_root() && !ids.empty() && std::ssize(ids) != M.size())
       throw InputError(fmt::format("there are {} ids for {} rows", ids.size(), M.size()));
     if (comm.is_root()) rows.ids = NameList(ids);

@@ -83,6 +83,7 @@ void read_start(Dataset& dataset, const std::string& path, Index rank) {
   const Audience& audience = input.audience;
   ReadOptions options;
   options.samples = true;
+  options.threads = input.read_threads;
   options.keeps_missing = true;
   io::FileTable start = io::read_table(audience.comm(), path, options);
   refuse_missing(audience.comm(), start.table, start.first_missing, false, false);

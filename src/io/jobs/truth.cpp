@@ -61,6 +61,7 @@ std::vector<Index> stored_labels(const std::string& path, const Dataset::Content
   const Index n = input.table.rows();
   ReadOptions options;
   options.dataset = "labels";
+  options.threads = input.read_threads;
   options.keeps_missing = true;  // `checked_labels` refuses them.
   io::FileTable stored = io::read_table(audience.comm(), path, options);
   const Table table = to_dense(audience.comm(), std::move(stored.table), Precision::Double);
