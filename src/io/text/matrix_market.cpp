@@ -205,10 +205,9 @@ Table read_array(const Communicator& comm, const Body& body, const Header& heade
   };
   const auto rows = Partition::by_shares(header.rows, comm.processes(), options.shares);
   const auto columns = Partition::by_shares(header.columns, comm.processes(), options.shares);
-  std::vector<Index> parts;
+  std::vector<Index> parts(comm.processes() + 1, body.size());
   for (int p = 0; p < comm.processes(); ++p)
-    parts.push_back(std::min(entries_before(columns.begin(p)), body.size()));
-  parts.push_back(body.size());
+    parts[p] = std::min(entries_before(columns.begin(p)), body.size());
   const bool is_in_place = comm.processes() == 1 && !header.is_symmetric;
   Table table = is_in_place ? allocate_dense(comm, rows, header.columns, options.precision)
                             : allocate_dense(comm, columns, header.rows, options.precision);

@@ -31,6 +31,7 @@ NumericOrder numeric_order(const NameList& names) {
     NodeId node;
   };
   std::vector<Key> keys;
+  keys.reserve(names.size());
   for (NodeId node = 0; node < names.size(); ++node)
     keys.push_back({parse_number(plain_spelling(names[node])).value_or(0), node});
   // Long ids may round to one double; their digits then decide.

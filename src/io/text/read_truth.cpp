@@ -132,6 +132,7 @@ void deliver_classes(const std::string& path, Index n, const TruthItems& items,
   const Partition blocks = Partition::by_shares(n, comm.processes());
   std::vector<int> owners;
   std::vector<std::int32_t> rows;
+  owners.reserve(labelled.size());
   for (const Index k : labelled)
     owners.push_back(blocks.owner(rows.emplace_back(static_cast<std::int32_t>(items.rows[k]))));
   const Route route(comm, owners);

@@ -111,7 +111,8 @@ TEST_F(Ranges, PlainPairsOfEveryLengthReadAsPaddedOnesDo) {
     for (std::size_t used = 4; used <= ids.size(); ++used) {
       std::string plain, padded;
       for (int k = 0; k < 50; ++k) {
-        const std::string source = ids[random() % used], target = ids[random() % used];
+        const std::string& source = ids[random() % used];
+        const std::string& target = ids[random() % used];
         plain += fmt::format(fmt::runtime(line), source, target);
         padded += ' ' + fmt::format(fmt::runtime(line), source, target);
       }
