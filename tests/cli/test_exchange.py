@@ -157,6 +157,17 @@ def test_names_stay_with_their_nodes_through_reordering(symnmf, reorder):
     assert len({(name[0], label) for name, label in zip(result.ids, result.labels)}) == 3
 
 
+@pytest.mark.parametrize("count", [6, 40])
+def test_stored_labels_must_fit_the_rows_after_transposing(reorder, count):
+    with h5py.File("A.h5", "w") as file:
+        file["M"] = np.random.default_rng(1).random((6, 40))
+        file["labels"] = np.arange(count) % 3
+    reorder("A.h5 M.h5 --transpose --similarity knn-gaussian", processes=2)
+    with h5py.File("M.h5") as file:
+        expected = list(file["original_rows"][...] % 3) if count == 40 else []
+        assert list(file.get("labels", [])) == expected
+
+
 def test_a_default_run_advises_neighbors_once_where_it_pays(symnmf, grid, reorder):
     reorder("grid.mtx ordered.h5")
 

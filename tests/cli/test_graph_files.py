@@ -83,16 +83,6 @@ def test_many_names_reach_every_output_from_any_number_of_processes(symnmf):
     assert len(texts) == 1
 
 
-@pytest.mark.parametrize("count", [6, 40])
-def test_stored_labels_must_fit_the_rows_after_transposing(symnmf, count):
-    with h5py.File("A.h5", "w") as file:
-        file["M"] = np.random.default_rng(1).random((6, 40))
-        file["labels"] = np.arange(count) % 3
-    symnmf("convert A.h5 M.h5 --transpose --similarity knn-gaussian", processes=2)
-    with h5py.File("M.h5") as file:
-        assert list(file.get("labels", [])) == (list(np.arange(40) % 3) if count == 40 else [])
-
-
 def test_warnings(symnmf):
     assert "several relations" in symnmf("info", CASES / "relations.net").err
     assert "left out" in symnmf("info", CASES / "date31.xlsx", "--similarity gram").err
