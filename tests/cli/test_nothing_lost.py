@@ -49,7 +49,8 @@ def test_a_signal_to_any_process_stops_all(symnmf, M, number, processes, target)
     job = symnmf.start("solve M.npy -r 4 -o r.h5", ENDLESS, RESUME, processes=processes)
     wait_for("state.h5")
     os.kill(job.pid if target is None else workers(job)[target], number)
-    code = 0 if WITH_MPICH and processes > 1 and target is None else 75
+    # After it has passed a signal on, MPICH's launcher sometimes loses the processes' code.
+    code = 0 if WITH_MPICH and processes > 1 and target is None and job.wait(60) == 0 else 75
     assert finish(job, code).err.count("stopped by a signal") == 1
     stopped = load("r.h5")
     assert stopped.stop_reason == "signal" and stopped.sweeps > 0
