@@ -1,7 +1,7 @@
 # One libFuzzer target for each parser of this project; fuzz.py builds and runs them. The parsers are
 # compiled again here, with coverage and sanitizers, so the rest of the build needs neither.
 set(patterns text/* comm/* host/resources kernels/buffer kernels/threads matrix/redistribute matrix/missing
-  matrix/assembly matrix/id_set matrix/name_list
+  matrix/assembly matrix/id_set matrix/name_list matrix/symmetrize
   io/disk io/file io/formats io/read_table io/review io/text/* io/binary/* io/graphs/*
   cli/options/config_file)
 list(TRANSFORM patterns REPLACE ".+" "${PROJECT_SOURCE_DIR}/src/\\0.cpp")
