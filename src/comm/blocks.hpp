@@ -24,14 +24,19 @@ inline Partition shifted(const Partition& blocks, Index change) {
   return Partition(offsets);
 }
 
+/// How the block of `process` in `mine` is shared among the blocks of `theirs`.
+inline Partition overlaps(const Partition& mine, int process, const Partition& theirs) {
+  std::vector<Index> offsets(theirs.processes() + 1);
+  for (int p = 0; p <= theirs.processes(); ++p)
+    offsets[p] =
+        std::clamp(theirs.begin(p), mine.begin(process), mine.end(process)) - mine.begin(process);
+  return Partition(std::move(offsets));
+}
+
 /// Which of this process's `count` items go to each process, if the list is to be cut as `target`.
 /// Collective.
 inline Partition blocks_towards(const Communicator& comm, Index count, const Partition& target) {
-  const Index first = comm.partition_of(count).begin(comm.process());
-  std::vector<Index> offsets{0};
-  for (int p = 0; p < comm.processes(); ++p)
-    offsets.push_back(std::clamp<Index>(target.end(p) - first, 0, count));
-  return Partition(offsets);
+  return overlaps(comm.partition_of(count), comm.process(), target);
 }
 
 /// This process's block in `target`. An empty list stays empty. Collective.

@@ -83,11 +83,8 @@ std::vector<NodeId> through_ghosts(const Communicator& comm, const Table& table)
   const std::vector<NodeId> roots =
       local_components(table, own + ghosts.by_owner().rows(), is_flooded,
                        [&](NodeId j) { return numbers.slot_of(j); });
-  std::vector<NodeId> firsts = least_nodes(comm, rows, roots, [&](std::vector<NodeId> names) {
-    const std::vector<NodeId> theirs = ghosts.fetch<NodeId>(names);
-    names.insert(names.end(), theirs.begin(), theirs.end());
-    return names;
-  });
+  std::vector<NodeId> firsts =
+      least_nodes(comm, rows, roots, [&](const auto& names) { return ghosts.append_to(names); });
   const Index own_least =
       std::find(is_flooded.begin(), is_flooded.end(), true) - is_flooded.begin();
   const Index least = comm.min(own_least < own ? first + own_least : rows.rows());

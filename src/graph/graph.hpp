@@ -130,12 +130,7 @@ class Graph {
   /// Appends the ghosts' values to those of the own nodes. Collective.
   template <class T>
   std::vector<T> with_ghosts(const std::vector<T>& own) const {
-    const std::vector<T> theirs = edges_->from_owners.fetch<T>(own);
-    std::vector<T> all;
-    reserve_on_huge_pages(all, slots());
-    all.insert(all.end(), own.begin(), own.end());
-    all.insert(all.end(), theirs.begin(), theirs.end());
-    return all;
+    return edges_->from_owners.append_to(own);
   }
   const Requests& ghost_requests() const { return edges_->from_owners; }
 

@@ -5,6 +5,7 @@
 
 #include "comm/mail.hpp"
 #include "graph/members.hpp"
+#include "kernels/fetch_soon.hpp"
 
 namespace symnmf {
 
@@ -21,6 +22,16 @@ class Requests {
     for (std::size_t k = 0; k < asked_.size(); ++k) replies[k] = own[asked_[k]];
     comm_.exchange_blocks(replies.data(), by_asker_, values.data(), by_owner_);
     return values;
+  }
+  /// The own block, followed by what `fetch` gives.
+  template <class T>
+  std::vector<T> append_to(const std::vector<T>& own) const {
+    const std::vector<T> theirs = fetch<T>(own);
+    std::vector<T> all;
+    reserve_on_huge_pages(all, std::ssize(own) + std::ssize(theirs));
+    all.insert(all.end(), own.begin(), own.end());
+    all.insert(all.end(), theirs.begin(), theirs.end());
+    return all;
   }
   /// Sends a value for each id the other way. Owners call `take(i, value)`, with i in their block.
   template <class T, class Take>

@@ -20,6 +20,14 @@ std::vector<std::int32_t> GhostNumbers::ghosts() const {
   return ids;
 }
 
+Partition blocks_by_owner(const std::vector<std::int32_t>& ghosts, const Partition& rows) {
+  std::vector<Index> offsets(rows.processes() + 1);
+  for (int p = 0; p <= rows.processes(); ++p) {
+    offsets[p] = std::ranges::lower_bound(ghosts, rows.begin(p)) - ghosts.begin();
+  }
+  return Partition(std::move(offsets));
+}
+
 GhostPart split_off_ghosts(SparseRows& rows, Index first_row, Index n) {
   const GhostNumbers numbers(rows.indices, first_row, first_row + rows.rows(), n);
   const Index nonzeros =

@@ -30,6 +30,9 @@ class GhostNumbers {
   std::int32_t own_touched_;
 };
 
+/// Which of the ascending `ghosts` each process owns.
+Partition blocks_by_owner(const std::vector<std::int32_t>& ghosts, const Partition& rows);
+
 /// The nonzeros of a sparse block that lie outside its own columns. Those columns are its ghosts:
 /// the rows of X that it needs from other processes.
 struct GhostPart {

@@ -3,6 +3,7 @@
 #include <numeric>
 #include <string>
 
+#include "comm/blocks.hpp"
 #include "host/resources.hpp"
 #include "kernels/fetch_soon.hpp"
 #include "matrix/nonzeros.hpp"
@@ -28,14 +29,8 @@ template <class T>
 void deal(const Communicator& comm, const T* source, const Partition& before, T* target,
           const Partition& after, Index width = 1) {
   const int me = comm.process();
-  const auto cut_as = [&](const Partition& mine, const Partition& theirs) {
-    std::vector<Index> offsets(comm.processes() + 1);
-    for (int p = 0; p <= comm.processes(); ++p) {
-      offsets[p] = std::clamp(theirs.begin(p), mine.begin(me), mine.end(me)) - mine.begin(me);
-    }
-    return Partition(std::move(offsets));
-  };
-  comm.exchange_blocks(source, cut_as(before, after), target, cut_as(after, before), width);
+  comm.exchange_blocks(source, overlaps(before, me, after), target, overlaps(after, me, before),
+                       width);
 }
 
 Table repartition_sparse(const Communicator& comm, const Table& table, const Partition& partition) {

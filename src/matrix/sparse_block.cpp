@@ -175,11 +175,7 @@ class SparseBlock final : public RowBlock {
 
 /// M is symmetric, so a row is a ghost of each process in whose columns it has a nonzero.
 Index count_sent_rows(const GhostPart& part, const Partition& partition) {
-  std::vector<Index> offsets{0};
-  for (int p = 0; p < partition.processes(); ++p)
-    offsets.push_back(std::ranges::lower_bound(part.ghosts, partition.end(p)) -
-                      part.ghosts.begin());
-  const Partition by_owner(offsets);
+  const Partition by_owner = blocks_by_owner(part.ghosts, partition);
   Index sent = 0;
   for (Index i = 0; i < part.rows.rows(); ++i) {
     int last_owner = -1;

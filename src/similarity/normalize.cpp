@@ -62,8 +62,7 @@ void scale_both_sides(const Communicator& comm, Table& table, std::vector<double
   }
   const GhostNumbers numbers(table.sparse().indices, rows.begin(comm.process()),
                              rows.end(comm.process()), rows.rows());
-  const std::vector<double> theirs = Requests(comm, rows, numbers.ghosts()).fetch<double>(scales);
-  scales.insert(scales.end(), theirs.begin(), theirs.end());
+  scales = Requests(comm, rows, numbers.ghosts()).append_to(scales);
   scale(0, [&](std::int32_t j) { return numbers.slot_of(j); });
 }
 

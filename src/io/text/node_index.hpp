@@ -33,7 +33,6 @@ class NodeIndex {
 
   Index size() const { return names_.size(); }
   std::string_view name(Index node) const { return names_[node]; }
-  const NameList& names() const& { return names_; }
   NameList names() && { return std::exchange(*this, {}).names_; }
 
  private:

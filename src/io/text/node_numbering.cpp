@@ -1,7 +1,5 @@
 #include "io/text/node_numbering.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <numeric>
 
@@ -51,11 +49,6 @@ NumericOrder numeric_order(const NameList& names) {
     order.row_of_node[keys[k].node] = static_cast<NodeId>(order.node_of_row.size() - 1);
   }
   return order;
-}
-
-void add_number(NameList& names, Index number) {
-  const fmt::format_int digits(number);
-  names.push_back({digits.data(), digits.size()});
 }
 
 }  // namespace
@@ -109,7 +102,7 @@ void NodeNumbering::number_by_value(const Communicator& comm, Index largest, Ind
   if (nodes_ <= largest) renumber(rows(), [&](NodeId value) { return values.place(value); });
   const Partition blocks = Partition::by_shares(largest + 1, comm.processes());
   for (Index value = blocks.begin(comm.process()); value < blocks.end(comm.process()); ++value) {
-    if (values.contains(static_cast<NodeId>(value))) add_number(ids_, value);
+    if (values.contains(static_cast<NodeId>(value))) ids_.push_back(std::to_string(value));
   }
 }
 
@@ -149,7 +142,7 @@ void NodeNumbering::sort_numeric_names(const Communicator& comm, Index declared)
     };
     if (std::ranges::all_of(order.node_of_row, fits)) {
       require_few_enough_ids(nodes_ + declared);
-      for (Index number = first; number < first + declared; ++number) add_number(ids_, number);
+      ids_.append(row_numbers(first, first + declared));
       order = numeric_order(ids_);
     }
   }

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "io/text/line_stream.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 
@@ -91,7 +92,7 @@ class RecordStream {
 
  private:
   bool starts_plainly() const {
-    return lines_.is_plain() && !dialect_.is_bare && *text_.data() >= '0' && *text_.data() <= '9';
+    return lines_.is_plain() && !dialect_.is_bare && is_digit(*text_.data());
   }
   bool is_record();
   void complete_quotes();

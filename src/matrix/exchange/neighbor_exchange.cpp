@@ -4,16 +4,10 @@
 #include <cstring>
 #include <numeric>
 
+#include "matrix/ghosts.hpp"
+
 namespace symnmf {
 namespace {
-
-Partition by_owner(const std::vector<std::int32_t>& ghosts, const Partition& rows) {
-  std::vector<Index> offsets(rows.processes() + 1);
-  for (int p = 0; p <= rows.processes(); ++p) {
-    offsets[p] = std::ranges::lower_bound(ghosts, rows.begin(p)) - ghosts.begin();
-  }
-  return Partition(std::move(offsets));
-}
 
 std::vector<int> with_rows(const Partition& blocks) {
   std::vector<int> processes;
@@ -33,7 +27,7 @@ Index box_bytes(const Partition& blocks, Index row_bytes) {
 NeighborExchange::NeighborExchange(const RowBlock& M, const std::vector<std::int32_t>& ghosts,
                                    Index widest_row_bytes)
     : comm_(M.comm()),
-      incoming_(by_owner(ghosts, M.facts().partition)),
+      incoming_(blocks_by_owner(ghosts, M.facts().partition)),
       wanted_(comm_.exchange(ghosts, incoming_, &outgoing_)),
       sources_(with_rows(incoming_)),
       targets_(with_rows(outgoing_)),
