@@ -1,7 +1,6 @@
 #include "io/atomic_file.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -40,16 +39,15 @@ void remove_leftovers(const fs::path& target, const fs::path& new_file) {
 }
 
 void check_target(const std::string& path) {
-  const auto refuse = [&](const std::string& cause) {
-    throw InputError(fmt::format("cannot write {}: {}", path, cause));
-  };
   std::error_code error;
-  if (path.empty()) throw InputError("the name of an output file is empty");
-  if (fs::is_directory(path, error)) refuse("it is a folder; name a file in it");
-  if (access(path.c_str(), W_OK) != 0 && errno != ENOENT) refuse(std::strerror(errno));
-  if (!fs::exists(folder_of(path), error)) {
-    refuse("the folder " + folder_of(path).string() + " does not exist; create it first");
-  }
+  if (path.empty()) refuse("the name of an output file is empty");
+  if (fs::is_directory(path, error))
+    refuse("cannot write {}: it is a folder; name a file in it", path);
+  if (access(path.c_str(), W_OK) != 0 && errno != ENOENT)
+    refuse("cannot write {}: {}", path, std::strerror(errno));
+  if (!fs::exists(folder_of(path), error))
+    refuse("cannot write {}: the folder {} does not exist; create it first", path,
+           folder_of(path).string());
 }
 
 }  // namespace
@@ -89,9 +87,8 @@ void AtomicFile::close() {
 void AtomicFile::commit() {
   if (file_.is_open()) close();
   if (working_path_ == target_) return;
-  if (rename(working_path_.c_str(), target_.c_str()) != 0) {
+  if (rename(working_path_.c_str(), target_.c_str()) != 0)
     throw Error(fmt::format("cannot write {}: {}", target_, std::strerror(errno)));
-  }
   working_path_ = target_;
   sync_folder(folder_of(target_));
 }

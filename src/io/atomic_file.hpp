@@ -1,8 +1,5 @@
 #pragma once
 
-#include <string>
-#include <string_view>
-
 #include "io/file.hpp"
 
 namespace symnmf::io {
@@ -16,7 +13,6 @@ class AtomicFile {
   /// `flags` are added to those of open(2).
   explicit AtomicFile(const std::string& path, int flags = 0);
   AtomicFile(const AtomicFile&) = delete;
-  AtomicFile& operator=(const AtomicFile&) = delete;
   ~AtomicFile();
 
   /// Buffered, so small pieces are cheap.

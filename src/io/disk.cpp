@@ -5,7 +5,6 @@
 #include "io/atomic_file.hpp"
 #include "io/folder.hpp"
 #include "io/text/line_stream.hpp"
-#include "symnmf/text.hpp"
 
 namespace symnmf {
 
@@ -25,7 +24,7 @@ std::string read_small_text(const std::string& path) {
   io::text::LineStream lines(path);
   for (std::string_view line; lines.next(line);) {
     text.append(line) += '\n';
-    if (text.size() > kMostBytes) throw InputError(path + " is too large to be a `config` file");
+    if (text.size() > kMostBytes) io::refuse("{} is too large to be a `config` file", path);
   }
   return text;
 }

@@ -1,25 +1,20 @@
 #include "io/file.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <cerrno>
 #include <cstring>
 #include <filesystem>
-
-#include "symnmf/text.hpp"
 
 namespace symnmf::io {
 
 File::File(const std::string& path, int flags, std::string name) : name_(std::move(name)) {
   descriptor_ = open(path.c_str(), flags | O_CLOEXEC, 0666);
-  if (descriptor_ >= 0) return;
-  const std::string reason = std::strerror(errno);
-  const std::string verb = (flags & O_ACCMODE) == O_RDONLY ? "read " : "write ";
-  throw InputError(fmt::format("cannot {}{}: {}", verb, name_, reason));
+  if (descriptor_ < 0)
+    refuse("cannot {} {}: {}", (flags & O_ACCMODE) == O_RDONLY ? "read" : "write", name_,
+           std::strerror(errno));
 }
 
 File& File::operator=(File&& other) noexcept {
@@ -46,9 +41,7 @@ Index File::read_at(Index offset, void* data, Index bytes) const {
     const Index count =
         pread(descriptor_, static_cast<char*>(data) + done, bytes - done, offset + done);
     if (count == 0) break;
-    if (count < 0 && errno != EINTR) {
-      throw InputError(fmt::format("cannot read {}: {}", name_, std::strerror(errno)));
-    }
+    if (count < 0 && errno != EINTR) refuse("cannot read {}: {}", name_, std::strerror(errno));
     done += std::max<Index>(count, 0);
   }
   return done;

@@ -1,12 +1,7 @@
 #pragma once
 
-#include <string>
-#include <string_view>
-#include <utility>
-
-#include "comm/errors.hpp"
+#include "io/messages.hpp"
 #include "symnmf/disk.hpp"
-#include "symnmf/types.hpp"
 
 namespace symnmf::io {
 
@@ -41,28 +36,15 @@ class File {
   std::string name_;
 };
 
-/// Bytes, and their place in a file.
-struct FilePart {
-  Index offset = 0;
-  std::string_view bytes;
-};
+/// Fills some of `out` with the next bytes of something, and returns their number: 0 at its end.
+using ReadBytes = std::function<std::size_t(std::span<char> out)>;
+/// Takes bytes, and their place in a file.
+using PutBytes = std::function<void(Index offset, std::string_view bytes)>;
 
 /// The bytes of a vector or a span, for writing.
 template <class Values>
 std::string_view bytes_of(const Values& values) {
   return {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(*values.data())};
-}
-
-/// Runs `work`, and puts `path` before the message of an InputError that it throws.
-template <class Work>
-decltype(auto) naming_file(const std::string& path, const Work& work) {
-  try {
-    return work();
-  } catch (const LooksLikeSamples& error) {
-    throw LooksLikeSamples(path + ": " + error.what());
-  } catch (const InputError& error) {
-    throw InputError(path + ": " + error.what());
-  }
 }
 
 bool is_device_or_pipe(const std::string& path);

@@ -7,18 +7,16 @@
 
 #include <algorithm>
 #include <array>
-#include <cstdint>
 
 namespace symnmf::io {
 namespace {
 
-int open_folder(const std::filesystem::path& folder) {
-  return open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-}
-
 /// Opening a folder makes an NFS client ask the server whether it has changed.
-void refresh_folder(const std::filesystem::path& folder) {
-  if (const int descriptor = open_folder(folder); descriptor >= 0) close(descriptor);
+void open_and_close(const std::filesystem::path& folder, bool syncs = false) {
+  const int descriptor = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (descriptor < 0) return;
+  if (syncs) fsync(descriptor);
+  close(descriptor);
 }
 
 }  // namespace
@@ -46,16 +44,11 @@ bool is_on_local_disk(const std::filesystem::path& folder) {
          std::ranges::count(kLocalTypes, static_cast<std::uint32_t>(status.f_type)) > 0;
 }
 
-void sync_folder(const std::filesystem::path& folder) {
-  const int descriptor = open_folder(folder);
-  if (descriptor < 0) return;
-  fsync(descriptor);
-  close(descriptor);
-}
+void sync_folder(const std::filesystem::path& folder) { open_and_close(folder, true); }
 
 void refresh_lookup(const std::filesystem::path& path) {
-  refresh_folder(folder_of(path));
-  if (const auto target = follow_links(path); target != path) refresh_folder(folder_of(target));
+  open_and_close(folder_of(path));
+  if (const auto target = follow_links(path); target != path) open_and_close(folder_of(target));
 }
 
 }  // namespace symnmf::io

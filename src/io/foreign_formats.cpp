@@ -1,11 +1,7 @@
-#include "io/foreign_formats.hpp"
-
-#include <fmt/core.h>
-
-#include <algorithm>
 #include <array>
 
-#include "symnmf/text.hpp"
+#include "io/formats.hpp"
+#include "io/messages.hpp"
 
 namespace symnmf::io {
 namespace {
@@ -119,8 +115,7 @@ void refuse_if(const Foreign& format, std::string_view extension, std::string_vi
   };
   const bool is_named = !extension.empty() && is_one_of(extension, format.extensions);
   if (!is_named && std::ranges::none_of(format.signatures, begins)) return;
-  throw InputError(
-      fmt::format("it is in {} format, which is not read; {}", format.name, format.advice));
+  refuse("it is in {} format, which is not read; {}", format.name, format.advice);
 }
 
 }  // namespace

@@ -1,18 +1,12 @@
 #include "io/formats.hpp"
 
-#include <fmt/core.h>
 #include <zlib.h>
 
-#include <algorithm>
 #include <array>
 #include <filesystem>
-#include <optional>
 
-#include "io/binary/npy.hpp"
-#include "io/binary/xlsx.hpp"
-#include "io/file.hpp"
-#include "io/foreign_formats.hpp"
-#include "symnmf/text.hpp"
+#include "io/binary/stored_matrix.hpp"
+#include "io/messages.hpp"
 
 namespace symnmf::io {
 namespace {
@@ -37,8 +31,7 @@ Family family_of_format(const std::string& format) {
   if (const std::optional<Family> family = family_named(format)) return *family;
   std::string names;
   for (const auto& known : kFormats) names.append(" ").append(known.first);
-  throw InputError(
-      fmt::format("`format` {} is unknown; use one of {}", format, join(split(names, " "), ", ")));
+  refuse("`format` {} is unknown; use one of {}", format, join(split(names, " "), ", "));
 }
 
 Family family_of_extension(const std::string& path) {
@@ -46,7 +39,7 @@ Family family_of_extension(const std::string& path) {
 }
 
 /// The signature follows a block of 0, 512, 1024, … bytes, which MATLAB uses for its own header.
-bool is_hdf5(ByteSource& file) {
+bool is_hdf5(const ByteSource& file) {
   for (Index offset = 0; offset + 8 <= file.size(); offset = std::max<Index>(512, 2 * offset)) {
     if (file.read_text(offset, 8) == "\x89HDF\r\n\x1a\n") return true;
   }
@@ -60,21 +53,20 @@ std::string unpacked_head(const std::string& path) {
   return head;
 }
 
-Family detect(const std::string& path, ByteSource& file) {
+Family detect(const std::string& path, const ByteSource& file) {
   const std::string head = file.read_text(0, std::min<Index>(file.size(), 128));
   if (head.starts_with(kNpyMagic)) return Family::Npy;
   const bool is_zip = head.starts_with("PK\x03\x04") || head.starts_with("PK\x05\x06");
-  if (is_zip && is_workbook(path)) return Family::Spreadsheet;
+  if (is_zip && ZipArchive(path).has("xl/workbook.xml")) return Family::Spreadsheet;
   refuse_foreign_format(inner_extension(path), unpacked_head(path));
   if (is_zip) return Family::Npz;
   if (is_hdf5(file)) return Family::Hdf5;
   if (head.ends_with("\x01IM") || head.ends_with({"\x01\0MI", 4})) return Family::Matlab;
-  if (head.starts_with("# Created by Octave")) {
-    throw InputError("it is in Octave's own text format; save it with save -v7");
-  }
+  if (head.starts_with("# Created by Octave"))
+    refuse("it is in Octave's own text format; save it with save -v7");
   if (head.starts_with("\x1f\x8b") &&
       family_of_extension(std::filesystem::path(path).stem()) != Family::Text) {
-    throw InputError("only text may be gzipped; unpack it first, with gunzip");
+    refuse("only text may be gzipped; unpack it first, with gunzip");
   }
   // With no signature, a binary format's reader can best say what is wrong. But save -ascii
   // writes a plain table, under any name.
@@ -100,11 +92,11 @@ Family family_of_file(const std::string& path, const std::string& format) {
   }
   // Looking into a pipe would use up its first bytes.
   if (is_device_or_pipe(path)) return chosen;
-  const SharedBytes file = file_bytes(path);
+  const ByteSource file = file_bytes(path);
   return naming_file(path, [&] {
-    if (file->size() == 0) throw InputError("the file is empty");
-    if (format.empty()) return detect(path, *file);
-    return chosen == Family::Matlab && is_hdf5(*file) ? Family::Hdf5 : chosen;
+    if (file.size() == 0) refuse("the file is empty");
+    if (format.empty()) return detect(path, file);
+    return chosen == Family::Matlab && is_hdf5(file) ? Family::Hdf5 : chosen;
   });
 }
 

@@ -1,16 +1,9 @@
 #include "io/result_file.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
 #include <array>
 #include <cmath>
 
-#include "io/binary/container.hpp"
-#include "io/folder.hpp"
 #include "io/hdf5/own_file.hpp"
-#include "io/hdf5/spread_file.hpp"
-#include "symnmf/text.hpp"
 
 namespace symnmf::io {
 namespace {
@@ -38,11 +31,11 @@ std::vector<T> column_of(const std::vector<Measures>& history, T Measures::*fiel
 std::vector<Measures> read_history(const Node& root) {
   const std::vector<Index> sweeps = to_sizes(root.at("history/sweep").numbers());
   std::vector<Measures> history(sweeps.size());
-  if (history.empty()) throw InputError("it is damaged: its history is empty");
+  if (history.empty()) refuse("it is damaged: its history is empty");
   for (std::size_t k = 0; k < sweeps.size(); ++k) history[k].sweep = sweeps[k];
   for (const auto& [name, field] : kHistory) {
     const std::vector<double> values = root.at(name).numbers();
-    if (values.size() != sweeps.size()) throw InputError("it is damaged: its history is ragged");
+    if (values.size() != sweeps.size()) refuse("it is damaged: its history is ragged");
     for (std::size_t k = 0; k < values.size(); ++k) history[k].*field = values[k];
   }
   return history;
@@ -52,7 +45,7 @@ void read_samples(const Node& group, Index rank, ClusterReport& report) {
   const Index markers = group.has("markers") ? rank * ClusterReport::kMarkers : 0;
   if (group.has("projection")) report.projection = group.at("projection").numbers();
   if (markers > 0) {
-    report.markers = group.at("markers").strings(markers);
+    report.markers = group.at("markers").names().strings();
     report.marker_scores = group.at("marker_scores").numbers();
   }
   bool fits = report.projection.size() % 3 == 0 && std::ssize(report.markers) == markers &&
@@ -61,14 +54,13 @@ void read_samples(const Node& group, Index rank, ClusterReport& report) {
     fits = fits && (k % 3 < 2 ? std::abs(report.projection[k]) < 1e300
                               : report.projection[k] >= kNoLabel &&
                                     report.projection[k] < static_cast<double>(rank));
-  if (!fits) throw InputError("it is damaged: its 'samples' don't fit its X");
+  if (!fits) refuse("it is damaged: its 'samples' don't fit its X");
 }
 
 std::optional<ClusterReport> read_report(const Node& root, Index rank) {
   const std::optional<Node> group = root.find("clusters");
   if (!group) return std::nullopt;
-  ClusterReport report{group->at("conductance").numbers(),
-                       group->at("central").strings(rank * ClusterReport::kCentral),
+  ClusterReport report{group->at("conductance").numbers(), group->at("central").names().strings(),
                        to_sizes(group->at("ranks_tried").numbers()),
                        group->at("rank_scores").numbers(), group->at("picture").numbers()};
   if (const std::optional<Node> savings = root.find("rank_savings"))
@@ -77,7 +69,7 @@ std::optional<ClusterReport> read_report(const Node& root, Index rank) {
       std::ssize(report.central) != rank * ClusterReport::kCentral ||
       report.ranks_tried.size() != report.rank_scores.size() ||
       (!report.rank_savings.empty() && report.rank_savings.size() != report.ranks_tried.size())) {
-    throw InputError("it is damaged: its 'clusters' don't fit its X");
+    refuse("it is damaged: its 'clusters' don't fit its X");
   }
   if (const std::optional<Node> samples = root.find("samples"))
     read_samples(*samples, rank, report);
@@ -96,7 +88,7 @@ RowMatrix rows_of_csr(const Node& X, Shape shape, std::span<const Index> rows) {
   if (std::ssize(starts) != shape.rows + 1 || !std::ranges::is_sorted(starts) ||
       starts.back() != std::ssize(values) || columns.size() != values.size() ||
       std::ranges::any_of(columns, [&](Index j) { return j >= shape.columns; })) {
-    throw InputError("it is damaged: the arrays of its sparse X don't fit together");
+    refuse("it is damaged: the arrays of its sparse X don't fit together");
   }
   RowMatrix sample = RowMatrix::Zero(rows.empty() ? shape.rows : std::ssize(rows), shape.columns);
   for (Index k = 0; k < sample.rows(); ++k) {
@@ -121,24 +113,22 @@ void interleave_levels(const ResultRows& rows, const Sink& sink) {
 
 Levels read_levels(const Node& stored, Shape x) {
   constexpr Index kMostLevels = 1000;  // Bounds the memory that a damaged file can claim.
-  const bool is_table = stored.is_dataset() && stored.rank() == 2 && stored.defect().empty();
+  const bool is_table = stored.rank() == 2 && stored.defect().empty();
   const auto [n, count] = is_table ? shape_of(stored.dimensions()) : Shape();
   if (n != x.rows || count < 1 || count > kMostLevels)
-    throw InputError("it is damaged: its 'levels' are no table of labels for the rows of its X");
+    refuse("it is damaged: its 'levels' are no table of labels for the rows of its X");
   const auto bound = static_cast<double>(std::max(n, x.columns));
-  const std::unique_ptr<Array> table = stored.array();
+  const Array table = stored.array();
   Levels levels(count);
-  std::vector<double> block;
-  for (Index first = 0; first < n; first += kLevelRows) {
-    block.resize(std::min(kLevelRows, n - first) * count);
-    table->read({first, 0, std::ssize(block) / count, count}, block.data());
-    for (Index k = 0; k < std::ssize(block); ++k) {
-      const double label = block[k];
+  table.for_each_tile({0, 0, n, count}, kLevelRows * count, [&](const Block& tile) {
+    std::vector<double> labels(tile.size());
+    table.read(tile, labels.data());
+    for (Index k = 0; const double label : labels) {
       if (!(label >= kNoLabel && label < bound) || label != std::floor(label))
-        throw InputError("it is damaged: its 'levels' have the label " + exact(label));
-      levels[k % count].push_back(static_cast<std::int32_t>(label));
+        refuse("it is damaged: its 'levels' have the label {}", exact(label));
+      levels[tile.column + k++ % tile.columns].push_back(static_cast<std::int32_t>(label));
     }
-  }
+  });
   return levels;
 }
 
@@ -152,18 +142,16 @@ void require_nested(const Levels& levels) {
       if (label == kNoLabel) continue;
       const std::int32_t parent = std::exchange(parents[label], levels[l - 1][i]);
       if (parent == kUnseen || parent == parents[label]) continue;
-      throw InputError(fmt::format(
-          "it is damaged: its 'levels' aren't nested: cluster {} of level {} has two parents",
-          label, l));
+      refuse("it is damaged: its 'levels' aren't nested: cluster {} of level {} has two parents",
+             label, l);
     }
   }
 }
 
 template <class Read>
 auto with_result(const std::string& path, const Read& read) {
-  refresh_lookup(path);
-  File::for_reading(path);  // Its message for a missing file is clearer than HDF5's.
-  return naming_file(path, [&] { return read(hdf5::open_own_file(path, kResultFormat)); });
+  const Node root = hdf5::open_own_file(path, kResultFormat);
+  return naming_file(path, [&] { return read(root); });
 }
 
 template <class T>
@@ -264,7 +252,7 @@ std::vector<Index> read_result_labels(const std::string& path) {
     };
     if (std::min(shape.rows, shape.columns) < 1 || std::ssize(values) != shape.rows ||
         !std::ranges::all_of(values, is_label)) {
-      throw InputError("it is damaged: its labels don't fit its X");
+      io::refuse("it is damaged: its labels don't fit its X");
     }
     return std::vector<Index>(values.begin(), values.end());
   });
@@ -283,10 +271,10 @@ RowMatrix read_result_rows(const std::string& path, std::span<const Index> rows)
   return with_result(path, [&](const Node& root) {
     if (!root.at("X").is_dataset())
       return io::rows_of_csr(root.at("X"), io::shape_of_x(root), rows);
-    const std::unique_ptr<io::Array> X = root.at("X").array();
-    RowMatrix sample(rows.empty() ? X->shape().rows : std::ssize(rows), X->shape().columns);
+    const io::Array X = root.at("X").array();
+    RowMatrix sample(rows.empty() ? X.shape.rows : std::ssize(rows), X.shape.columns);
     for (Index k = 0; k < sample.rows(); ++k) {
-      X->read({rows.empty() ? k : rows[k], 0, 1, sample.cols()}, sample.row(k).data());
+      X.read({rows.empty() ? k : rows[k], 0, 1, sample.cols()}, sample.row(k).data());
     }
     return sample;
   });

@@ -1,13 +1,11 @@
 #include "io/shared_file.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
 
-#include <algorithm>
 #include <filesystem>
-#include <optional>
 
 #include "host/resources.hpp"
+#include "io/atomic_file.hpp"
 #include "io/folder.hpp"
 
 namespace symnmf::io {
@@ -31,112 +29,99 @@ void require_space(const std::string& working_path, const std::string& path, dou
                   path, format_bytes(bytes), format_bytes(free_bytes)));
 }
 
-/// The offset of the first byte of `part` that the file doesn't have; -1 if it has all.
-Index first_wrong_byte(const File& file, const FilePart& part) {
-  std::string stored;
-  for (Index done = 0; done < std::ssize(part.bytes); done += kReadBackBytes) {
-    const std::string_view expected = part.bytes.substr(done, kReadBackBytes);
-    stored.resize(expected.size());
-    stored.resize(file.read_at(part.offset + done, stored.data(), std::ssize(stored)));
-    if (stored == expected) continue;
-    return part.offset + done + (std::ranges::mismatch(stored, expected).in1 - stored.begin());
+/// One temporary file that all processes have open.
+struct SharedFile {
+  SharedFile(const Communicator& comm, const std::string& path, double bytes) {
+    const std::filesystem::path folder = folder_of(follow_links(path));
+    refresh_lookup(folder);  // Another node may just have made it.
+    is_remote = !is_on_local_disk(folder);
+    // Without O_DSYNC, an NFS client widens a write to whole pages, over other nodes' bytes.
+    const int flags = is_remote && comm.processes() > 1 ? O_DSYNC : 0;
+    comm.on_root([&] {
+      working_path = owner.emplace(path, flags).working_path();
+      require_space(working_path, path, bytes);
+    });
+    comm.broadcast(working_path);
+    comm.agree([&] {
+      try {
+        if (!comm.is_root()) guest = File(working_path, O_WRONLY | flags, path);
+      } catch (const InputError& error) {
+        refuse("{} on process {}; choose a folder that all nodes share", error.what(),
+               comm.process());
+      }
+    });
   }
-  return -1;
+
+  /// Small pieces that follow one another are batched.
+  void write_and_close(const OwnParts& parts) {
+    const File& file = owner ? owner->file() : guest;
+    const Index capacity = is_remote ? kRemoteBatchBytes : kLocalBatchBytes;
+    std::string batch;
+    Index end = 0;
+    parts([&](Index offset, std::string_view bytes) {
+      const bool is_large = std::ssize(bytes) > capacity / 2;
+      if (is_large || offset != end || std::ssize(batch) + std::ssize(bytes) > capacity) {
+        file.write_at(end - std::ssize(batch), batch);
+        batch.clear();
+      }
+      end = offset + std::ssize(bytes);
+      is_large ? file.write_at(offset, bytes) : static_cast<void>(batch += bytes);
+    });
+    file.write_at(end - std::ssize(batch), batch);
+    owner ? owner->close() : guest.sync_and_close();
+  }
+
+  bool is_remote = true;  ///< Whether this node may be one client of the file system among several.
+  std::string working_path;
+  std::optional<AtomicFile> owner;  ///< On the root process.
+  File guest;                       ///< On the others.
+};
+
+void verify(const Communicator& comm, const SharedFile& file, const OwnParts& parts) {
+  File stored;
+  // A step of its own, so that no process drops what another on its node has read ahead.
+  comm.agree([&] {
+    if (is_device_or_pipe(file.working_path)) return;
+    stored = File(file.working_path, O_RDONLY, "it");
+    if (file.is_remote) stored.drop_cached_pages();
+  });
+  std::string found;
+  const auto compare = [&](Index offset, std::string_view bytes) {
+    for (Index done = 0; done < std::ssize(bytes) && stored.is_open(); done += kReadBackBytes) {
+      const std::string_view expected = bytes.substr(done, kReadBackBytes);
+      found.resize(expected.size());
+      found.resize(stored.read_at(offset + done, found.data(), std::ssize(found)));
+      if (found == expected) continue;
+      const Index wrong =
+          offset + done + (std::ranges::mismatch(found, expected).in1 - found.begin());
+      refuse("byte {} is not what process {} wrote", wrong, comm.process());
+    }
+  };
+  comm.agree([&] {
+    parts(compare);
+    stored = File();  // NFS would keep an open file under another name.
+  });
 }
 
 }  // namespace
 
-SharedFile::SharedFile(const Communicator& comm, const std::string& path, double bytes)
-    : comm_(comm), path_(path) {
-  const std::filesystem::path folder = folder_of(follow_links(path));
-  refresh_lookup(folder);  // Another node may just have made it.
-  is_remote_ = !is_on_local_disk(folder);
-  // Without O_DSYNC, an NFS client widens a write to whole pages, over other nodes' bytes.
-  const int flags = is_remote_ && comm.processes() > 1 ? O_DSYNC : 0;
-  comm.agree([&] {
-    if (!comm.is_root()) return;
-    owner_ = std::make_unique<AtomicFile>(path, flags);
-    working_path_ = owner_->working_path();
-    require_space(working_path_, path, bytes);
-  });
-  comm.broadcast(working_path_);
-  comm.agree([&] {
-    if (comm.is_root()) return;
-    try {
-      guest_ = File(working_path_, O_WRONLY | flags, path);
-    } catch (const InputError& error) {
-      throw InputError(fmt::format("{} on process {}; choose a folder that all nodes share",
-                                   error.what(), comm.process()));
-    }
-  });
-}
-
-void SharedFile::write_at(Index offset, std::string_view bytes) {
-  const Index capacity = is_remote_ ? kRemoteBatchBytes : kLocalBatchBytes;
-  const bool follows = offset == batch_offset_ + std::ssize(batch_);
-  if (!follows || std::ssize(batch_) + std::ssize(bytes) > capacity) write_batch();
-  if (std::ssize(bytes) > capacity / 2) {
-    write_batch();
-    return file().write_at(offset, bytes);
-  }
-  if (batch_.empty()) batch_offset_ = offset;
-  batch_.reserve(capacity);
-  batch_ += bytes;
-}
-
-void SharedFile::commit() {
-  close_on_all();
-  rename_on_root();
-}
-
-void SharedFile::verify_and_commit(std::span<const FilePart> parts) {
-  close_on_all();
+void write_shared(const Communicator& comm, const std::string& path, double bytes,
+                  const OwnParts& parts, bool verifies) {
+  SharedFile file(comm, path, bytes);
+  comm.agree([&] { file.write_and_close(parts); });
   try {
-    verify(parts);
+    if (verifies) verify(comm, file, parts);
   } catch (const Error& error) {
-    throw Error(
-        fmt::format("cannot write {}: the new file failed its verification ({}). Any earlier {} is "
-                    "kept; write to another file system, and tell this one's administrator",
-                    path_, error.what(), path_));
+    throw Error(fmt::format(
+        "cannot write {0}: the new file failed its verification ({1}). Any earlier {0} is "
+        "kept; write to another file system, and tell this one's administrator",
+        path, error.what()));
   }
-  rename_on_root();
+  comm.on_root([&] { file.owner->commit(); });
 }
 
-void SharedFile::write_batch() {
-  file().write_at(batch_offset_, batch_);
-  batch_.clear();
-}
-
-void SharedFile::close_on_all() {
-  comm_.agree([&] {
-    write_batch();
-    owner_ ? owner_->close() : guest_.sync_and_close();
-  });
-}
-
-void SharedFile::verify(std::span<const FilePart> parts) const {
-  std::optional<File> stored;
-  // A step of its own, so that no process drops what another on its node has read ahead.
-  comm_.agree([&] {
-    if (is_device_or_pipe(working_path_)) return;
-    stored = File(working_path_, O_RDONLY, "it");
-    if (is_remote_) stored->drop_cached_pages();
-  });
-  comm_.agree([&] {
-    if (!stored) return;
-    for (const FilePart& part : parts) {
-      const Index wrong = first_wrong_byte(*stored, part);
-      if (wrong < 0) continue;
-      throw Error(fmt::format("byte {} is not what process {} wrote", wrong, comm_.process()));
-    }
-    stored.reset();
-  });
-}
-
-void SharedFile::rename_on_root() {
-  comm_.agree([&] {
-    if (comm_.is_root()) owner_->commit();
-  });
+void check_shared(const Communicator& comm, const std::string& path) {
+  const SharedFile trial(comm, path, 0);
 }
 
 }  // namespace symnmf::io

@@ -1,17 +1,11 @@
-#include "io/tenx.hpp"
-
-#include <fmt/core.h>
 
 #include <filesystem>
 #include <map>
 #include <set>
 
-#include "io/review.hpp"
-#include "io/text/matrix_market.hpp"
-#include "io/text/records.hpp"
+#include "io/text/readers.hpp"
 #include "matrix/nonzeros.hpp"
 #include "matrix/redistribute.hpp"
-#include "symnmf/text.hpp"
 
 namespace symnmf::io {
 namespace {
@@ -47,17 +41,10 @@ std::string matrix_in(const std::string& folder) {
   }
   if (matrices.size() == 1 && !barcodes_beside(*matrices.begin()).empty()) return *matrices.begin();
   matrices.merge(folders);
-  throw InputError(fmt::format(
+  refuse(
       "cannot read {}: it is a folder, and not one with a single matrix.mtx and barcodes.tsv, as "
       "10x Genomics writes; name a file in it{}",
-      folder, matrices.empty() ? "" : ", such as " + *matrices.begin()));
-}
-
-std::vector<std::string> read_barcodes(const text::TextSource& source) {
-  std::vector<std::string> barcodes;
-  for (text::RecordStream records(source, {'\t'}); records.next();)
-    barcodes.emplace_back(records.cell(0));
-  return barcodes;
+      folder, matrices.empty() ? "" : ", such as " + *matrices.begin());
 }
 
 /// Each line has an id, mostly a symbol, and in later versions a type.
@@ -72,9 +59,8 @@ void read_features(const std::string& matrix, const ReadOptions& options, FileTa
     if (cells > 2) file.feature_types.emplace_back(records.cell(2));
   }
   if (std::ssize(file.feature_names) != file.table.columns) {
-    file.warnings.push_back(fmt::format("{} is ignored, since it lists {} and the matrix has {}",
-                                        path, counted(std::ssize(file.feature_names), "feature"),
-                                        file.table.columns));
+    warn(file.warnings, "{} is ignored, since it lists {} and the matrix has {}", path,
+         counted(std::ssize(file.feature_names), "feature"), file.table.columns);
     file.feature_names.clear();
   }
   if (file.feature_types.size() != file.feature_names.size()) file.feature_types.clear();
@@ -94,18 +80,18 @@ std::vector<std::int32_t> choose_features(const std::string& path, const ReadOpt
   }
   if (wanted == "all" || (wanted.empty() && counts.size() < 2)) return {};
   if (wanted.empty() && !(options.for_clustering && counts.contains(kGenes))) {
-    file.warnings.push_back(fmt::format(
-        "{}: its features are of several types ({}), and are all taken together; choose with "
-        "`feature_type`, or pass `feature_type=all`",
-        path, listed(kinds, "and")));
+    warn(file.warnings,
+         "{}: its features are of several types ({}), and are all taken together; choose with "
+         "`feature_type`, or pass `feature_type=all`",
+         path, listed(kinds, "and"));
     return {};
   }
   if (wanted.empty()) wanted = kGenes;
   if (counts.empty() && lower_case(wanted) == lower_case(kGenes)) return {};
   if (!counts.contains(wanted)) {
-    throw InputError(fmt::format("{} has no features of the type {}; {}", path, excerpt(wanted),
-                                 counts.empty() ? "it names no types, so leave out `feature_type`"
-                                                : "it has " + listed(kinds, "and")));
+    refuse("{} has no features of the type {}; {}", path, excerpt(wanted),
+           counts.empty() ? "it names no types, so leave out `feature_type`"
+                          : "it has " + listed(kinds, "and"));
   }
   std::vector<std::int32_t> numbers;
   std::vector<std::string> names;
@@ -142,14 +128,16 @@ std::optional<FileTable> read_tenx(const Communicator& comm, const std::string& 
                                    const ReadOptions& options,
                                    const text::OnProgress& on_progress) {
   std::string matrix;
-  std::vector<std::string> barcodes;
+  NameList barcodes;
   comm.on_root([&] {
     std::error_code ignored;
     const std::string file = fs::is_directory(path, ignored) ? matrix_in(path) : path;
     const std::string beside = barcodes_beside(file);
     if (beside.empty()) return;
     matrix = file;
-    barcodes = read_barcodes({beside, options.encoding});
+    for (text::RecordStream records(text::TextSource(beside, options.encoding), {'\t'});
+         records.next();)
+      barcodes.push_back(records.cell(0));
   });
   comm.broadcast(matrix);
   if (matrix.empty()) return std::nullopt;
@@ -158,16 +146,15 @@ std::optional<FileTable> read_tenx(const Communicator& comm, const std::string& 
   text::TextSource source(matrix);
   source.on_progress = on_progress;
   FileTable file = text::read_matrix_market(comm, source, options);
-  const Index cells = comm.max(std::ssize(barcodes));
+  const Index cells = comm.max(barcodes.size());
   if (cells == file.table.columns) {
     file.table =
         transpose(comm, file.table, Partition::by_shares(cells, comm.processes(), options.shares));
   } else if (cells != file.table.rows()) {
-    throw InputError(fmt::format(
-        "{} is {}, but {} lie beside it; to read it without them, name it and pass `format=mtx`",
-        matrix, format_shape(file.table.rows(), file.table.columns), counted(cells, "barcode")));
+    refuse("{} is {}, but {} lie beside it; to read it without them, name it and pass `format=mtx`",
+           matrix, format_shape(file.table.rows(), file.table.columns), counted(cells, "barcode"));
   }
-  file.facts.ids = NameList(barcodes);
+  file.facts.ids = std::move(barcodes);
   comm.on_root([&] { read_features(matrix, options, file); });
   file.description = fmt::format("10x Genomics matrix, {} by {}", counted(cells, "cell"),
                                  counted(file.table.columns, "feature"));

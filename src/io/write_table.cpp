@@ -1,21 +1,15 @@
 #include "io/write_table.hpp"
 
-#include <fmt/core.h>
-
 #include <array>
 #include <charconv>
 
-#include "io/binary/npy.hpp"
-#include "io/hdf5/spread_file.hpp"
-#include "io/hdf5/stored_facts.hpp"
+#include "io/hdf5/own_file.hpp"
 #include "io/shared_file.hpp"
 #include "matrix/nonzeros.hpp"
 #include "symnmf/files.hpp"
 
 namespace symnmf::io {
 namespace {
-
-constexpr Index kPieceBytes = Index{1} << 20;
 
 enum class Format { Hdf5, MatrixMarket, Npy };
 
@@ -24,7 +18,7 @@ Format format_of(const std::string& path) {
   if (extension == ".h5" || extension == ".hdf5") return Format::Hdf5;
   if (extension == ".mtx") return Format::MatrixMarket;
   if (extension == ".npy") return Format::Npy;
-  throw InputError("cannot tell the format of " + path + "; end its name in .h5, .mtx or .npy");
+  refuse("cannot tell the format of {}; end its name in .h5, .mtx or .npy", path);
 }
 
 std::string_view bytes_of_rows(const DenseRows& rows) {
@@ -33,21 +27,26 @@ std::string_view bytes_of_rows(const DenseRows& rows) {
 }
 
 void write_npy(const Communicator& comm, const std::string& path, const Table& table) {
-  const Precision precision = table.is_dense() ? table.dense().precision() : Precision::Double;
-  const std::string header = make_npy_header({table.rows(), table.columns}, precision);
-  const Index row_bytes = table.columns * value_bytes(precision);
-  SharedFile file(comm, path, static_cast<double>(table.rows()) * static_cast<double>(row_bytes));
-  comm.agree([&] {
-    if (comm.is_root()) file.write_at(0, header);
-    const Index offset = std::ssize(header) + table.partition.begin(comm.process()) * row_bytes;
-    if (table.is_dense()) return file.write_at(offset, bytes_of_rows(table.dense()));
+  constexpr Index kHeaderBytes = 128;
+  const Index width = value_bytes(table.is_dense() ? table.dense().precision() : Precision::Double);
+  const std::string text =
+      fmt::format("{{'descr': '<f{}', 'fortran_order': False, 'shape': ({}, {}), }}", width,
+                  table.rows(), table.columns);
+  const Index row_bytes = table.columns * width;
+  const Index offset = kHeaderBytes + table.partition.begin(comm.process()) * row_bytes;
+  const auto parts = [&](const PutBytes& put) {
+    // Version 1.0, and the length of the text.
+    if (comm.is_root())
+      put(0, fmt::format("\x93NUMPY{}{:<117}\n", std::string{1, 0, 118, 0}, text));
+    if (table.is_dense()) return put(offset, bytes_of_rows(table.dense()));
     for (Index i = 0; i < local_rows(table); ++i) {
       std::vector<double> row(table.columns);
       for_each_nonzero(table, i, [&](Index j, double value) { row[j] = value; });
-      file.write_at(offset + i * row_bytes, bytes_of(row));
+      put(offset + i * row_bytes, bytes_of(row));
     }
-  });
-  file.commit();
+  };
+  write_shared(comm, path, static_cast<double>(table.rows()) * static_cast<double>(row_bytes),
+               parts);
 }
 
 void write_hdf5(const Communicator& comm, const std::string& path, const Table& table,
@@ -76,78 +75,53 @@ void append_number(std::string& text, T value, char end) {
   text += end;
 }
 
-/// An array lists the lower triangle by columns, which is the upper one by rows.
-Index append_array_row(std::string& text, const DenseRows& rows, Index i, Index row) {
-  for (Index j = row; j < rows.columns(); ++j) append_number(text, rows.get(i, j), '\n');
-  return rows.columns() - row;
-}
-
-Index append_coordinate_row(std::string& text, const Table& table, Index i, Index row,
-                            bool symmetric) {
-  Index lines = 0;
-  for_each_nonzero(table, i, [&](Index j, double value) {
-    if (symmetric && j > row) return;
-    append_number(text, row + 1, ' ');
-    append_number(text, j + 1, ' ');
-    append_number(text, value, '\n');
-    ++lines;
-  });
-  return lines;
-}
-
-/// Hands this process's lines to `emit` in pieces, and returns their number.
-Index format_entries(const Table& table, Index first_row, bool symmetric,
-                     const std::function<void(std::string_view)>& emit) {
+/// Hands this process's lines to `emit` row by row, and returns the number of coordinates.
+Index format_entries(const Table& table, Index first_row, bool symmetric, const Sink& emit) {
+  const bool is_array = symmetric && table.is_dense();
   std::string text;
   Index lines = 0;
-  for (Index i = 0; i < local_rows(table); ++i) {
-    lines += symmetric && table.is_dense()
-                 ? append_array_row(text, table.dense(), i, first_row + i)
-                 : append_coordinate_row(text, table, i, first_row + i, symmetric);
-    if (std::ssize(text) >= kPieceBytes) emit(std::exchange(text, {}));
+  for (Index i = 0, row = first_row; i < local_rows(table); ++i, ++row, text.clear()) {
+    // An array lists the lower triangle by columns, which is the upper one by rows.
+    for (Index j = row; j < table.columns && is_array; ++j)
+      append_number(text, table.dense().get(i, j), '\n');
+    const auto append_entry = [&](Index j, double value) {
+      if (symmetric && j > row) return;
+      append_number(text, row + 1, ' ');
+      append_number(text, j + 1, ' ');
+      append_number(text, value, '\n');
+      ++lines;
+    };
+    if (!is_array) for_each_nonzero(table, i, append_entry);
+    emit(text);
   }
-  emit(text);
   return lines;
-}
-
-std::string matrix_market_header(const Table& table, bool symmetric, Index lines) {
-  const std::string size = fmt::format("{} {}", table.rows(), table.columns);
-  if (symmetric && table.is_dense()) {
-    return "%%MatrixMarket matrix array real symmetric\n" + size + "\n";
-  }
-  return fmt::format("%%MatrixMarket matrix coordinate real {}\n{} {}\n",
-                     symmetric ? "symmetric" : "general", size, lines);
 }
 
 /// Formats everything twice, first only to measure it, so that no process holds its whole text.
 void write_matrix_market(const Communicator& comm, const std::string& path, const Table& table,
                          bool symmetric) {
   const Index first_row = table.partition.begin(comm.process());
-  Index bytes = 0;
-  Index lines = 0;
-  comm.agree([&] {
-    lines = format_entries(table, first_row, symmetric,
-                           [&](std::string_view text) { bytes += std::ssize(text); });
-  });
-  const std::string header = matrix_market_header(table, symmetric, comm.sum(lines));
+  Index bytes = 0, lines = 0;
+  const auto measure = [&](std::string_view text) { bytes += std::ssize(text); };
+  comm.agree([&] { lines = format_entries(table, first_row, symmetric, measure); });
+  const bool is_array = symmetric && table.is_dense();
+  const std::string header =
+      fmt::format("%%MatrixMarket matrix {} real {}\n{} {}{}\n", is_array ? "array" : "coordinate",
+                  symmetric ? "symmetric" : "general", table.rows(), table.columns,
+                  is_array ? "" : fmt::format(" {}", comm.sum(lines)));
   const Partition parts = comm.partition_of(bytes);
-  SharedFile file(comm, path, static_cast<double>(parts.rows()));
-  comm.agree([&] {
-    if (comm.is_root()) file.write_at(0, header);
-    Index offset = std::ssize(header) + parts.begin(comm.process());
-    format_entries(table, first_row, symmetric, [&](std::string_view text) {
-      file.write_at(offset, text);
-      offset += std::ssize(text);
-    });
+  write_shared(comm, path, static_cast<double>(parts.rows()), [&](const PutBytes& put) {
+    if (comm.is_root()) put(0, header);
+    format_entries(table, first_row, symmetric,
+                   writing_from(std::ssize(header) + parts.begin(comm.process()), put));
   });
-  file.commit();
 }
 
 }  // namespace
 
 void check_table_path(const Communicator& comm, const std::string& path) {
   format_of(path);
-  const SharedFile trial(comm, path, 0);
+  check_shared(comm, path);
 }
 
 void write_table(const Communicator& comm, const std::string& path, const Table& table,

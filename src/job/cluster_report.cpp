@@ -55,7 +55,7 @@ std::vector<std::string> central_names(const Job::Content& job, const Result& re
   std::vector<Index> rows(members.size());
   std::ranges::transform(members, rows.begin(), &Member::row);
   const NameList& own_ids = job.facts.ids;
-  const NameList ids = comm.any(own_ids.size() > 0) ? own_ids.fetch(comm, rows) : NameList();
+  const NameList ids = own_ids.has_any(comm) ? own_ids.fetch(comm, rows) : NameList();
   if (!comm.is_root()) return {};
   std::vector<std::string> names(rank * ClusterReport::kCentral);
   std::vector<Index> named(rank);

@@ -236,6 +236,20 @@ EntryBins mirror_images(const Communicator& comm, const Table& table, const Part
   return {comm, partition, table.rows(), rows.rows(), rows.starts.back(), list};
 }
 
+void put_in_order(SparseRows& rows, Index first_row) {
+  std::vector<Entry> row;
+  SparseRows sorted;
+  for (Index i = 0, k = 0; i < rows.rows(); ++i, row.clear(), sorted.clear()) {
+    for (; k < rows.starts[i + 1]; ++k)
+      row.push_back({static_cast<std::int32_t>(first_row + i), rows.indices[k], rows.values[k]});
+    append_row(sorted, row, Repeats::Add);
+    std::ranges::copy(sorted.indices, rows.indices.begin() + rows.starts[i]);
+    std::ranges::copy(sorted.values, rows.values.begin() + rows.starts[i]);
+    rows.starts[i + 1] = rows.starts[i] + sorted.starts[1];
+  }
+  rows.resize(rows.starts.back());
+}
+
 Table assemble(EntryBins bins, Repeats repeats) {
   return std::move(bins).into_table(
       [&](int, Index, std::span<Entry> row, SparseRows& rows) { append_row(rows, row, repeats); });

@@ -61,6 +61,10 @@ class EntryBins {
 /// they ascend.
 EntryBins mirror_images(const Communicator& comm, const Table& table, const Partition& partition);
 
+/// Brings own rows that may be unsorted, or have zeros or repeats, into the form that `SparseRows`
+/// promises, in place. It doesn't communicate.
+void put_in_order(SparseRows& rows, Index first_row);
+
 /// What repeats of one position become.
 enum class Repeats { Add, Max, Min };
 

@@ -41,6 +41,7 @@ class NameList {
   // The rest is collective. It takes the processes' lists for the blocks of one, as comm/blocks.hpp
   // does.
 
+  bool has_any(const Communicator& comm) const { return comm.any(size() > 0); }
   /// As `Communicator::exchange`.
   NameList exchange(const Communicator& comm, const Partition& blocks) const;
   /// As `Route::send`.

@@ -17,9 +17,8 @@ struct RowFacts {
 
   /// Collective.
   NameList ids_or_numbers(const Communicator& comm, const Partition& rows) const {
-    return comm.any(ids.size() > 0)
-               ? ids.recut(comm, rows)
-               : row_numbers(rows.begin(comm.process()), rows.end(comm.process()));
+    return ids.has_any(comm) ? ids.recut(comm, rows)
+                             : row_numbers(rows.begin(comm.process()), rows.end(comm.process()));
   }
 };
 

@@ -8,7 +8,8 @@
 #include <vector>
 
 #include "comm/partition.hpp"
-#include "kernels/buffer.hpp"
+#include "kernels/compressed_rows.hpp"
+#include "kernels/fetch_soon.hpp"
 #include "kernels/precision.hpp"
 #include "symnmf/types.hpp"
 
@@ -89,6 +90,17 @@ struct SparseRows {
     if (value == 0) return;
     indices.push_back(static_cast<std::int32_t>(column));
     values.push_back(value);
+  }
+  /// With the room that lets `CompressedRows` take the lists over.
+  void reserve(Index nonzeros) {
+    reserve_on_huge_pages(indices, nonzeros + CompressedRows::kLookAhead);
+    reserve_on_huge_pages(values, nonzeros + CompressedRows::kLookAhead);
+  }
+  /// Of the two lists, whose values the caller sets.
+  void resize(Index nonzeros) {
+    reserve(nonzeros);
+    indices.resize(nonzeros);
+    values.resize(nonzeros);
   }
   void clear() {
     starts.resize(1);

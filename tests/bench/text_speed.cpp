@@ -12,7 +12,7 @@
 #include <string>
 #include <vector>
 
-#include "io/text/read_text.hpp"
+#include "io/read_table.hpp"
 #include "kernels/random.hpp"
 
 namespace {

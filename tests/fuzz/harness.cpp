@@ -8,10 +8,8 @@
 #include <stdexcept>
 
 #include "host/limits.hpp"
-#include "io/binary/matlab5.hpp"
-#include "io/binary/npy.hpp"
-#include "io/binary/xlsx.hpp"
-#include "io/text/read_text.hpp"
+#include "io/binary/stored_matrix.hpp"
+#include "io/read_table.hpp"
 #include "io/text/read_truth.hpp"
 #include "matrix/nonzeros.hpp"
 #include "options/config_file.hpp"
@@ -76,7 +74,7 @@ void read_text_as(const std::string& format, const std::string& input) {
   check(io::read_text(self(), as_file(input), options));
 }
 
-void read_binary(const std::string& input, const io::MatrixOpener& open) {
+void read_binary(const std::string& input, const std::function<io::StoredMatrix()>& open) {
   ReadOptions options = options_for(input);
   options.transpose = input.size() % 3 == 0;
   check(io::load_matrix(self(), "input", open, options));
@@ -125,11 +123,13 @@ void truth(const std::string& input) {
 }
 
 void npy(const std::string& input) {
-  read_binary(input, [&] { return io::open_npy(io::memory_bytes(input)); });
+  read_binary(input, [&] { return io::open_npy(io::memory_bytes({input.begin(), input.end()})); });
 }
 
 void matlab5(const std::string& input) {
-  read_binary(input, [&] { return io::open_matlab5(io::memory_bytes(input), ""); });
+  read_binary(input, [&] {
+    return io::open_matlab5(io::memory_bytes({input.begin(), input.end()}), "");
+  });
 }
 
 void config(const std::string& input) { cli::parse_config(input); }

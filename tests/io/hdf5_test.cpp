@@ -106,7 +106,7 @@ class Hdf5 : public FileTest {
   }
 
   Names ids(const ReadOptions& options = {}) const {
-    return io::read_table(world(), file_, options).facts.ids.strings();
+    return io::read_table(world(), file_, options).facts.ids.on_root(world()).strings();
   }
   static Names at_root(const Names& names) { return world().is_root() ? names : Names{}; }
 
@@ -321,7 +321,7 @@ TEST_F(BinarySamples, AnnData) {
   EXPECT_EQ(nonzeros(cells.table), 9992);
   EXPECT_NEAR(world().sum(std::inner_product(values.begin(), values.end(), values.begin(), 0.0)),
               2442.047085, 1e-6);
-  EXPECT_EQ(cells.facts.ids.size(), world().is_root() ? 700 : 0);
+  EXPECT_EQ(world().sum(cells.facts.ids.size()), 700);
   const std::string old = sample("h5ad/anndata_v0.7.8.h5ad");
   EXPECT_EQ(nonzeros(io::read_table(world(), old, named("obsp/sparse")).table), 9);
   expect_refused(old, "obsp/array (30 x 30)");

@@ -122,7 +122,9 @@ TEST_F(Writers, Hdf5KeepsIdsAndLabels) {
       world(), path("a.h5"), table_of(kSymmetric, false), true,
       {is_last ? NameList(ids) : NameList(), world().is_root() ? labels : std::vector<Index>()});
   const io::FileTable file = io::read_table(world(), path("a.h5"), {});
-  on_root([&] { EXPECT_EQ(file.facts.ids.strings(), ids); });
+  EXPECT_EQ(file.facts.ids.size(),
+            Partition::by_shares(3, world().processes()).count(world().process()));
+  EXPECT_TRUE(file.facts.ids.equals(world(), is_last ? NameList(ids) : NameList()));
   expect_reads(path("a.h5"), {{2}, {0}, {-1}}, named("labels"));
 }
 
@@ -156,9 +158,9 @@ TEST_F(Writers, ALayoutHoldsNoneOfItsLargeArrays) {
 TEST_F(Writers, ASkeletonLeavesOutItsArrays) {
   const auto parts_of = [](const io::hdf5::Skeleton& skeleton) {
     std::string text;
-    for (const auto& [offset, bytes] : skeleton.parts()) {
+    skeleton.put_parts([&](Index offset, std::string_view bytes) {
       text += std::to_string(offset) + ":" + std::string(bytes) + " ";
-    }
+    });
     return text;
   };
   EXPECT_EQ(parts_of({"abcdefgh", {6, 0, 2}, {4, 0, 3}, 10}), "0:ab 5:f ");
@@ -171,17 +173,16 @@ TEST_F(Writers, SharedPiecesOfAnySizeAndOrderLandInPlace) {
   std::string mine;
   for (const Index size : sizes) mine.append(size, static_cast<char>('a' + mine.size() % 23));
   const Index start = (std::ssize(mine) + 1) * world().process();
-  io::SharedFile file(world(), path("pieces"), 0);
-  world().agree([&] {
-    file.write_at(start + std::ssize(mine), "|");
+  const auto parts = [&](const io::PutBytes& put) {
+    put(start + std::ssize(mine), "|");
     Index done = 0;
     for (const Index size : sizes) {
-      file.write_at(start + done, std::string_view(mine).substr(done, size));
+      put(start + done, std::string_view(mine).substr(done, size));
       done += size;
     }
-  });
+  };
+  io::write_shared(world(), path("pieces"), 0, parts, true);
   mine += "|";
-  file.verify_and_commit(std::vector{io::FilePart{start, mine}});
   EXPECT_TRUE(content_of(path("pieces")).substr(start, mine.size()) == mine);
 }
 
@@ -227,7 +228,8 @@ TEST_F(Writers, AResultReadsBack) {
   EXPECT_EQ(read_result_labels(file), labels);
   const std::vector<Index> sample{2, 0};
   EXPECT_TRUE(read_result_rows(file, sample) == (RowMatrix{{0.5, 2}, {1, 0}}));
-  const std::vector<std::string> stored_ids = io::read_table(world(), file, {}).facts.ids.strings();
+  const std::vector<std::string> stored_ids =
+      io::read_table(world(), file, {}).facts.ids.on_root(world()).strings();
   on_root([&] { EXPECT_EQ(stored_ids, ids); });
   expect_reads(file, {{1, 0}, {0, 0}, {0.5, 2}});
 }

@@ -1,61 +1,52 @@
 #pragma once
 
 #include <memory>
-#include <string>
 
-#include "symnmf/types.hpp"
+#include "io/file.hpp"
+
+struct zip;
 
 namespace symnmf::io {
 
-/// Bytes that can be read at any offset: a file, a buffer, or a compressed part of either.
+/// Bytes that can be read at any offset: a file, a buffer, or a compressed part of either. Copies
+/// share one source. Reading throws InputError if it ends too soon or is damaged.
 class ByteSource {
  public:
-  virtual ~ByteSource() = default;
+  /// Returns the number of bytes read.
+  using Fetch = std::function<Index(Index offset, char* data, Index bytes)>;
+  ByteSource(Index size, Fetch fetch)
+      : size_(size), fetch_(std::make_shared<Fetch>(std::move(fetch))) {}
 
   Index size() const { return size_; }
-  /// Throws InputError if the source ends too soon or is damaged.
-  void read(Index offset, void* data, Index bytes);
-  std::string read_text(Index offset, Index bytes);
+  void read(Index offset, void* data, Index bytes) const;
+  std::string read_text(Index offset, Index bytes) const;
+  ReadBytes read_from(Index offset) const;
   /// Throws InputError, saying that the file is cut short, unless these bytes exist.
   void require(Index offset, double bytes) const;
 
- protected:
-  explicit ByteSource(Index size) : size_(size) {}
-  /// Returns the number of bytes read.
-  virtual Index fetch(Index offset, char* data, Index bytes) = 0;
-
  private:
   Index size_;
+  std::shared_ptr<Fetch> fetch_;
 };
 
-using SharedBytes = std::shared_ptr<ByteSource>;
+ByteSource file_bytes(const std::string& path);
+ByteSource memory_bytes(std::vector<char> content);
+/// Bytes that are decoded in order. Unless it `can_seek`, going back means opening it at 0 again.
+ByteSource decoded_bytes(Index size, bool can_seek, const std::function<ReadBytes(Index)>& open_at);
+/// The first `size` bytes of the zlib stream that starts at `offset`.
+ByteSource inflated_bytes(const ByteSource& source, Index offset, Index size);
 
-/// A source that is decoded in order, so that going back means starting again.
-class SequentialSource : public ByteSource {
- protected:
-  using ByteSource::ByteSource;
-  virtual void restart() = 0;
-  /// Returns the number of bytes decoded, which is 0 only at the end.
-  virtual Index decode(char* data, Index bytes) = 0;
-  Index fetch(Index offset, char* data, Index bytes) override;
+/// Copies share one open file. Failures are InputErrors.
+class ZipArchive {
+ public:
+  explicit ZipArchive(const std::string& path);
 
-  Index position() const { return position_; }
-  /// For a source that has found a shorter way there.
-  void set_position(Index offset) { position_ = offset; }
+  bool has(const std::string& name) const;
+  std::vector<std::string> names() const;
+  ByteSource open(const std::string& name) const;
 
  private:
-  Index advance(char* data, Index bytes);
-  void skip_to(Index offset);
-
-  Index position_ = 0;
+  std::shared_ptr<zip> archive_;
 };
-
-/// Deflate never shrinks its input by more than this.
-inline constexpr Index kMostInflation = 1032;
-
-SharedBytes file_bytes(const std::string& path);
-SharedBytes memory_bytes(std::string content);
-/// The first `size` bytes of the zlib stream that starts at `offset`.
-SharedBytes inflated_bytes(SharedBytes source, Index offset, Index size);
 
 }  // namespace symnmf::io

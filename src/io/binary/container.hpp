@@ -1,9 +1,5 @@
 #pragma once
 
-#include <span>
-#include <string>
-#include <vector>
-
 #include "io/binary/stored_matrix.hpp"
 
 namespace symnmf::io {
@@ -14,30 +10,18 @@ struct Member {
   std::vector<Index> dimensions;
   /// Why it isn't real and numeric, worded to follow "it is"; empty if it is.
   std::string defect;
-  MatrixOpener open;
+  std::function<StoredMatrix()> open{};
+
+  /// Whether it is real, and has more than one row and more than one column.
+  bool is_matrix() const;
+  /// Throws InputError unless it is a real matrix or vector, and not empty.
+  void require_usable() const;
 };
 
-/// Opens the member that `dataset` names or, if that is empty, the only usable matrix; vectors
-/// count only where there is nothing else. Throws InputError, listing the choices, otherwise.
-/// `kind` says what the members are, for example "MATLAB variable".
-StoredMatrix open_member(std::span<const Member> members, const std::string& dataset,
-                         const std::string& kind);
-
-/// Whether `member` is real, and has more than one row and more than one column.
-bool is_matrix(const Member& member);
-
-/// Throws InputError unless `member` is a real matrix or vector, and not empty.
-void require_usable(const Member& member);
-
-/// The shape of a matrix, or of a vector as one column.
-Shape shape_of(std::span<const Index> dimensions);
-
-/// Sizes that were read as doubles; 0 for one that is negative or NaN.
-std::vector<Index> to_sizes(const std::vector<double>& values);
-
-std::string to_string(Shape shape);
-
-/// Text from a file, cut and cleaned so that it is safe in a message.
-std::string printable(std::string text);
+/// The member that `dataset` names or, if that is empty, the only usable matrix; vectors count only
+/// where there is nothing else. Throws InputError, listing the choices, otherwise.
+Member choose_member(std::vector<Member> members, const std::string& dataset);
+/// `kind` says what it is, for example "MATLAB variable".
+StoredMatrix open_member(const Member& member, const std::string& kind);
 
 }  // namespace symnmf::io

@@ -1,6 +1,6 @@
-#include "io/binary/matlab5.hpp"
+// libmatio is not used because it reads a sparse variable only whole, and because Debian links it
+// to the serial HDF5, whose symbols clash with the parallel one's.
 
-#include <algorithm>
 #include <array>
 
 #include "io/binary/container.hpp"
@@ -11,6 +11,7 @@ namespace {
 constexpr Index kHeaderBytes = 128;
 constexpr Index kTagBytes = 8;
 constexpr int kDeepestStructure = 8;
+constexpr Index kMostInflation = 1032;  ///< Deflate never shrinks its input by more.
 
 // Types of data element.
 constexpr Index kUint8 = 2;
@@ -29,7 +30,7 @@ constexpr Index kLogicalFlag = 0x200;
 constexpr Index kComplexFlag = 0x800;
 
 [[noreturn]] void fail_damaged_matlab(const std::string& cause) {
-  throw InputError("the MAT-file is damaged: " + cause);
+  refuse("the MAT-file is damaged: {}", cause);
 }
 
 struct Element {
@@ -41,7 +42,7 @@ struct Element {
 /// Walks over the data elements that lie between two offsets.
 class Cursor {
  public:
-  Cursor(SharedBytes source, bool big_endian, Index begin, Index end)
+  Cursor(ByteSource source, bool big_endian, Index begin, Index end)
       : source_(std::move(source)), big_endian_(big_endian), next_(begin), end_(end) {}
 
   bool at_end() const { return end_ - next_ < kTagBytes; }
@@ -53,16 +54,11 @@ class Cursor {
     const bool is_small = (type >> 16) != 0;
     const Element element = is_small ? Element{type & 0xffff, next_ + 4, type >> 16}
                                      : Element{type, next_ + kTagBytes, word(next_ + 4)};
-    source_->require(element.offset, static_cast<double>(element.bytes));
-    if (element.bytes > (is_small ? 4 : end_ - element.offset)) {
+    source_.require(element.offset, static_cast<double>(element.bytes));
+    if (element.bytes > (is_small ? 4 : end_ - element.offset))
       fail_damaged_matlab("a part of a variable is larger than the whole");
-    }
-    next_ = element.offset + element.bytes;
-    if (is_small) {
-      next_ = element.offset + 4;
-    } else if (element.type != kCompressed) {
-      next_ += -element.bytes & (kTagBytes - 1);
-    }
+    const Index padding = element.type == kCompressed ? 0 : -element.bytes & (kTagBytes - 1);
+    next_ = element.offset + (is_small ? 4 : element.bytes + padding);
     return element;
   }
 
@@ -81,7 +77,7 @@ class Cursor {
   std::string text(const Element& element) const {
     constexpr Index kLongestText = Index{1} << 20;
     if (element.bytes > kLongestText) fail_damaged_matlab("a name is absurdly long");
-    return source_->read_text(element.offset, element.bytes);
+    return source_.read_text(element.offset, element.bytes);
   }
 
   std::vector<Index> words(const Element& element) const {
@@ -93,44 +89,30 @@ class Cursor {
     return values;
   }
 
-  std::unique_ptr<Array> vector(const Element& element) const {
-    return array(element, {element.bytes / number_type(element).bytes, 1});
-  }
-
-  std::unique_ptr<Array> array(const Element& element, Shape shape) const {
-    const NumberType type = number_type(element);
-    const Index count = element.bytes / type.bytes;
-    if (count / shape.columns != shape.rows || count % shape.columns != 0) {
+  /// A vector, unless it is given a `shape`.
+  Array array(const Element& element, std::optional<Shape> shape = std::nullopt) const {
+    // MATLAB stores values in the smallest type that holds them, whatever their class.
+    constexpr std::array<std::string_view, 14> kTypes{"",   "i1", "u1", "i2", "u2", "i4", "u4",
+                                                      "f4", "",   "f8", "",   "",   "i8", "u8"};
+    const std::string type(element.type < std::ssize(kTypes) ? kTypes[element.type] : "");
+    if (type.empty())
+      fail_damaged_matlab(
+          fmt::format("a variable has values of the unknown type {}", element.type));
+    const Index count = element.bytes / (type[1] - '0');
+    if (shape && (count / shape->columns != shape->rows || count % shape->columns != 0))
       fail_damaged_matlab("a variable doesn't hold as many values as its size says");
-    }
-    return packed_array(source_, element.offset, type, shape);
+    return packed_array(source_, element.offset, (big_endian_ ? ">" : "<") + type,
+                        shape.value_or(Shape{count, 1}));
   }
 
  private:
   Index word(Index offset) const {
-    std::array<unsigned char, 4> bytes{};
-    source_->read(offset, bytes.data(), 4);
-    if (!big_endian_) std::reverse(bytes.begin(), bytes.end());
-    Index value = 0;
-    for (const unsigned char byte : bytes) value = value * 256 + byte;
-    return value;
+    std::uint32_t value = 0;
+    source_.read(offset, &value, 4);
+    return big_endian_ ? __builtin_bswap32(value) : value;
   }
 
-  /// MATLAB stores values in the smallest type that holds them, whatever their class.
-  NumberType number_type(const Element& element) const {
-    using Kind = NumberType::Kind;
-    const Index type = element.type;
-    if (type >= 1 && type <= 6) {
-      return {type % 2 == 1 ? Kind::Signed : Kind::Unsigned, 1 << ((type - 1) / 2), big_endian_};
-    }
-    if (type == 7 || type == 9) return {Kind::Float, type == 7 ? 4 : 8, big_endian_};
-    if (type == 12 || type == 13) {
-      return {type == 12 ? Kind::Signed : Kind::Unsigned, 8, big_endian_};
-    }
-    fail_damaged_matlab("a variable has values of the unknown type " + std::to_string(type));
-  }
-
-  SharedBytes source_;
+  ByteSource source_;
   bool big_endian_;
   Index next_;
   Index end_;
@@ -138,33 +120,27 @@ class Cursor {
 
 /// `parts` stands just after the variable's name.
 StoredMatrix open_variable(Cursor parts, Index flags, Shape shape) {
-  StoredMatrix matrix;
-  matrix.shape = shape;
-  matrix.column_major = true;
   const bool is_logical = (flags & kLogicalFlag) != 0;
   const Element first = parts.next();
   // Octave gives a sparse logical the class of a dense one.
   const bool is_octave_sparse = is_logical && first.type == kInt32 && !parts.at_end();
-  if ((flags & 0xff) != kSparseClass && !is_octave_sparse) {
-    matrix.values = parts.array(first, shape.transposed());
-    return matrix;
-  }
-  matrix.layout = StoredMatrix::Layout::Compressed;
-  matrix.columns = parts.vector(first);
-  matrix.rows = parts.vector(parts.next());
+  if ((flags & 0xff) != kSparseClass && !is_octave_sparse)
+    return {StoredMatrix::Layout::Dense, shape, true, parts.array(first, shape.transposed())};
+  const Array starts = parts.array(parts.next());
   double entries = 0;
-  const Index offsets = matrix.rows->shape().rows;
-  if (offsets > 0) matrix.rows->read({offsets - 1, 0, 1, 1}, &entries);
+  if (starts.shape.rows > 0) starts.read({starts.shape.rows - 1, 0, 1, 1}, &entries);
   Element values = parts.next();
   // MATLAB tags the bytes of a sparse logical as doubles.
-  if (is_logical && static_cast<double>(values.bytes) < 2 * entries) {
-    values.type = kUint8;
-  }
-  matrix.values = parts.vector(values);
-  return matrix;
+  if (is_logical && static_cast<double>(values.bytes) < 2 * entries) values.type = kUint8;
+  return {StoredMatrix::Layout::Compressed,
+          shape,
+          true,
+          parts.array(values),
+          starts,
+          parts.array(first)};
 }
 
-std::string defect_of(Index flags) {
+std::string defect_of_class(Index flags) {
   const Index array_class = flags & 0xff;
   if (array_class == kCellClass) return "a cell array";
   if (array_class == kStructClass) return "a structure";
@@ -182,8 +158,8 @@ void list_variable(Cursor parts, std::string name, int depth, std::vector<Member
   name += parts.text(parts.next());
   if (name.empty()) return;  // MATLAB's own workspace for objects.
   const Shape shape = shape_of(dimensions);
-  members.push_back(
-      {name, dimensions, defect_of(flags), [=] { return open_variable(parts, flags, shape); }});
+  members.push_back({name, dimensions, defect_of_class(flags),
+                     [=] { return open_variable(parts, flags, shape); }});
 
   const bool is_one_structure =
       (flags & 0xff) == kStructClass && dimensions == std::vector<Index>{1, 1};
@@ -199,14 +175,12 @@ void list_variable(Cursor parts, std::string name, int depth, std::vector<Member
 
 }  // namespace
 
-StoredMatrix open_matlab5(const SharedBytes& file, const std::string& dataset) {
-  const std::string order = file->size() < kHeaderBytes ? "" : file->read_text(kHeaderBytes - 2, 2);
-  if (order != "IM" && order != "MI") {
-    throw InputError(
-        "it is cut short, or no MAT-file of version 5 or later; save it with save -v7");
-  }
+StoredMatrix open_matlab5(const ByteSource& file, const std::string& dataset) {
+  const std::string order = file.size() < kHeaderBytes ? "" : file.read_text(kHeaderBytes - 2, 2);
+  if (order != "IM" && order != "MI")
+    refuse("it is cut short, or no MAT-file of version 5 or later; save it with save -v7");
   std::vector<Member> members;
-  Cursor variables(file, order == "MI", kHeaderBytes, file->size());
+  Cursor variables(file, order == "MI", kHeaderBytes, file.size());
   while (!variables.at_end()) {
     Element element = variables.next();
     Cursor holder = variables;
@@ -217,7 +191,7 @@ StoredMatrix open_matlab5(const SharedBytes& file, const std::string& dataset) {
     if (element.type != kMatrix) fail_damaged_matlab("it holds something that is no variable");
     list_variable(holder.inside(element), "", 0, members);
   }
-  return open_member(members, dataset, "MATLAB variable");
+  return open_member(choose_member(members, dataset), "MATLAB variable");
 }
 
 }  // namespace symnmf::io

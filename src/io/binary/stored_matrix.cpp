@@ -1,16 +1,10 @@
 #include "io/binary/stored_matrix.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <limits>
 
 #include "host/resources.hpp"
-#include "io/binary/container.hpp"
-#include "io/file.hpp"
-#include "io/review.hpp"
 #include "matrix/redistribute.hpp"
 
 namespace symnmf::io {
@@ -20,7 +14,7 @@ namespace {
 constexpr Index kTileValues = Index{1} << 19;
 
 [[noreturn]] void fail_damaged(const std::string& cause) {
-  throw InputError("the sparse matrix is damaged: " + cause);
+  refuse("the sparse matrix is damaged: {}", cause);
 }
 
 /// The index of the first value that is NaN or beyond ±`limit`, or `count` if there is none.
@@ -35,42 +29,10 @@ Index first_beyond(const double* values, Index count, double limit) {
          values;
 }
 
-/// Copies a tile to `target`, whose rows are `stride` apart.
-template <class T>
-void place(const double* values, const Block& tile, bool transposed, T* target, Index stride) {
-  if (transposed) {
-    for (Index j = 0; j < tile.columns; ++j) {
-      for (Index i = 0; i < tile.rows; ++i) target[j * stride + i] = values[i * tile.columns + j];
-    }
-  } else {
-    for (Index i = 0; i < tile.rows; ++i) {
-      std::copy_n(values + i * tile.columns, tile.columns, target + i * stride);
-    }
-  }
-}
-
-/// Sorts a row by column, adds up its repeats, and appends what isn't zero.
-void append_row(std::vector<std::pair<std::int32_t, double>>& row, SparseRows& rows, Index& end) {
-  const auto by_column = [](const auto& a, const auto& b) { return a.first < b.first; };
-  if (!std::is_sorted(row.begin(), row.end(), by_column)) {
-    std::stable_sort(row.begin(), row.end(), by_column);
-  }
-  for (auto entry = row.begin(); entry != row.end();) {
-    const std::int32_t column = entry->first;
-    double sum = 0;
-    for (; entry != row.end() && entry->first == column; ++entry) sum += entry->second;
-    if (std::isinf(sum) && std::isfinite(entry[-1].second))
-      fail_damaged("repeated entries add up to infinity");
-    if (sum == 0) continue;
-    rows.indices[end] = column;
-    rows.values[end++] = sum;
-  }
-}
-
 /// Rows and columns here are those of the stored arrays, unless they are called the table's.
 class Loader {
  public:
-  Loader(const Communicator& comm, const std::string& path, StoredMatrix& matrix,
+  Loader(const Communicator& comm, const std::string& path, const StoredMatrix& matrix,
          const ReadOptions& options)
       : comm_(comm), path_(path), matrix_(matrix), options_(options) {}
 
@@ -81,6 +43,10 @@ class Loader {
     if (matrix_.layout == StoredMatrix::Layout::Coordinates) return load_coordinates();
     if (!transposed_) return load_compressed(partition_);
     return transpose(comm_, load_compressed(even_parts(stored_.rows)), partition_);
+  }
+
+  void locally(const std::function<void()>& work) const {
+    comm_.agree([&] { naming_file(path_, work); });
   }
 
   FirstMissing first_missing;
@@ -99,7 +65,7 @@ class Loader {
       rows = DenseRows(count, width, options_.precision);
       const Block mine =
           transposed_ ? Block{0, first, width, count} : Block{first, 0, count, width};
-      matrix_.values->for_each_tile(mine, tile_values_, [&](const Block& tile) {
+      matrix_.values.for_each_tile(mine, tile_values_, [&](const Block& tile) {
         const Index offset = transposed_ ? (tile.column - first) * width + tile.row
                                          : (tile.row - first) * width + tile.column;
         rows.visit([&](auto* data) { read_tile(tile, data + offset); });
@@ -110,22 +76,22 @@ class Loader {
 
   template <class T>
   void read_tile(const Block& tile, T* target) {
-    double* values = nullptr;
-    if constexpr (std::is_same_v<T, double>) {
-      if (!transposed_ && tile.columns == stored_.columns) values = target;
-    }
-    const bool in_place = values != nullptr;
-    if (!in_place) {
-      buffer_.resize(tile.size());
-      values = buffer_.data();
-    }
-    matrix_.values->read(tile, values);
+    const bool in_place =
+        std::is_same_v<T, double> && !transposed_ && tile.columns == stored_.columns;
+    buffer_.resize(in_place ? 0 : tile.size());
+    double* values = in_place ? reinterpret_cast<double*>(target) : buffer_.data();
+    matrix_.values.read(tile, values);
     constexpr double kLimit = std::numeric_limits<T>::max();
     for (Index k = first_beyond(values, tile.size(), kLimit); k < tile.size(); ++k) {
       if (!(std::abs(values[k]) <= kLimit))
         note_bad(tile.row + k / tile.columns, tile.column + k % tile.columns, values[k]);
     }
-    if (!in_place) place(values, tile, transposed_, target, table_shape_.columns);
+    const Index stride = table_shape_.columns;
+    for (Index j = 0; j < tile.columns && transposed_; ++j) {
+      for (Index i = 0; i < tile.rows; ++i) target[j * stride + i] = values[i * tile.columns + j];
+    }
+    for (Index i = 0; i < tile.rows && !transposed_ && !in_place; ++i)
+      std::copy_n(values + i * tile.columns, tile.columns, target + i * stride);
   }
 
   Table load_compressed(const Partition& parts) {
@@ -136,73 +102,55 @@ class Loader {
     const Index count = rows.starts.back() - first;
     reserve(static_cast<double>(count) * (transposed_ ? 56 : 12));
     locally([&] {
-      rows.indices.resize(count);
-      rows.values.resize(count);
-      scan(*matrix_.columns, first, count,
+      rows.resize(count);
+      scan(matrix_.columns, first, count,
            [&](Index k, double j) { rows.indices[k] = to_index(j, stored_.columns); });
-      scan(*matrix_.values, first, count, [&](Index k, double value) { rows.values[k] = value; });
+      scan(matrix_.values, first, count, [&](Index k, double value) { rows.values[k] = value; });
       for (Index& start : rows.starts) start -= first;
-      tidy(rows, first_row);
+      for (Index i = 0; i < rows.rows(); ++i) {
+        for (Index k = rows.starts[i]; k < rows.starts[i + 1]; ++k)
+          rows.values[k] = checked(first_row + i, rows.indices[k], rows.values[k]);
+      }
+      put_in_order(rows, first_row);
     });
     return {parts, stored_.columns, std::move(rows)};
   }
 
   std::vector<Index> read_starts(Index first_row, Index rows) {
-    if (matrix_.rows->shape().rows != stored_.rows + 1) {
+    if (matrix_.rows.shape.rows != stored_.rows + 1) {
       fail_damaged(fmt::format("it has {} offsets, not the {} that its shape needs",
-                               matrix_.rows->shape().rows, stored_.rows + 1));
+                               matrix_.rows.shape.rows, stored_.rows + 1));
     }
-    const Index entries = std::min(matrix_.columns->shape().rows, matrix_.values->shape().rows);
+    const Index entries = std::min(matrix_.columns.shape.rows, matrix_.values.shape.rows);
     std::vector<Index> starts(rows + 1);
-    scan(*matrix_.rows, first_row, rows + 1, [&](Index i, double start) {
-      if (!(start >= 0 && start <= std::min(static_cast<double>(entries), 0x1p53))) {
+    scan(matrix_.rows, first_row, rows + 1, [&](Index i, double start) {
+      if (!(start >= 0 && start <= std::min(static_cast<double>(entries), 0x1p53)))
         fail_damaged(fmt::format("an offset lies beyond its {} stored entries", entries));
-      }
       starts[i] = static_cast<Index>(start);
     });
-    if ((first_row == 0 && starts[0] != 0) || !std::is_sorted(starts.begin(), starts.end())) {
+    if ((first_row == 0 && starts[0] != 0) || !std::is_sorted(starts.begin(), starts.end()))
       fail_damaged("its offsets don't ascend from 0");
-    }
     return starts;
   }
 
-  /// Checks the values, and brings the rows into the form that `SparseRows` promises.
-  void tidy(SparseRows& rows, Index first_row) {
-    std::vector<std::pair<std::int32_t, double>> row;
-    Index end = 0;
-    for (Index i = 0, k = 0; i < rows.rows(); ++i) {
-      for (row.clear(); k < rows.starts[i + 1]; ++k) {
-        if (!std::isfinite(rows.values[k]))
-          note_bad(first_row + i, rows.indices[k], rows.values[k]);
-        row.emplace_back(rows.indices[k], as_listed(rows.values[k], options_));
-      }
-      append_row(row, rows, end);
-      rows.starts[i + 1] = end;
-    }
-    rows.indices.resize(end);
-    rows.values.resize(end);
-  }
-
   Table load_coordinates() {
-    const Index total = matrix_.values->shape().rows;
+    const Index total = matrix_.values.shape.rows;
     const Partition parts = even_parts(total);
     const Index first = parts.begin(comm_.process());
     const Index count = parts.count(comm_.process());
     reserve(3.0 * sizeof(Entry) * static_cast<double>(count));
     std::vector<Entry> entries;
     locally([&] {
-      if (matrix_.rows->shape().rows != total || matrix_.columns->shape().rows != total) {
+      if (matrix_.rows.shape.rows != total || matrix_.columns.shape.rows != total)
         fail_damaged("its rows, columns and values differ in number");
-      }
       entries.resize(count);
-      scan(*matrix_.rows, first, count,
+      scan(matrix_.rows, first, count,
            [&](Index k, double i) { entries[k].row = to_index(i, stored_.rows); });
-      scan(*matrix_.columns, first, count,
+      scan(matrix_.columns, first, count,
            [&](Index k, double j) { entries[k].column = to_index(j, stored_.columns); });
-      scan(*matrix_.values, first, count, [&](Index k, double value) {
-        if (!std::isfinite(value)) note_bad(entries[k].row, entries[k].column, value);
+      scan(matrix_.values, first, count, [&](Index k, double value) {
+        entries[k].value = checked(entries[k].row, entries[k].column, value);
         if (transposed_) std::swap(entries[k].row, entries[k].column);
-        entries[k].value = as_listed(value, options_);
       });
     });
     return assemble(comm_, partition_, table_shape_.columns, std::move(entries));
@@ -210,8 +158,8 @@ class Loader {
 
   /// Calls `use(k, vector[first + k])` for each k below `count`.
   template <class Use>
-  void scan(Array& vector, Index first, Index count, const Use& use) {
-    if (vector.shape().columns != 1) fail_damaged("one of its arrays is no vector");
+  void scan(const Array& vector, Index first, Index count, const Use& use) {
+    if (vector.shape.columns != 1) fail_damaged("one of its arrays is no vector");
     vector.for_each_tile({first, 0, count, 1}, tile_values_, [&](const Block& tile) {
       buffer_.resize(tile.rows);
       vector.read(tile, buffer_.data());
@@ -222,10 +170,16 @@ class Loader {
   std::int32_t to_index(double index, Index size) const {
     if (!(index >= 0 && index < static_cast<double>(size)) ||
         index != static_cast<std::int32_t>(index)) {
-      fail_damaged("an index lies outside its shape, " + to_string(matrix_.shape) +
+      fail_damaged("an index lies outside its shape, " + matrix_.shape.text() +
                    "; indices count from 0");
     }
     return static_cast<std::int32_t>(index);
+  }
+
+  /// What a sparse table stores for a value.
+  double checked(Index row, Index column, double value) {
+    if (!std::isfinite(value)) note_bad(row, column, value);
+    return as_listed(value, options_);
   }
 
   /// Throws if the value is too large, and otherwise notes it as missing.
@@ -234,26 +188,21 @@ class Loader {
     if (matrix_.column_major) std::swap(row, column);
     const std::string entry =
         fmt::format("the entry at row {}, column {} (counting from 1) is ", row + 1, column + 1);
-    if (std::isfinite(value)) {
-      throw InputError(entry + "too large for single precision; use `precision=double`");
-    }
+    if (std::isfinite(value))
+      refuse("{}too large for single precision; use `precision=double`", entry);
     first_missing.message = path_ + ": " + entry + (std::isnan(value) ? "NaN" : "infinite");
   }
 
   Partition even_parts(Index count) const { return Partition::by_shares(count, comm_.processes()); }
 
-  void locally(const std::function<void()>& work) const {
-    comm_.agree([&] { naming_file(path_, work); });
-  }
-
   void reserve(double bytes, const std::string& advice = "use more nodes") const {
-    require_memory(comm_, bytes,
-                   fmt::format("the {} matrix in {}", to_string(matrix_.shape), path_), advice);
+    require_memory(comm_, bytes, fmt::format("the {} matrix in {}", matrix_.shape.text(), path_),
+                   advice);
   }
 
   const Communicator& comm_;
   const std::string& path_;
-  StoredMatrix& matrix_;
+  const StoredMatrix& matrix_;
   const ReadOptions& options_;
   const Shape stored_ = matrix_.column_major ? matrix_.shape.transposed() : matrix_.shape;
   /// Whether the table's rows are the stored columns.
@@ -265,51 +214,30 @@ class Loader {
   std::vector<double> buffer_;
 };
 
-void check_shape(Shape shape) {
-  if (std::min(shape.rows, shape.columns) < 1) {
-    throw InputError("the matrix is empty: its shape is " + to_string(shape));
-  }
-  if (std::max(shape.rows, shape.columns) > kMaxDimension) {
-    throw InputError(
-        fmt::format("the header claims a size of {}, but the limit is {} rows and columns; the "
-                    "file may be damaged",
-                    to_string(shape), kMaxDimension));
-  }
-}
-
 }  // namespace
 
-FileTable load_matrix(const Communicator& comm, const std::string& path, const MatrixOpener& open,
-                      const ReadOptions& options) {
+FileTable load_matrix(const Communicator& comm, const std::string& path,
+                      const std::function<StoredMatrix()>& open, const ReadOptions& options) {
   StoredMatrix matrix;
-  comm.agree([&] {
-    naming_file(path, [&] {
-      matrix = open();
-      check_shape(matrix.shape);
-    });
-  });
-  FileTable file;
-  Loader loader(comm, path, matrix, options);
-  file.table = loader.load();
-  file.first_missing = loader.first_missing;
-  file.values_name = matrix.values_name;
-  file.description = matrix.description + ", " + to_string(matrix.shape) +
-                     (file.table.is_dense() ? ", dense" : ", sparse");
-  for (const std::string& warning : matrix.warnings) {
-    file.warnings.push_back((path + ": ").append(warning));
+  comm.agree([&] { matrix = naming_file(path, open); });
+  const Shape shape = matrix.shape;
+  if (std::min(shape.rows, shape.columns) < 1)
+    refuse("{}: the matrix is empty: its shape is {}", path, shape.text());
+  if (std::max(shape.rows, shape.columns) > kMaxDimension) {
+    refuse(
+        "{}: the header claims a size of {}, but the limit is {} rows and columns; the file may be "
+        "damaged",
+        path, shape.text(), kMaxDimension);
   }
-  comm.on_root([&] {
-    if (!matrix.names) return;
-    naming_file(path, [&] {
-      const bool is_transposed = options.transpose || matrix.must_transpose;
-      file.facts.ids = NameList(matrix.names(is_transposed));
-      if (options.samples && options.for_clustering)
-        file.feature_names = matrix.names(!is_transposed);
-      if (is_transposed && matrix.describe_features) matrix.describe_features(file);
-      if (matrix.describe_rows) matrix.describe_rows(file, options);
-    });
-  });
-  if (matrix.must_transpose) file.description += "; its columns are the cells";
+  Loader loader(comm, path, matrix, options);
+  FileTable file{.table = loader.load(), .first_missing = loader.first_missing};
+  file.description = fmt::format("{}, {}, {}{}", matrix.description, shape.text(),
+                                 file.table.is_dense() ? "dense" : "sparse",
+                                 matrix.must_transpose ? "; its columns are the cells" : "");
+  if (matrix.describe)
+    loader.locally(
+        [&] { matrix.describe(comm, options.transpose || matrix.must_transpose, file); });
+  if (comm.sum(file.facts.ids.size()) != file.table.rows()) file.facts.ids = {};
   review(comm, path, file, options);
   return file;
 }

@@ -1,11 +1,8 @@
 #include "io/binary/workbook.hpp"
 
-#include <algorithm>
 #include <charconv>
 #include <map>
 
-#include "symnmf/numbers.hpp"
-#include "symnmf/text.hpp"
 #include "text/utf8.hpp"
 
 namespace symnmf::io {
@@ -50,8 +47,8 @@ class BookHandler final : public text::XmlHandler {
   explicit BookHandler(Workbook& book) : book_(book) {}
 
   void read(const std::string& part) {
-    for (PartReader reader(book_.archive, part, *this); reader.advance();) {
-    }
+    text::XmlParser parser(part, book_.archive.open(part).read_from(0), *this);
+    while (parser.advance()) continue;
   }
   /// The part of that kind, if there is one.
   void read_kind(const std::string& kind) {
@@ -100,7 +97,7 @@ class BookHandler final : public text::XmlHandler {
   void hold(std::size_t bytes) {
     held_ += bytes + 2 * sizeof(std::string);
     if (held_ > kMostSharedBytes)
-      throw InputError("its texts and styles pass the limit of 512 MiB; save the sheet as CSV");
+      refuse("its texts and styles pass the limit of 512 MiB; save the sheet as CSV");
   }
 
   Workbook& book_;
@@ -119,15 +116,6 @@ Workbook::Workbook(const std::string& path) : archive(path) {
   handler.read("xl/workbook.xml");
   handler.read_kind("styles");
   handler.read_kind("sharedStrings");
-}
-
-bool PartReader::advance() {
-  constexpr Index kStepBytes = 4096;
-  if (done_ < 0) return false;
-  const Index count = std::min(kStepBytes, bytes_->size() - done_);
-  parser_.feed(count > 0 ? bytes_->read_text(done_, count) : "");
-  done_ = count > 0 ? done_ + count : -1;
-  return true;
 }
 
 std::string without_escapes(std::string_view text) {
@@ -149,7 +137,7 @@ std::string without_escapes(std::string_view text) {
 void RichText::close(std::string_view name, std::string_view text) {
   if (name == "t" && !is_phonetic_) text_ += without_escapes(text);
   if (name == "rPh") is_phonetic_ = false;
-  if (text_.size() > kMostCellBytes) throw InputError("a cell is longer than the limit of 128 KiB");
+  if (text_.size() > kMostCellBytes) refuse("a cell is longer than the limit of 128 KiB");
 }
 
 }  // namespace symnmf::io

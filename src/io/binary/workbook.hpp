@@ -1,10 +1,6 @@
 #pragma once
 
-#include <string>
-#include <utility>
-#include <vector>
-
-#include "io/binary/zip_archive.hpp"
+#include "io/binary/byte_source.hpp"
 #include "io/text/xml_parser.hpp"
 
 namespace symnmf::io {
@@ -26,22 +22,6 @@ struct Workbook {
   std::vector<bool> shows_date;  ///< For each style of cell.
   bool counts_from_1904 = false;
   bool awaits_calculation = false;  ///< It asks the program that opens it to calculate all.
-};
-
-/// Gives a part of an archive to an XML handler, a little at a time.
-class PartReader {
- public:
-  PartReader(const ZipArchive& archive, const std::string& part, text::XmlHandler& handler)
-      : bytes_(archive.open(part)), parser_(part, handler) {}
-
-  /// Returns false once all has been read.
-  bool advance();
-  Index bytes_read() const { return done_ < 0 ? bytes_->size() : done_; }
-
- private:
-  SharedBytes bytes_;
-  text::XmlParser parser_;
-  Index done_ = 0;
 };
 
 /// Decodes what is written like "_x000D_".

@@ -1,15 +1,9 @@
-#include "io/binary/xlsx.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
 #include <chrono>
 #include <cmath>
 
 #include "io/binary/workbook.hpp"
-#include "io/file.hpp"
-#include "symnmf/numbers.hpp"
-#include "symnmf/text.hpp"
+#include "io/text/byte_stream.hpp"
 
 namespace symnmf::io {
 namespace {
@@ -32,27 +26,28 @@ Index column_of(std::string_view reference) {
 class SheetLines final : public text::XmlHandler {
  public:
   SheetLines(std::shared_ptr<const Workbook> book, const std::string& part)
-      : book_(std::move(book)), reader_(book_->archive, part, *this) {}
+      : book_(std::move(book)), reader_(part, book_->archive.open(part).read_from(0), *this) {}
 
-  /// The next piece of the text; empty at its end.
-  std::string next() {
-    while (lines_.empty() && reader_.advance()) {
-    }
-    return std::exchange(lines_, {});
+  std::size_t read(std::span<char> out) {
+    if (taken_ == lines_.size()) lines_.resize(taken_ = 0);
+    while (lines_.empty() && reader_.advance()) continue;
+    const std::size_t count = lines_.copy(out.data(), out.size(), taken_);
+    taken_ += count;
+    return count;
   }
 
   void open(std::string_view name, const text::XmlAttributes& attributes) override {
     rich_.open(name);
     if (name == "row") {
       const Index row = std::max(parse_digits(attributes["r"]), row_ + 1);
-      if (row > kMostSheetRows) throw InputError("a row lies past the last that a sheet can have");
+      if (row > kMostSheetRows) refuse("a row lies past the last that a sheet can have");
       lines_.append(row - row_ - 1, '\n');
       row_ = row;
       column_ = -1;
       written_ = 0;
     } else if (name == "c") {
       column_ = std::max(column_of(attributes["r"]), column_ + 1);
-      if (column_ >= kMostSheetColumns) throw InputError("a cell lies past the last column, XFD");
+      if (column_ >= kMostSheetColumns) refuse("a cell lies past the last column, XFD");
       type_ = attributes["t"];
       style_ = parse_digits(attributes["s"]);
       value_.clear();
@@ -71,7 +66,7 @@ class SheetLines final : public text::XmlHandler {
     // Some writers store 0 for every result that they can't work out.
     if (name == "sheetData" && book_->awaits_calculation && has_zero_result_ &&
         !has_other_result_) {
-      throw InputError(
+      refuse(
           "its formulas were never calculated, and all hold 0; open the file in a spreadsheet and "
           "save it");
     }
@@ -80,14 +75,13 @@ class SheetLines final : public text::XmlHandler {
  private:
   std::string shown_value() const {
     if (has_formula_ && value_.empty() && type_ != "str") {
-      throw InputError(fmt::format(
-          "a formula in row {} has no stored result; open the file in a spreadsheet and save it",
-          row_));
+      refuse("a formula in row {} has no stored result; open the file in a spreadsheet and save it",
+             row_);
     }
     if (type_ == "s" && !value_.empty()) {
       const Index index = parse_digits(value_);
       if (index < 0 || index >= std::ssize(book_->strings))
-        throw InputError("it is damaged: a cell refers to a text that isn't there");
+        refuse("it is damaged: a cell refers to a text that isn't there");
       return book_->strings[index];
     }
     const bool is_date = (type_.empty() || type_ == "n") && style_ >= 0 &&
@@ -115,14 +109,15 @@ class SheetLines final : public text::XmlHandler {
     // A cell of a few bytes can stand for a long shared text, or for thousands of tabs.
     bytes_written_ += column_ - written_ + std::ssize(cell);
     if (bytes_written_ > kFreeBytes + kMostGrowth * reader_.bytes_read())
-      throw InputError("its cells spell out to over 100 times the sheet's size; save it as CSV");
+      refuse("its cells spell out to over 100 times the sheet's size; save it as CSV");
     lines_.append(column_ - std::exchange(written_, column_), '\t');
     lines_ += cell.find('"') != cell.npos ? in_quotes(cell) : cell;
   }
 
   std::shared_ptr<const Workbook> book_;
-  PartReader reader_;
+  text::XmlParser reader_;
   std::string lines_;
+  std::size_t taken_ = 0;  ///< Of those.
   Index row_ = 0;
   Index column_ = -1;
   Index written_ = 0;  ///< The tabs in the current line.
@@ -138,8 +133,8 @@ class SheetLines final : public text::XmlHandler {
 
 bool has_cells(const std::shared_ptr<const Workbook>& book, const Workbook::Sheet& sheet) {
   SheetLines lines(book, sheet.part);
-  for (std::string piece; !(piece = lines.next()).empty();) {
-    if (piece.find_first_not_of("\n\t ") != piece.npos) return true;
+  for (char c = 0; lines.read({&c, 1}) > 0;) {
+    if (c != '\n' && !is_blank(c)) return true;
   }
   return false;
 }
@@ -154,29 +149,26 @@ Workbook::Sheet choose_sheet(const std::shared_ptr<const Workbook>& book, const 
     if (filled.size() < kMostListed && !sheet.is_hidden && has_cells(book, sheet))
       filled.push_back(sheet);
   }
-  if (filled.empty()) throw InputError("no sheet of the workbook has any cells");
+  if (filled.empty()) refuse("no sheet of the workbook has any cells");
   if (filled.size() == 1 && name.empty()) return filled[0];
   std::vector<std::string> names(filled.size());
   std::ranges::transform(filled, names.begin(),
                          [](const auto& sheet) { return excerpt(sheet.name); });
-  throw InputError(
-      fmt::format("{}; choose {} with `dataset`",
-                  name.empty() ? "it has several sheets" : "it has no sheet " + excerpt(name),
-                  listed(names, "or")));
+  refuse("{}; choose {} with `dataset`",
+         name.empty() ? "it has several sheets" : "it has no sheet " + excerpt(name),
+         listed(names, "or"));
 }
 
 }  // namespace
 
-bool is_workbook(const std::string& path) { return ZipArchive(path).has("xl/workbook.xml"); }
-
 text::TextSource open_sheet(const std::string& path, const std::string& name) {
-  const auto book = std::make_shared<const Workbook>(path);
-  const Workbook::Sheet sheet = choose_sheet(book, name);
+  const auto book = naming_file(path, [&] { return std::make_shared<const Workbook>(path); });
+  const Workbook::Sheet sheet = naming_file(path, [&] { return choose_sheet(book, name); });
   text::TextSource source(path);
   source.sheet = sheet.name;
-  source.open_pieces = [book, path, part = sheet.part]() -> text::TextSource::Pieces {
-    return [path, lines = std::make_shared<SheetLines>(book, part)] {
-      return naming_file(path, [&] { return lines->next(); });
+  source.open_sheet = [=]() -> ReadBytes {
+    return [path, lines = std::make_shared<SheetLines>(book, sheet.part)](std::span<char> out) {
+      return naming_file(path, [&] { return lines->read(out); });
     };
   };
   return source;

@@ -3,8 +3,6 @@
 #include <charconv>
 
 #include "io/graphs/listed_graph.hpp"
-#include "io/text/line_stream.hpp"
-#include "symnmf/text.hpp"
 #include "text/utf8.hpp"
 
 namespace symnmf::io::graphs {
@@ -16,42 +14,26 @@ constexpr std::size_t kMostAttributes = 10'000;
 
 /// What "amp", "#233" or "#xE9" stands for; empty for anything else.
 std::string character_named(std::string_view name) {
-  constexpr std::array<std::pair<std::string_view, const char*>, 16> kNamed{{{"amp", "&"},
-                                                                             {"quot", "\""},
-                                                                             {"apos", "'"},
-                                                                             {"lt", "<"},
-                                                                             {"gt", ">"},
-                                                                             {"ndash", "–"},
-                                                                             {"mdash", "—"},
-                                                                             {"lsquo", "‘"},
-                                                                             {"rsquo", "’"},
-                                                                             {"ldquo", "“"},
-                                                                             {"rdquo", "”"},
-                                                                             {"euro", "€"},
-                                                                             {"OElig", "Œ"},
-                                                                             {"oelig", "œ"},
-                                                                             {"Scaron", "Š"},
-                                                                             {"scaron", "š"}}};
-  for (const auto& [known, character] : kNamed) {
-    if (name == known) return character;
-  }
-  // HTML's names for the characters from U+00A0 on, and for the Greek letters.
-  static const std::vector<std::string> latin = split(
-      "nbsp iexcl cent pound curren yen brvbar sect uml copy ordf laquo not shy reg macr deg "
-      "plusmn "
-      "sup2 sup3 acute micro para middot cedil sup1 ordm raquo frac14 frac12 frac34 iquest Agrave "
-      "Aacute Acirc Atilde Auml Aring AElig Ccedil Egrave Eacute Ecirc Euml Igrave Iacute Icirc "
-      "Iuml "
-      "ETH Ntilde Ograve Oacute Ocirc Otilde Ouml times Oslash Ugrave Uacute Ucirc Uuml Yacute "
-      "THORN "
-      "szlig agrave aacute acirc atilde auml aring aelig ccedil egrave eacute ecirc euml igrave "
-      "iacute icirc iuml eth ntilde ograve oacute ocirc otilde ouml divide oslash ugrave uacute "
-      "ucirc uuml yacute thorn yuml",
+  constexpr std::u32string_view kSigns = U"&\"'<>–—‘’“”€ŒœŠš";
+  static const auto signs = split(
+      "amp quot apos lt gt ndash mdash lsquo rsquo ldquo rdquo euro OElig oelig Scaron scaron",
       " ");
-  static const std::vector<std::string> greek = split(
+  // HTML's names for the characters from U+00A0 on, and for the Greek letters.
+  static const auto latin = split(
+      "nbsp iexcl cent pound curren yen brvbar sect uml copy ordf laquo not shy reg macr deg "
+      "plusmn sup2 sup3 acute micro para middot cedil sup1 ordm raquo frac14 frac12 frac34 iquest "
+      "Agrave Aacute Acirc Atilde Auml Aring AElig Ccedil Egrave Eacute Ecirc Euml Igrave Iacute "
+      "Icirc Iuml ETH Ntilde Ograve Oacute Ocirc Otilde Ouml times Oslash Ugrave Uacute Ucirc Uuml "
+      "Yacute THORN szlig agrave aacute acirc atilde auml aring aelig ccedil egrave eacute ecirc "
+      "euml igrave iacute icirc iuml eth ntilde ograve oacute ocirc otilde ouml divide oslash "
+      "ugrave uacute ucirc uuml yacute thorn yuml",
+      " ");
+  static const auto greek = split(
       "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
       "sigmaf sigma tau upsilon phi chi psi omega",
       " ");
+  if (const auto found = std::ranges::find(signs, name); found != signs.end())
+    return as_utf8(kSigns[found - signs.begin()]);
   if (const auto found = std::ranges::find(latin, name); found != latin.end())
     return as_utf8(0xA0 + (found - latin.begin()));
   if (const auto found = std::ranges::find(greek, lower_case(name)); found != greek.end())
@@ -80,7 +62,7 @@ std::string without_entities(std::string_view text) {
 class Gml {
  public:
   Gml(const text::TextSource& source, ListedGraph& graph) : lines_(source), graph_(graph) {
-    graph_.edges.set_undirected(true);
+    graph_.is_undirected = true;
   }
 
   /// Reads one key with its value, or the end of a list.
@@ -96,14 +78,14 @@ class Gml {
     }
     std::string key(take_bare_word());
     if (key.empty() || is_digit(key[0]))
-      lines_.fail("expected a key, but found " + excerpt(key + std::string(rest_)));
-    if (!skip_blanks() || rest_[0] == ']') lines_.fail("the key " + excerpt(key) + " has no value");
+      lines_.fail("expected a key, but found {}", excerpt(key + std::string(rest_)));
+    if (!skip_blanks() || rest_[0] == ']') lines_.fail("the key {} has no value", excerpt(key));
     if (take('[')) {
       open_list(std::move(key));
       return true;
     }
     std::string value = take('"') ? take_string() : std::string(take_bare_word());
-    if (open_lists_.size() == 1 && key == "directed") graph_.edges.set_undirected(value == "0");
+    if (open_lists_.size() == 1 && key == "directed") graph_.is_undirected = value == "0";
     if (is_in_item() && attributes_.size() < kMostAttributes)
       attributes_.push_back({std::move(key), std::move(value)});
     return true;
@@ -146,7 +128,7 @@ class Gml {
 
   void open_list(std::string key) {
     if (open_lists_.size() == kMostNesting)
-      lines_.fail("lists are nested deeper than the limit of " + std::to_string(kMostNesting));
+      lines_.fail("lists are nested deeper than the limit of {}", kMostNesting);
     if (open_lists_.empty() && key == "graph" && std::exchange(has_graph_, true))
       lines_.fail("a second graph begins; keep one in each file");
     key.resize(std::min<std::size_t>(key.size(), 16));
@@ -159,7 +141,7 @@ class Gml {
   }
 
   void close_list() {
-    if (open_lists_.empty()) throw InputError("a ] closes no list");
+    if (open_lists_.empty()) refuse("a ] closes no list");
     if (is_in_item()) {
       if (open_lists_[1] == "node") graph_.add_node(take_attribute("id"), attributes_);
       if (open_lists_[1] == "edge")

@@ -4,8 +4,6 @@
 
 #include "io/graphs/listed_graph.hpp"
 #include "io/text/xml_parser.hpp"
-#include "symnmf/numbers.hpp"
-#include "symnmf/text.hpp"
 
 namespace symnmf::io::graphs {
 namespace {
@@ -15,32 +13,28 @@ constexpr std::size_t kMostKeys = 10'000;
 constexpr std::size_t kLongestName = 200;
 
 std::string without_white_space(std::string_view text) {
-  const std::size_t first = text.find_first_not_of(" \t\r\n");
-  return first == text.npos
-             ? ""
-             : std::string(text.substr(first, text.find_last_not_of(" \t\r\n") + 1 - first));
+  text.remove_prefix(std::min(text.find_first_not_of(" \t\r\n"), text.size()));
+  return std::string(text.substr(0, text.find_last_not_of(" \t\r\n") + 1));
 }
 
 class GraphMl final : public text::XmlHandler {
  public:
   GraphMl(const text::TextSource& source, ListedGraph& graph)
-      : bytes_(source), parser_(source.path, *this, bytes_.is_converted()), graph_(graph) {}
+      : GraphMl(source.path, open_text(source), graph) {}
+  GraphMl(const std::string& path, const text::ByteStream& bytes, ListedGraph& graph)
+      : parser_(path, bytes.read, *this, bytes.is_converted), graph_(graph) {}
 
-  bool advance() {
-    const std::size_t count = bytes_.read(buffer_);
-    parser_.feed({buffer_.data(), count});
-    return count > 0;
-  }
+  bool advance() { return parser_.advance(); }
 
   void open(std::string_view name, const text::XmlAttributes& attributes) override {
     if (!std::exchange(has_root_, true) && name != "graphml")
-      throw InputError("it is XML, but not GraphML: it begins with " + excerpt(name));
+      refuse("it is XML, but not GraphML: it begins with {}", excerpt(name));
     if (data_depth_ > 0) {
       ++data_depth_;
       is_in_label_ = name == "NodeLabel";
     } else if (name == "key") {
       if (key_names_.size() == kMostKeys)
-        throw InputError("there are more keys than the limit of " + std::to_string(kMostKeys));
+        refuse("there are more keys than the limit of {}", kMostKeys);
       const std::string_view title = attributes["attr.name"];
       key_ = key_names_[std::string(attributes["id"])] =
           (title.empty() ? attributes["id"] : title).substr(0, kLongestName);
@@ -57,10 +51,9 @@ class GraphMl final : public text::XmlHandler {
                             ? is_undirected_
                             : is_one_of(attributes["directed"], "false 0")});
     } else if (name == "hyperedge") {
-      throw InputError("hyperedges are not read; write each as a node with an edge to each member");
+      refuse("hyperedges are not read; write each as a node with an edge to each member");
     } else if (name == "graph" && items_.empty()) {
-      if (std::exchange(has_graph_, true))
-        throw InputError("a second graph begins; keep one in each file");
+      if (std::exchange(has_graph_, true)) refuse("a second graph begins; keep one in each file");
       is_undirected_ = attributes["edgedefault"] == "undirected";
     }
   }
@@ -83,7 +76,7 @@ class GraphMl final : public text::XmlHandler {
     } else if (name == "edge") {
       Item& edge = items_.back();
       edge.attributes.insert(edge.attributes.end(), defaults_.begin(), defaults_.end());
-      graph_.edges.set_undirected(edge.is_undirected);
+      graph_.is_undirected = edge.is_undirected;
       graph_.add_edge(edge.id, edge.target, edge.attributes, parser_.line());
       items_.pop_back();
     }
@@ -111,8 +104,6 @@ class GraphMl final : public text::XmlHandler {
       defaults_ = {std::move(given)};
   }
 
-  text::ByteStream bytes_;
-  std::array<char, 1 << 16> buffer_{};
   text::XmlParser parser_;
   ListedGraph& graph_;
   std::map<std::string, std::string, std::less<>> key_names_;

@@ -1,14 +1,9 @@
 #include "io/graphs/listed_graph.hpp"
 
-#include <fmt/core.h>
-
 #include <cmath>
 
 #include "host/resources.hpp"
-#include "io/binary/container.hpp"
 #include "io/text/column_names.hpp"
-#include "io/text/line_stream.hpp"
-#include "io/text/number.hpp"
 
 namespace symnmf::io::graphs {
 namespace {
@@ -30,10 +25,8 @@ std::string_view without_numpy_type(std::string_view text) {
 
 void ListedGraph::set_count(std::string_view count) {
   numbered_ = parse_digits(count);
-  if (numbered_ < 1 || numbered_ > kMaxDimension) {
-    throw InputError(fmt::format("expected a number of nodes from 1 to {}, but found {}",
-                                 kMaxDimension, excerpt(count)));
-  }
+  if (numbered_ < 1 || numbered_ > kMaxDimension)
+    refuse("expected a number of nodes from 1 to {}, but found {}", kMaxDimension, excerpt(count));
 }
 
 std::int32_t ListedGraph::numbered(std::string_view number) const {
@@ -56,18 +49,40 @@ void ListedGraph::add_edge(std::int32_t source, std::int32_t target, std::string
   if (!weight.empty() && !(parse_number(weight, '.', value) && std::isfinite(value))) {
     const std::string problem = "an edge's weight: " + text::value_problem(weight);
     if (!text::is_missing_value(weight)) throw InputError(problem);
-    if (first_missing_.message.empty())
-      first_missing_ = {text::at_line(path_, line, problem), line};
+    if (first_missing_.message.empty()) first_missing_ = {at_line(path_, line, problem), line};
     value = NAN;
   }
-  edges.add(source, target, value);
+  has_directed_ |= !is_undirected;
+  if (is_undirected && source > target) std::swap(source, target);
+  batch_.push_back({source, target, as_listed(value, options_)});
+  ++listed_;
+}
+
+void ListedGraph::read_all(const Parser& advance) {
+  constexpr Index kBatch = Index{1} << 18;
+  for (bool has_more = true; has_more; batch_.clear()) {
+    comm_.on_root([&] {
+      while (has_more && std::ssize(batch_) < kBatch) has_more = advance();
+    });
+    comm_.broadcast(std::span(&has_more, 1));
+    const std::vector<Entry> own =
+        comm_.exchange(batch_, Partition::by_shares(std::ssize(batch_), comm_.processes()));
+    if (const std::size_t size = entries_.size() + own.size();
+        comm_.any(size > entries_.capacity())) {
+      const std::size_t capacity = has_more ? size + size / 2 : size;
+      require_memory(comm_, static_cast<double>(capacity * sizeof(Entry)), "the edges of " + path_,
+                     "Run on more nodes.");
+      comm_.agree([&] { entries_.reserve(capacity); });
+    }
+    entries_.insert(entries_.end(), own.begin(), own.end());
+  }
 }
 
 void ListedGraph::add_node(std::string_view id, std::span<const Attribute> attributes) {
-  if (id.empty()) throw InputError("a node has no id");
+  if (id.empty()) refuse("a node has no id");
   const std::int32_t node = ids_.add(id);
   is_declared_.resize(ids_.size());
-  if (is_declared_[node]) throw InputError("two nodes have the id " + excerpt(id));
+  if (is_declared_[node]) refuse("two nodes have the id {}", excerpt(id));
   is_declared_[node] = true;
   for (const char* key : {"name", "label"}) {
     const auto found = std::ranges::find_if(attributes, [&](const Attribute& a) {
@@ -108,42 +123,36 @@ std::string_view ListedGraph::weight_among(std::span<const Attribute> attributes
 
 void ListedGraph::add_edge(std::string_view source, std::string_view target,
                            std::span<const Attribute> attributes, Index line) {
-  if (source.empty() || target.empty()) throw InputError("an edge lacks its source or its target");
+  if (source.empty() || target.empty()) refuse("an edge lacks its source or its target");
   const std::int32_t from = ids_.add(source);
   add_edge(from, ids_.add(target), weight_among(attributes), line);
 }
 
-std::vector<std::string> ListedGraph::names() {
-  const auto id_of = [&](Index node) {
-    return numbered_ > 0 ? std::to_string(node + 1) : std::string(ids_.name(node));
-  };
-  std::vector<std::string> names(count());
+NameList ListedGraph::names() {
+  NameList ids = numbered_ > 0 ? row_numbers(1, numbered_ + 1) : text::NodeIndex(ids_).names();
+  if (labels_.empty()) return ids;
+  std::vector<std::string> names = ids.strings();
   for (auto& [node, label] : labels_) names[node] = std::move(label);
   text::NodeIndex seen;
-  Index repeated = -1;
   for (Index node = 0; node < count(); ++node) {
-    if (names[node].empty()) names[node] = id_of(node);
-    if (repeated < 0 && !labels_.empty() && seen.add(names[node]) < node) repeated = node;
+    if (seen.add(names[node]) == node) continue;
+    warn(warnings, "{}: several nodes are called {}, so the rows have the nodes' ids instead",
+         path_, excerpt(names[node]));
+    return ids;
   }
-  if (repeated < 0) return names;
-  warnings.push_back(
-      fmt::format("{}: several nodes are called {}, so the rows have the nodes' ids instead", path_,
-                  excerpt(names[repeated])));
-  for (Index node = 0; node < count(); ++node) names[node] = id_of(node);
-  return names;
+  return std::move(seen).names();
 }
 
 void ListedGraph::require_complete() {
-  if (count() == 0) throw InputError(path_ + " has no nodes");
+  if (count() == 0) refuse("{} has no nodes", path_);
   is_declared_.resize(ids_.size());
   if (const auto stray = std::find(is_declared_.begin(), is_declared_.end(), false);
       stray != is_declared_.end()) {
-    throw InputError(fmt::format("{}: an edge ends at {}, but there is no such node", path_,
-                                 excerpt(ids_.name(stray - is_declared_.begin()))));
+    refuse("{}: an edge ends at {}, but there is no such node", path_,
+           excerpt(ids_.name(stray - is_declared_.begin())));
   }
   if (!is_weighted_ && options_.columns.size() == 3)
-    throw InputError(
-        fmt::format("{}: no edge has {}; check `columns`", path_, excerpt(weight_name_)));
+    refuse("{}: no edge has {}; check `columns`", path_, excerpt(weight_name_));
 }
 
 FileTable ListedGraph::finish(const std::string& format) {
@@ -154,21 +163,26 @@ FileTable ListedGraph::finish(const std::string& format) {
                  fmt::format("the {} of {}", counted(n, "node"), path_),
                  "Check its count of nodes.");
   FileTable file;
-  comm_.on_root([&] { file.facts.ids = NameList(names()); });
+  comm_.on_root([&] { file.facts.ids = names(); });
   file.warnings = std::move(warnings);
   if (!is_weighted_ && !unused_name_.empty()) {
-    file.warnings.push_back(fmt::format(
-        "{}: the edges' {} went unused; to weigh them by it, pass `columns` source,target,{}",
-        path_, excerpt(unused_name_), printable(unused_name_)));
+    warn(file.warnings,
+         "{}: the edges' {} went unused; to weigh them by it, pass `columns` source,target,{}",
+         path_, excerpt(unused_name_), printable(unused_name_));
   }
   file.values_name = weight_name_;
   file.first_missing = first_missing_;
   file.description =
       fmt::format("{} {} graph, {} among {}{}", is_weighted_ ? "weighted" : "unweighted", format,
-                  counted(edges.listed(), "edge"), counted(count(), "node"),
+                  counted(listed_, "edge"), counted(count(), "node"),
                   weight_name_.empty() ? "" : ", with the values of " + excerpt(weight_name_));
   comm_.broadcast(file.description);
-  edges.finish(n, comm_.any(is_weighted_), file);
+  file.is_undirected = !comm_.any(has_directed_);
+  const Index nonzeros = std::ssize(entries_) - std::ranges::count(entries_, 0, &Entry::value);
+  const Partition rows = Partition::by_shares(n, comm_.processes(), options_.shares);
+  const auto kind = comm_.any(is_weighted_) ? text::EdgeKind::Weighted : text::EdgeKind::Unweighted;
+  assemble_edges(comm_, path_, options_, kind, {comm_, rows, n, std::move(entries_)}, nonzeros,
+                 file);
   return file;
 }
 

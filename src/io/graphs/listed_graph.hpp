@@ -1,8 +1,7 @@
 #pragma once
 
-#include "io/graphs/edge_store.hpp"
-#include "io/text/byte_stream.hpp"
 #include "io/text/node_index.hpp"
+#include "io/text/readers.hpp"
 
 namespace symnmf::io::graphs {
 
@@ -11,6 +10,9 @@ struct Attribute {
   std::string value;
 };
 
+/// Reads a few edges into a graph at each call, and returns false at the end of the file.
+using Parser = std::function<bool()>;
+
 /// What a graph file lists. Its nodes are either numbered from 1 or declared by their ids. The
 /// functions for parsers run on the root process, and throw InputErrors that name no line.
 class ListedGraph {
@@ -18,8 +20,7 @@ class ListedGraph {
   /// Without a `weight_name`, the options or else the attributes' names decide.
   ListedGraph(const Communicator& comm, const std::string& path, const ReadOptions& options,
               const std::string& weight_name)
-      : edges(comm, path, options),
-        comm_(comm),
+      : comm_(comm),
         path_(path),
         options_(options),
         weight_name_(options.columns.size() == 3 ? options.columns[2] : weight_name),
@@ -46,20 +47,24 @@ class ListedGraph {
   void add_edge(std::string_view source, std::string_view target,
                 std::span<const Attribute> attributes, Index line);
 
-  /// Collective.
+  /// The root process parses the edges, and deals them out. Both are collective.
+  void read_all(const Parser& advance);
   FileTable finish(const std::string& format);
 
-  EdgeStore edges;
+  bool is_undirected = false;  ///< What the file says of the next edges.
   std::vector<std::string> warnings;
 
  private:
   std::string_view weight_among(std::span<const Attribute> attributes);
-  std::vector<std::string> names();
+  NameList names();
   void require_complete();
 
   const Communicator& comm_;
   const std::string& path_;
   const ReadOptions& options_;
+  std::vector<Entry> batch_, entries_;
+  Index listed_ = 0;
+  bool has_directed_ = false;
   Index numbered_ = 0;
   text::NodeIndex ids_;
   std::vector<bool> is_declared_;
@@ -76,9 +81,6 @@ class ListedGraph {
 /// "np.float64(0.5)", as NetworkX writes NumPy's numbers, gives "0.5". Other text stays.
 std::string_view without_numpy_type(std::string_view text);
 
-/// Reads a few edges into a graph at each call, and returns false at the end of the file.
-using Parser = std::function<bool()>;
-
 /// For a class that has `bool advance()`.
 template <class Format>
 Parser parser_of(const text::TextSource& source, ListedGraph& graph) {
@@ -89,6 +91,13 @@ Parser open_pajek(const text::TextSource& source, ListedGraph& graph);
 Parser open_metis(const text::TextSource& source, ListedGraph& graph);
 Parser open_gml(const text::TextSource& source, ListedGraph& graph);
 Parser open_graphml(const text::TextSource& source, ListedGraph& graph);
+
+/// "pajek", "gml", "graphml" or "metis", by the content; empty for any other file.
+std::string recognise(const text::TextSource& source, const std::string& extension);
+bool is_format(const std::string& name);
+/// Collective.
+FileTable read_graph(const Communicator& comm, const text::TextSource& source,
+                     const std::string& format, const ReadOptions& options);
 
 /// Whether the counts on the first line fit the lines that follow. Other files have their look, so
 /// that is asked only of one that `is_named` so, or whose lines differ in length.

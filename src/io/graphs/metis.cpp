@@ -2,15 +2,10 @@
 // it has none. The three digits of FORMAT say whether sizes, nodes' weights and edges' weights
 // stand there too.
 
-#include <fmt/core.h>
-
 #include <bit>
 
 #include "io/graphs/listed_graph.hpp"
-#include "io/text/line_stream.hpp"
 #include "kernels/random.hpp"
-#include "symnmf/numbers.hpp"
-#include "symnmf/text.hpp"
 
 namespace symnmf::io::graphs {
 namespace {
@@ -50,7 +45,7 @@ class Metis {
     const std::optional<MetisHeader> header = read_metis_header(lines_);
     if (!header) lines_.fail("expected METIS's counts, NODES EDGES [FORMAT [WEIGHTS]]");
     header_ = *header;
-    graph_.edges.set_undirected(true);
+    graph_.is_undirected = true;
     lines_.naming_line([&] { graph_.set_count(std::to_string(header_.nodes)); });
   }
 
@@ -62,9 +57,9 @@ class Metis {
     }
     if (ends_ != 2 * header_.edges) {
       lines_.fail(
-          fmt::format("the first line counts {}, which need {} neighbours in all, but there are "
-                      "{}; is the file cut short?",
-                      counted(header_.edges, "edge"), 2 * header_.edges, ends_));
+          "the first line counts {}, which need {} neighbours in all, but there are {}; is the "
+          "file cut short?",
+          counted(header_.edges, "edge"), 2 * header_.edges, ends_);
     }
     return false;
   }
@@ -73,13 +68,12 @@ class Metis {
   void read(std::string_view line) {
     const Index node = nodes_read_++;
     if (trim(line).empty()) return;
-    if (node >= header_.nodes) throw InputError("there are more lines than nodes");
+    if (node >= header_.nodes) refuse("there are more lines than nodes");
     for (Index k = 0; k < header_.leading_words; ++k) take_word(line);
     for (std::string_view word; !(word = take_word(line)).empty(); ++ends_) {
       const std::int32_t neighbor = graph_.numbered(word);
       const std::string_view weight = header_.has_weights ? take_word(line) : "";
-      if (header_.has_weights && weight.empty())
-        throw InputError("the last neighbour has no weight");
+      if (header_.has_weights && weight.empty()) refuse("the last neighbour has no weight");
       // Each edge stands in both of its lines.
       if (neighbor >= node)
         graph_.add_edge(static_cast<std::int32_t>(node), neighbor, weight, lines_.number());
@@ -90,8 +84,8 @@ class Metis {
       balance_ += neighbor > node ? pair : neighbor < node ? -pair : 0;
     }
     if (ends_ == 2 * header_.edges && balance_ != 0)
-      throw InputError("some edges stand in the line of only one of their ends" +
-                       std::string(header_.has_weights ? ", or with two weights" : ""));
+      refuse("some edges stand in the line of only one of their ends{}",
+             header_.has_weights ? ", or with two weights" : "");
   }
 
   text::LineStream lines_;

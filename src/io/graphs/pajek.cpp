@@ -2,9 +2,6 @@
 // objects, such as partitions and vectors, are passed over.
 
 #include "io/graphs/listed_graph.hpp"
-#include "io/text/line_stream.hpp"
-#include "symnmf/numbers.hpp"
-#include "symnmf/text.hpp"
 
 namespace symnmf::io::graphs {
 namespace {
@@ -36,7 +33,7 @@ class Pajek {
     const bool is_of_object = std::exchange(
         begins_object_, is_one_of(name, "*partition *vector *permutation *cluster *hierarchy"));
     if (name == "*network" && graph_.count() > 0)
-      throw InputError("a second network begins; keep one in each file");
+      refuse("a second network begins; keep one in each file");
     section_ = name == "*vertices" ? (is_of_object ? Section::Other : Section::Vertices)
                : is_one_of(name, "*edges *arcs *links")  ? Section::Edges
                : is_one_of(name, "*edgeslist *arcslist") ? Section::Lists
@@ -46,12 +43,12 @@ class Pajek {
                    : Section::Unknown;
     section_name_ = name;
     if (section_ == Section::Vertices) {
-      if (graph_.count() > 0) throw InputError("*Vertices stands a second time");
+      if (graph_.count() > 0) refuse("*Vertices stands a second time");
       graph_.set_count(take_word(line));
       first_mode_ = std::clamp<Index>(parse_digits(take_word(line)), 0, graph_.count() - 1);
     } else if (section_ != Section::Other && section_ != Section::Unknown) {
-      if (graph_.count() == 0) throw InputError("*Vertices must come first");
-      graph_.edges.set_undirected(name.starts_with("*edges"));
+      if (graph_.count() == 0) refuse("*Vertices must come first");
+      graph_.is_undirected = name.starts_with("*edges");
       const std::string_view relation =
           word.size() > name.size() ? word.substr(name.size()) : take_word(line);
       if (relation.starts_with(':'))
@@ -62,9 +59,10 @@ class Pajek {
   void note_relation(std::string_view number) {
     if (first_relation_.empty()) first_relation_ = number;
     if (number == first_relation_ || std::exchange(has_warned_, true)) return;
-    graph_.warnings.push_back(lines_.path() +
-                              ": the edges of several relations are all taken together; if they "
-                              "mean different things, keep one relation in the file");
+    warn(graph_.warnings,
+         "{}: the edges of several relations are all taken together; if they mean different "
+         "things, keep one relation in the file",
+         lines_.path());
   }
 
   /// A two-mode matrix has the first mode's rows, and the second's columns.
@@ -75,14 +73,14 @@ class Pajek {
 
   void end_section() {
     if (section_ == Section::Matrix && std::exchange(cell_, 0) < matrix_cells())
-      throw InputError("the matrix has too few values; is the file cut short?");
+      refuse("the matrix has too few values; is the file cut short?");
   }
 
   void read(std::string_view line) {
     begins_object_ = false;
     // Such numbers may be edges, which must not be lost.
     if (section_ == Section::Unknown && is_digit(line[0]))
-      throw InputError("the section " + excerpt(section_name_) + " is not read");
+      refuse("the section {} is not read", excerpt(section_name_));
     if (section_ == Section::Other || section_ == Section::Unknown) return;
     if (section_ == Section::Matrix) return read_matrix(line);
     std::string_view first = take_word(line);
@@ -116,7 +114,7 @@ class Pajek {
 
   void read_matrix(std::string_view line) {
     for (std::string_view value; !(value = take_word(line)).empty(); ++cell_) {
-      if (cell_ == matrix_cells()) throw InputError("the matrix has too many values");
+      if (cell_ == matrix_cells()) refuse("the matrix has too many values");
       if (parse_number(value) == 0) continue;
       graph_.add_edge(static_cast<std::int32_t>(cell_ / matrix_columns()),
                       static_cast<std::int32_t>(first_mode_ + cell_ % matrix_columns()), value,

@@ -1,10 +1,6 @@
-#include "io/graphs/read_graph.hpp"
-
 #include <array>
 
 #include "io/graphs/listed_graph.hpp"
-#include "io/text/line_stream.hpp"
-#include "symnmf/text.hpp"
 
 namespace symnmf::io::graphs {
 namespace {
@@ -28,22 +24,16 @@ const GraphFormat* format_named(const std::string& name) {
 /// The first lines that are no comments, in lower case and without blanks.
 std::string packed_start(const text::TextSource& source) {
   constexpr std::size_t kBytes = 4096;
-  text::ByteStream bytes(source);
+  const ReadBytes read = open_text(source).read;
   std::string start;
   std::array<char, kBytes> block{};
-  bool begins_line = true;
-  bool is_comment = false;
-  for (std::size_t count = 0; start.size() < kBytes && (count = bytes.read(block)) > 0;) {
+  char first = 0;  // Of the line.
+  for (std::size_t count = 0; start.size() < kBytes && (count = read(block)) > 0;) {
     for (const char c : std::span(block).first(count)) {
-      if (c == '\n' || c == '\r') {
-        begins_line = true;
-      } else if (c != ' ' && c != '\t') {
-        if (std::exchange(begins_line, false)) is_comment = c == '%' || c == '#';
-        if (!is_comment) start += c;
-        if (start != "\xEF\xBB\xBF") continue;
-        start.clear();
-        begins_line = true;
-      }
+      if (first == 0 && !is_blank(c)) first = c;
+      if (c == '\n' || c == '\r') first = 0;
+      if (first != 0 && first != '%' && first != '#' && !is_blank(c)) start += c;
+      if (start == "\xEF\xBB\xBF") start.resize(first = 0);
     }
   }
   return lower_case(start);
@@ -76,7 +66,7 @@ FileTable read_graph(const Communicator& comm, const text::TextSource& source,
     ListedGraph graph(comm, source.path, options, weight_name);
     Parser parser;
     comm.on_root([&] { parser = kind.open(source, graph); });
-    graph.edges.read_all(parser);
+    graph.read_all(parser);
     if (!comm.any(graph.has_missed_weights())) return graph.finish(kind.title);
     weight_name = graph.weight_name();
   }

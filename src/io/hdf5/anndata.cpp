@@ -1,60 +1,37 @@
 #include "io/hdf5/anndata.hpp"
 
-#include <algorithm>
 #include <array>
 #include <cmath>
-
-#include "symnmf/numbers.hpp"
-#include "symnmf/text.hpp"
 
 namespace symnmf::io::anndata {
 namespace {
 
 using hdf5::Node;
 
-/// The data frames that describe the rows and the columns of the matrices under a path.
-struct Axes {
-  const char* prefix;
-  const char* rows;
-  const char* columns;
-};
-
-constexpr std::array<Axes, 9> kAxes{{{"X/", "obs", "var"},
-                                     {"layers/", "obs", "var"},
-                                     {"raw/X/", "obs", "raw/var"},
-                                     {"raw.X/", "obs", "raw.var"},
-                                     {"obsm/", "obs", ""},
-                                     {"obsp/", "obs", "obs"},
-                                     {"uns/neighbors/", "obs", "obs"},
-                                     {"varm/", "var", ""},
-                                     {"varp/", "var", "var"}}};
-
 using Texts = std::vector<std::string>;
 
-Texts texts_of(const Node& vector, const std::string& field = "") {
-  if (!vector.is_dataset() || vector.rank() != 1) return {};
-  Texts texts = vector.strings(vector.dimensions()[0], field);
-  if (!texts.empty() || !vector.defect().empty()) return texts;
-  for (const double value : vector.numbers())
-    texts.push_back(std::isnan(value) ? "" : exact(value));
-  return texts;
-}
-
 /// Strings and whole numbers that may be missing are a group, with a mask.
-Texts nullable_texts(const Node& column) {
-  if (column.is_dataset()) return texts_of(column);
-  const std::optional<Node> values = column.find("values");
-  Texts texts = values ? texts_of(*values) : Texts();
-  const std::vector<double> mask =
-      column.has("mask") ? column.at("mask").numbers() : std::vector<double>();
-  for (std::size_t i = 0; i < std::min(mask.size(), texts.size()); ++i) {
-    if (mask[i] != 0) texts[i].clear();
+NameList texts_of(const Communicator& readers, const Node& column, const std::string& field = "") {
+  const std::optional<Node> vector = column.is_dataset() ? column : column.find("values");
+  if (!vector || vector->rank() != 1) return {};
+  NameList texts = vector->names(readers, field);
+  if (texts.size() == 0 && vector->defect().empty()) {
+    for (const double value : vector->numbers(readers))
+      texts.push_back(std::isnan(value) ? "" : exact(value));
   }
-  return texts;
+  if (!column.has("mask")) return texts;
+  const std::vector<double> mask = column.at("mask").numbers(readers);
+  NameList known;
+  for (Index i = 0; i < texts.size(); ++i)
+    known.push_back(i < std::ssize(mask) && mask[i] != 0 ? "" : texts[i]);
+  return known;
 }
 
-/// A column of a data frame. An old frame is a vector of records, whose first field is the index.
-Texts column_of(const Node& root, const Node& frame, const std::string& name) {
+/// A column of a data frame, by default its index. An old frame is a vector of records, whose first
+/// field is the index.
+NameList column_of(const Communicator& readers, const Node& root, const Node& frame,
+                   std::string name = "") {
+  if (name.empty() && !frame.is_dataset()) name = frame.text_attribute("_index");
   const std::optional<Node> column = frame.is_dataset() ? frame : frame.find(name);
   if (!column) return {};
   // Each version of AnnData has its own place for the categories that the codes stand for.
@@ -62,22 +39,17 @@ Texts column_of(const Node& root, const Node& frame, const std::string& name) {
                                              ? root.find("uns/" + name + "_categories")
                                          : column->is_dataset() ? frame.find("__categories/" + name)
                                                                 : column->find("categories");
-  Texts texts = frame.is_dataset()
-                    ? texts_of(frame, name)
-                    : nullable_texts(column->has("codes") ? column->at("codes") : *column);
-  if (!categories) return texts;
-  const Texts names = nullable_texts(*categories);
-  for (std::string& text : texts) {
-    const Index code = parse_digits(text);
-    if (code >= std::ssize(names))
-      throw InputError("it is damaged: a code of " + excerpt(name) + " has no category");
-    text = code < 0 ? "" : names[code];
+  NameList codes =
+      texts_of(readers, column->find("codes").value_or(*column), frame.is_dataset() ? name : "");
+  if (!categories) return codes;
+  const NameList names = texts_of(Communicator(), *categories);
+  NameList texts;
+  for (Index i = 0; i < codes.size(); ++i) {
+    const Index code = parse_digits(codes[i]);
+    if (code >= names.size()) refuse("it is damaged: a code of {} has no category", excerpt(name));
+    texts.push_back(code < 0 ? "" : names[code]);
   }
   return texts;
-}
-
-Texts index_of(const Node& root, const Node& frame) {
-  return column_of(root, frame, frame.is_dataset() ? "" : frame.text_attribute("_index"));
 }
 
 Texts column_names(const Node& frame) {
@@ -105,12 +77,18 @@ std::string default_matrix(const Node& root, bool samples) {
   return "";
 }
 
-Texts names_along(const Node& root, const std::string& path, bool of_columns, Index count) {
-  for (const Axes& axes : kAxes) {
-    if (!(path + "/").starts_with(axes.prefix)) continue;
-    const std::optional<Node> frame = root.find(of_columns ? axes.columns : axes.rows);
-    Texts names = frame ? index_of(root, *frame) : Texts();
-    return std::ssize(names) == count ? names : Texts();
+NameList names_along(const Communicator& readers, const Node& root, const std::string& path,
+                     bool of_columns) {
+  // A path's start, and the data frames that describe the rows and the columns of what lies there.
+  constexpr std::array kAxes{
+      "X/ obs var",   "layers/ obs var", "raw/X/ obs raw/var",     "raw.X/ obs raw.var",
+      "obsm/ obs",    "obsp/ obs obs",   "uns/neighbors/ obs obs", "varm/ var",
+      "varp/ var var"};
+  for (std::string_view axes : kAxes) {
+    if (!(path + "/").starts_with(take_word(axes))) continue;
+    if (of_columns) take_word(axes);
+    if (const auto frame = root.find(std::string(take_word(axes))))
+      return column_of(readers, root, *frame);
   }
   return {};
 }
@@ -118,21 +96,21 @@ Texts names_along(const Node& root, const std::string& path, bool of_columns, In
 CellColumn read_obs(const Node& root, const std::string& name) {
   const Node frame = root.at("obs");
   const Texts names = column_names(frame);
-  if (names.empty()) throw InputError("its obs has no column that could hold classes");
+  if (names.empty()) refuse("its obs has no column that could hold classes");
   const std::string wanted = name.empty() && names.size() == 1 ? names[0]
                              : name.starts_with("obs/")        ? name.substr(4)
                                                                : name;
   if (std::ranges::count(names, wanted) == 0) {
     Texts shown(std::min<std::size_t>(names.size(), 40));
     std::transform(names.begin(), names.begin() + std::ssize(shown), shown.begin(), excerpt);
-    throw InputError(
-        (name.empty() ? "" : "its obs has no column " + excerpt(name) + "; ") +
-        "say with `truth_column` which column of obs holds the classes: " + listed(shown, "or"));
+    refuse("{}say with `truth_column` which column of obs holds the classes: {}",
+           name.empty() ? "" : "its obs has no column " + excerpt(name) + "; ",
+           listed(shown, "or"));
   }
-  CellColumn column{wanted, index_of(root, frame), column_of(root, frame, wanted)};
-  if (column.values.empty() || column.values.size() != column.cells.size())
-    throw InputError("the column " + excerpt(wanted) +
-                     " of its obs doesn't have a class for each cell");
+  CellColumn column{wanted, column_of(Communicator(), root, frame),
+                    column_of(Communicator(), root, frame, wanted)};
+  if (column.values.size() == 0 || column.values.size() != column.cells.size())
+    refuse("the column {} of its obs doesn't have a class for each cell", excerpt(wanted));
   return column;
 }
 

@@ -1,11 +1,7 @@
 #include "io/hdf5/file_plan.hpp"
 
-#include <algorithm>
 #include <array>
-#include <optional>
-
-#include "io/hdf5/handle.hpp"
-#include "io/hdf5/string_heap.hpp"
+#include <map>
 
 namespace symnmf::io::hdf5 {
 namespace {
@@ -122,91 +118,73 @@ void place_strings(std::string& image, Index offset, Index bytes) {
 
 }  // namespace
 
-struct FilePlan::State {
-  Skeleton skeleton;
-  std::optional<Handle> file = create_file(skeleton.head);
-};
-
-FilePlan::FilePlan() : state_(std::make_unique<State>()) {}
-FilePlan::~FilePlan() = default;
+FilePlan::FilePlan() : file_(create_file(skeleton_.head)) {}
 
 void FilePlan::add_attribute(const std::string& group, const std::string& name,
                              const SummaryValue& value) {
-  if (const auto* integer = std::get_if<Index>(&value)) {
-    write_attribute(*state_->file, group, name, H5T_NATIVE_INT64, {}, integer);
-  } else if (const auto* real = std::get_if<double>(&value)) {
-    write_attribute(*state_->file, group, name, H5T_NATIVE_DOUBLE, {}, real);
-  } else {
-    const char* text = std::get<std::string>(value).c_str();
-    write_attribute(*state_->file, group, name, string_type(), {}, &text);
-  }
+  if (const auto* integer = std::get_if<Index>(&value))
+    return write_attribute(*file_, group, name, H5T_NATIVE_INT64, {}, integer);
+  if (const auto* real = std::get_if<double>(&value))
+    return write_attribute(*file_, group, name, H5T_NATIVE_DOUBLE, {}, real);
+  const char* text = std::get<std::string>(value).c_str();
+  write_attribute(*file_, group, name, string_type(), {}, &text);
 }
 
 void FilePlan::add_attribute(const std::string& group, const std::string& name,
                              std::span<const Index> values) {
-  write_attribute(*state_->file, group, name, H5T_NATIVE_INT64, {std::ssize(values)},
-                  values.data());
+  write_attribute(*file_, group, name, H5T_NATIVE_INT64, {std::ssize(values)}, values.data());
 }
 
 void FilePlan::add_vector(const std::string& path, std::span<const double> values) {
-  write_vector(*state_->file, path, H5T_NATIVE_DOUBLE, std::ssize(values), values.data());
+  write_vector(*file_, path, H5T_NATIVE_DOUBLE, std::ssize(values), values.data());
 }
 
 void FilePlan::add_vector(const std::string& path, std::span<const Index> values) {
-  write_vector(*state_->file, path, H5T_NATIVE_INT64, std::ssize(values), values.data());
+  write_vector(*file_, path, H5T_NATIVE_INT64, std::ssize(values), values.data());
 }
 
 void FilePlan::add_vector(const std::string& path, std::span<const std::string> values) {
   std::vector<const char*> pointers;
   pointers.reserve(values.size());
   for (const std::string& text : values) pointers.push_back(text.c_str());
-  write_vector(*state_->file, path, string_type(), std::ssize(values), pointers.data());
+  write_vector(*file_, path, string_type(), std::ssize(values), pointers.data());
 }
 
 Skeleton FilePlan::finish(const std::vector<Reservation>& reservations) && {
-  Skeleton& skeleton = state_->skeleton;
   for (const auto& [path, type, dimensions] : reservations) {
-    const hid_t file = *state_->file;
-    if (type == Type::String) create_dataset(file, path, string_type(), dimensions, false);
+    if (type == Type::String) create_dataset(*file_, path, string_type(), dimensions, false);
     const Handle dataset = type == Type::String
-                               ? create_dataset(file, "", H5T_NATIVE_UINT8,
+                               ? create_dataset(*file_, "", H5T_NATIVE_UINT8,
                                                 {dimensions[0] * kStringReferenceBytes}, true)
-                               : create_dataset(file, path, native(type), dimensions, true);
+                               : create_dataset(*file_, path, native(type), dimensions, true);
     const haddr_t offset = H5Dget_offset(dataset);
-    skeleton.offsets.push_back(offset == HADDR_UNDEF ? 0 : static_cast<Index>(offset));
-    skeleton.lengths.push_back(static_cast<Index>(H5Dget_storage_size(dataset)));
+    skeleton_.offsets.push_back(offset == HADDR_UNDEF ? 0 : static_cast<Index>(offset));
+    skeleton_.lengths.push_back(static_cast<Index>(H5Dget_storage_size(dataset)));
   }
   hsize_t size = 0;
-  check(H5Fget_filesize(*state_->file, &size));
-  skeleton.size = static_cast<Index>(size);
+  check(H5Fget_filesize(*file_, &size));
+  skeleton_.size = static_cast<Index>(size);
   // Closing completes the image. Flushing would too, but would first grow it to the file's size.
-  state_->file.reset();
+  file_.reset();
   for (std::size_t k = 0; k < reservations.size(); ++k) {
     if (reservations[k].type == Type::String)
-      place_strings(skeleton.head, skeleton.offsets[k], skeleton.lengths[k]);
+      place_strings(skeleton_.head, skeleton_.offsets[k], skeleton_.lengths[k]);
   }
-  return std::move(skeleton);
+  return std::move(skeleton_);
 }
 
-std::vector<FilePart> Skeleton::parts() const {
-  std::vector<std::pair<Index, Index>> arrays;
+void Skeleton::put_parts(const PutBytes& put) const {
+  std::map<Index, Index> arrays{{size, size}};
   for (std::size_t k = 0; k < offsets.size(); ++k) {
-    if (lengths[k] > 0) arrays.emplace_back(offsets[k], offsets[k] + lengths[k]);
+    if (lengths[k] > 0) arrays.emplace(offsets[k], offsets[k] + lengths[k]);
   }
-  std::ranges::sort(arrays);
-  std::vector<FilePart> parts;
-  const std::string_view bytes = head;
-  Index done = 0;
-  for (const auto& [begin, end] : arrays) {
-    if (done < std::min(begin, std::ssize(head))) {
-      parts.push_back({done, bytes.substr(done, begin - done)});
-    }
+  for (Index done = 0; const auto& [begin, end] : arrays) {
+    if (done < std::min(begin, std::ssize(head)))
+      put(done, std::string_view(head).substr(done, begin - done));
+    // HDF5 refuses a file that is shorter than its head says.
+    if (begin == size && std::max(done, std::ssize(head)) < size) put(size - 1, {"\0", 1});
     done = end;
   }
-  if (done < std::ssize(head)) parts.push_back({done, bytes.substr(done)});
-  // HDF5 refuses a file that is shorter than its head says.
-  if (std::max(done, std::ssize(head)) < size) parts.push_back({size - 1, {"\0", 1}});
-  return parts;
 }
 
 }  // namespace symnmf::io::hdf5

@@ -1,19 +1,16 @@
 #pragma once
 
-#include <memory>
-#include <span>
-#include <string>
-#include <vector>
-
-#include "io/file.hpp"
-#include "symnmf/summary.hpp"
+#include "io/hdf5/handle.hpp"
 
 namespace symnmf::io::hdf5 {
 
 enum class Type { Float32, Float64, Int32, Int64, Byte, String };
 
-/// A large array, whose row-major values the caller writes. For strings, those are the references
-/// of string_heap.hpp. An empty path reserves bytes that no name leads to.
+/// A dataset of strings holds a reference of this size to each.
+inline constexpr Index kStringReferenceBytes = 16;
+
+/// A large array, whose row-major values the caller writes. An empty path reserves bytes that no
+/// name leads to.
 struct Reservation {
   std::string path;
   Type type = Type::Float64;
@@ -28,7 +25,7 @@ struct Skeleton {
   Index size = 0;
 
   /// All that must be written besides the arrays. It leaves out the head's padding within them.
-  std::vector<FilePart> parts() const;
+  void put_parts(const PutBytes& put) const;
 };
 
 /// Lays out an HDF5 file in memory. HDF5 never touches the disk, since it can't recover from a full
@@ -36,7 +33,7 @@ struct Skeleton {
 class FilePlan {
  public:
   FilePlan();
-  ~FilePlan();
+  FilePlan(const FilePlan&) = delete;
 
   void add_attribute(const std::string& group, const std::string& name, const SummaryValue& value);
   void add_attribute(const std::string& group, const std::string& name,
@@ -48,8 +45,8 @@ class FilePlan {
   Skeleton finish(const std::vector<Reservation>& reservations) &&;
 
  private:
-  struct State;
-  std::unique_ptr<State> state_;
+  Skeleton skeleton_;
+  std::optional<Handle> file_;
 };
 
 }  // namespace symnmf::io::hdf5

@@ -4,41 +4,26 @@
 
 #include <hdf5.h>
 
-#include <array>
-#include <utility>
-
-#include "io/hdf5/host_settings.hpp"
-#include "symnmf/types.hpp"
+#include "io/file.hpp"
 
 namespace symnmf::io::hdf5 {
 
-/// Throws InputError, with HDF5's own innermost reason, if `status` is negative.
-void check(Index status);
+/// Returns `status`, or throws InputError, with HDF5's own innermost reason, if it is negative.
+Index check(Index status);
 
-/// Shares any HDF5 identifier. Constructing it from a failed call throws. The host program's
-/// settings are suspended while any Handle lives, so none may outlive a call of the library.
+/// Shares any HDF5 identifier. Constructing it from a failed call throws. While any Handle lives,
+/// HDF5 prints no errors on this thread, and by default locks no file. The last one to go restores
+/// the host program's settings, so none may outlive a call of the library.
 class Handle {
  public:
-  explicit Handle(hid_t id) : id_(id) { check(id); }
-  Handle(const Handle& other) : guard_(other.guard_), id_(other.id_) { H5Iinc_ref(id_); }
-  Handle& operator=(Handle other) {
-    std::swap(id_, other.id_);
-    return *this;
-  }
-  ~Handle() { H5Idec_ref(id_); }
-
-  operator hid_t() const { return id_; }
+  explicit Handle(hid_t id);
+  operator hid_t() const { return *id_; }
 
  private:
-  HostSettingsGuard guard_;
-  hid_t id_;
+  std::shared_ptr<const hid_t> id_;
 };
 
 /// File access properties that take no lock.
 Handle lockless_access();
-
-/// The same under every name of a group or a dataset, as long as its file stays open.
-using ObjectId = std::array<unsigned long, 4>;
-ObjectId id_of(const Handle& object);
 
 }  // namespace symnmf::io::hdf5

@@ -2,28 +2,18 @@
 
 #include <array>
 
-#include "io/hdf5/string_heap.hpp"
+#include "io/atomic_file.hpp"
 #include "io/shared_file.hpp"
 
 namespace symnmf::io::hdf5 {
-namespace {
-
-template <class Output>
-Sink writing_from(Output& output, Index offset) {
-  return [&output, offset](std::string_view bytes) mutable {
-    output.write_at(std::exchange(offset, offset + std::ssize(bytes)), bytes);
-  };
-}
-
-}  // namespace
 
 void SpreadFile::add(const std::string& path, Type type, Index own_rows, Index columns,
                      Source own) {
   constexpr std::array<Index, 6> kBytesOfType{4, 8, 4, 8, 1, kStringReferenceBytes};
   const Partition rows = comm_.partition_of(own_rows);
   arrays_.push_back({path, type, {rows.rows()}});
-  if (columns > 0) arrays_.back().dimensions.push_back(columns);
-  const Index row_bytes = std::max<Index>(columns, 1) * kBytesOfType[static_cast<int>(type)];
+  if (columns != kVector) arrays_.back().dimensions.push_back(columns);
+  const Index row_bytes = std::abs(columns) * kBytesOfType[static_cast<int>(type)];
   blocks_.push_back({rows.begin(comm_.process()) * row_bytes, std::move(own)});
 }
 
@@ -33,14 +23,15 @@ void SpreadFile::add(const std::string& path, Type type, Index own_rows, Index c
 }
 
 void SpreadFile::add(const std::string& path, std::span<const Index> own) {
-  if (comm_.any(!own.empty())) add(path, Type::Int64, std::ssize(own), 0, bytes_of(own));
+  if (comm_.any(!own.empty())) add(path, Type::Int64, std::ssize(own), kVector, bytes_of(own));
 }
 
 void SpreadFile::add(const std::string& path, const NameList& own) {
   if (!comm_.any(own.size() > 0)) return;
   const std::size_t heap = arrays_.size();
-  add("", Type::Byte, heap_bytes(own), 0, [&own](const Sink& sink) { write_heap(own, sink); });
-  add(path, Type::String, own.size(), 0, [this, &own, heap](const Sink& sink) {
+  add("", Type::Byte, heap_bytes(own), kVector,
+      [&own](const Sink& sink) { write_heap(own, sink); });
+  add(path, Type::String, own.size(), kVector, [this, &own, heap](const Sink& sink) {
     write_references(own, offsets_[heap] + blocks_[heap].bytes_before, sink);
   });
 }
@@ -53,11 +44,11 @@ void SpreadFile::add(const std::string& group, const SparseRows& own, Index colu
         plan.add_attribute(group, "encoding-version", std::string("0.1.0"));
         plan.add_attribute(group, "shape", shape);
       });
-  add(group + "/data", Type::Float64, count, 0, bytes_of(own.values));
-  add(group + "/indices", Type::Int32, count, 0, bytes_of(own.indices));
+  add(group + "/data", Type::Float64, count, kVector, bytes_of(own.values));
+  add(group + "/indices", Type::Int32, count, kVector, bytes_of(own.indices));
   const Index before = comm_.partition_of(count).begin(comm_.process());
   const std::span starts = std::span(own.starts).subspan(comm_.is_root() ? 0 : 1);
-  add(group + "/indptr", Type::Int64, std::ssize(starts), 0, [=](const Sink& sink) {
+  add(group + "/indptr", Type::Int64, std::ssize(starts), kVector, [=](const Sink& sink) {
     std::vector<Index> moved(starts.begin(), starts.end());
     for (Index& start : moved) start += before;
     sink(bytes_of(moved));
@@ -78,26 +69,25 @@ Skeleton SpreadFile::lay_out(const Describe& describe) {
 
 void SpreadFile::write_through_root(const std::string& path, const Describe& describe) {
   const Skeleton skeleton = lay_out(describe);
-  std::unique_ptr<AtomicFile> output;
+  std::optional<AtomicFile> output;
+  const PutBytes put = [&](Index offset, auto bytes) { output->file().write_at(offset, bytes); };
   comm_.on_root([&] {
-    output = std::make_unique<AtomicFile>(path);
-    for (const auto& [offset, bytes] : skeleton.parts()) output->file().write_at(offset, bytes);
+    output.emplace(path);
+    skeleton.put_parts(put);
   });
   for (std::size_t k = 0; k < blocks_.size(); ++k)
-    stream_to_root(comm_, blocks_[k].source,
-                   output ? writing_from(output->file(), offsets_[k]) : Sink());
+    stream_to_root(comm_, blocks_[k].source, writing_from(offsets_[k], put));
   comm_.on_root([&] { output->commit(); });
 }
 
-void SpreadFile::write_together(const std::string& path, const Describe& describe) {
+void SpreadFile::write_together(const std::string& path, const Describe& describe, bool verifies) {
   const Skeleton skeleton = lay_out(describe);
-  SharedFile output(comm_, path, static_cast<double>(skeleton.size));
-  comm_.agree([&] {
-    for (const auto& [offset, bytes] : skeleton.parts()) output.write_at(offset, bytes);
+  const auto parts = [&](const PutBytes& put) {
+    skeleton.put_parts(put);
     for (std::size_t k = 0; k < blocks_.size(); ++k)
-      blocks_[k].source(writing_from(output, offsets_[k] + blocks_[k].bytes_before));
-  });
-  output.commit();
+      blocks_[k].source(writing_from(offsets_[k] + blocks_[k].bytes_before, put));
+  };
+  write_shared(comm_, path, static_cast<double>(skeleton.size), parts, verifies);
 }
 
 }  // namespace symnmf::io::hdf5

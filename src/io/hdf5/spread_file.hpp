@@ -13,7 +13,7 @@ class SpreadFile {
  public:
   explicit SpreadFile(const Communicator& comm) : comm_(comm) {}
 
-  /// `columns` is 0 for a vector.
+  static constexpr Index kVector = -1;  ///< As the `columns`.
   void add(const std::string& path, Type type, Index own_rows, Index columns, Source own);
   void add(const std::string& path, Type type, Index own_rows, Index columns, std::string_view own);
   /// These two add nothing for an empty list.
@@ -26,7 +26,7 @@ class SpreadFile {
   using Describe = std::function<void(FilePlan&)>;
   /// Both are atomic. The first needs no folder that the nodes share, and the second is faster.
   void write_through_root(const std::string& path, const Describe& describe);
-  void write_together(const std::string& path, const Describe& describe);
+  void write_together(const std::string& path, const Describe& describe, bool verifies = false);
 
  private:
   struct Block {
@@ -41,5 +41,14 @@ class SpreadFile {
   std::vector<Block> blocks_;
   std::vector<Index> offsets_;
 };
+
+// Strings of variable length as HDF5's file format stores them: a dataset holds a reference to
+// each, and collections of the "global heap" hold the text. The library would need all strings on
+// one process, at 48 bytes or more each.
+
+Index heap_bytes(const NameList& names);
+void write_heap(const NameList& names, const Sink& sink);
+/// For a heap that begins at that offset in the file.
+void write_references(const NameList& names, Index heap_offset, const Sink& sink);
 
 }  // namespace symnmf::io::hdf5

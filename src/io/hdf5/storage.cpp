@@ -1,18 +1,14 @@
-#include "io/hdf5/storage.hpp"
+// Where a dataset's values are kept: in other datasets, in raw files, or behind filters.
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cstdlib>
-#include <filesystem>
+#include <climits>
 #include <set>
-#include <sstream>
 
-#include "io/binary/container.hpp"
-#include "io/file.hpp"
 #include "io/folder.hpp"
-#include "io/hdf5/links.hpp"
-#include "io/hdf5/lzf.hpp"
+#include "io/hdf5/node.hpp"
+
+extern "C" {
+#include <lzf.h>
+}
 
 namespace symnmf::io::hdf5 {
 namespace {
@@ -23,9 +19,7 @@ using Coordinates = std::array<hsize_t, H5S_MAX_RANK>;
 /// The text of a call `get(arguments..., buffer, size)` that returns the length.
 template <class Get, class... Arguments>
 std::string queried_text(const Get& get, const Arguments&... arguments) {
-  const Index length = get(arguments..., nullptr, 0);
-  check(length);
-  std::string text(length, '\0');
+  std::string text(check(get(arguments..., nullptr, 0)), '\0');
   check(get(arguments..., text.data(), text.size() + 1));
   return text;
 }
@@ -47,13 +41,10 @@ FilePath prefix_folder(const char* variable, const Handle& dataset) {
 std::vector<FilePath> source_candidates(const Handle& dataset, FilePath name) {
   std::vector<FilePath> paths;
   if (name.is_absolute()) paths.push_back(std::exchange(name, name.filename()));
-  std::istringstream prefixes(environment_text("HDF5_VDS_PREFIX"));
-  for (std::string prefix; std::getline(prefixes, prefix, ':');) {
-    if (!prefix.empty()) paths.push_back(prefix / name);
-  }
-  if (const FilePath prefix = prefix_folder("HDF5_VDS_PREFIX", dataset); !prefix.empty()) {
+  for (const std::string& prefix : split(environment_text("HDF5_VDS_PREFIX"), ":"))
     paths.push_back(prefix / name);
-  }
+  if (const FilePath prefix = prefix_folder("HDF5_VDS_PREFIX", dataset); !prefix.empty())
+    paths.push_back(prefix / name);
   const FilePath file = queried_text(H5Fget_name, dataset);
   paths.insert(paths.end(), {folder_of(file) / name, name, folder_of(follow_links(file)) / name});
   return paths;
@@ -105,9 +96,8 @@ struct Mapping {
                        file == "." ? "the same file" : printable(name_for_block(file, block)));
   }
 
-  [[noreturn]] void refuse(hsize_t block, const std::string& cause) const {
-    throw InputError(
-        fmt::format("it is a virtual dataset, and its source {} {}", source_name(block), cause));
+  [[noreturn]] void fail(hsize_t block, const std::string& cause) const {
+    refuse("it is a virtual dataset, and its source {} {}", source_name(block), cause);
   }
 
   /// Whether a series' block begins within the virtual dataset's `space`.
@@ -121,9 +111,8 @@ struct Mapping {
 
   /// Whether a source of this `space` has all the values that are taken from it.
   bool fits(const Handle& space) const {
-    if (H5Sget_select_type(taken) == H5S_SEL_ALL) {
+    if (H5Sget_select_type(taken) == H5S_SEL_ALL)
       return is_series() || H5Sget_simple_extent_npoints(space) >= H5Sget_select_npoints(filled);
-    }
     Coordinates first{}, last{}, sizes{};
     if (H5Sget_select_bounds(taken, first.data(), last.data()) < 0) return true;  // None is taken.
     const int rank = H5Sget_simple_extent_dims(space, sizes.data(), nullptr);
@@ -139,21 +128,21 @@ struct Mapping {
   Handle taken;
 };
 
-class SourceOpener {
- public:
-  void open_sources_of(const Handle& dataset) {
+struct SourceOpener {
+  void open_sources_of(const Node& node) {
+    const Handle& dataset = node.handle();
     const Handle properties(H5Dget_create_plist(dataset));
     if (H5Pget_layout(properties) != H5D_VIRTUAL) return;
-    const ObjectId id = id_of(dataset);
-    if (finished_.contains(id)) return;
-    if (!begun_.insert(id).second) throw InputError("it is a source of itself");
+    const ObjectId id = node.id();
+    if (finished.contains(id)) return;
+    if (!begun.insert(id).second) refuse("it is a source of itself");
 
     std::size_t count = 0;
     check(H5Pget_virtual_count(properties, &count));
     std::vector<std::pair<Mapping, hsize_t>> series_ends;
     for (std::size_t index = 0; index < count; ++index) {
       const Mapping mapping(properties, index);
-      if (!open_source(dataset, mapping, 0)) mapping.refuse(0, "is missing");
+      if (!open_source(dataset, mapping, 0)) mapping.fail(0, "is missing");
       if (!mapping.is_series()) continue;
       hsize_t block = 1;
       while (open_source(dataset, mapping, block)) ++block;
@@ -161,50 +150,68 @@ class SourceOpener {
     }
     // The longest series sets the dataset's size, so that is known only now.
     for (const auto& [mapping, end] : series_ends) {
-      if (mapping.needs_block(end, Handle(H5Dget_space(dataset))))
-        mapping.refuse(end, "is missing");
+      if (mapping.needs_block(end, Handle(H5Dget_space(dataset)))) mapping.fail(end, "is missing");
     }
-    finished_.insert(id);
+    finished.insert(id);
   }
 
-  std::vector<Handle> sources;
-
- private:
   /// False if the source's file or dataset doesn't exist.
   bool open_source(const Handle& dataset, const Mapping& mapping, hsize_t block) {
     try {
       const std::optional<Handle> file =
           open_source_file(dataset, name_for_block(mapping.file, block));
       if (!file) return false;
-      const std::optional<Handle> source = find_object(Handle(H5Oopen(*file, "/", H5P_DEFAULT)),
-                                                       name_for_block(mapping.dataset, block));
-      if (!source || H5Iget_type(*source) != H5I_DATASET) return false;
+      const auto source = Node::root_of(*file).find(name_for_block(mapping.dataset, block));
+      if (!source || !source->is_dataset()) return false;
       // The two differ if the source is behind an external link.
-      sources.insert(sources.end(), {*file, *source});
+      sources.insert(sources.end(), {*file, source->handle()});
       open_sources_of(*source);
-      require_stored_values(*source);
-      if (!mapping.fits(Handle(H5Dget_space(*source)))) throw InputError("it is too small");
+      require_stored_values(source->handle());
+      if (!mapping.fits(Handle(H5Dget_space(source->handle())))) refuse("it is too small");
       return true;
     } catch (const InputError& error) {
-      mapping.refuse(block, std::string("can't be read: ") + error.what());
+      mapping.fail(block, std::string("can't be read: ") + error.what());
     }
   }
 
-  std::set<ObjectId> begun_;
-  std::set<ObjectId> finished_;
+  std::vector<Handle> sources;
+  std::set<ObjectId> begun, finished;
 };
 
+/// HDF5's filter: replaces `*chunk` by its expansion and returns the size of that, or 0 on failure.
+std::size_t expand_lzf(unsigned flags, std::size_t parameter_count, const unsigned* parameters,
+                       std::size_t bytes, std::size_t* capacity, void** chunk) {
+  if ((flags & H5Z_FLAG_REVERSE) == 0 || bytes == 0) return 0;
+  // The third parameter is the size of a chunk, but is too small for one of strings.
+  std::size_t room = std::max<std::size_t>(parameter_count > 2 ? parameters[2] : 0, bytes);
+  for (; room <= UINT_MAX; room *= 2) {
+    void* expanded = H5allocate_memory(room, false);
+    if (expanded == nullptr) return 0;
+    const unsigned size = lzf_decompress(*chunk, bytes, expanded, room);
+    const bool needs_more_room = size == 0 && errno == E2BIG;
+    if (size > 0) {
+      std::swap(*chunk, expanded);
+      *capacity = room;
+    }
+    H5free_memory(expanded);
+    if (!needs_more_room) return size;
+  }
+  return 0;
+}
+
 void require_filters(const Handle& properties) {
-  const int filters = H5Pget_nfilters(properties);
-  for (int i = 0; i < filters; ++i) {
+  // h5py's compression. A plugin would do, but clusters rarely have it, and Debian 12's fails to
+  // load.
+  const H5Z_class2_t lzf{H5Z_CLASS_T_VERS, 32000, 0, 1, "lzf", nullptr, nullptr, expand_lzf};
+  for (int i = 0; i < H5Pget_nfilters(properties); ++i) {
     const H5Z_filter_t filter =
         H5Pget_filter2(properties, i, nullptr, nullptr, nullptr, 0, nullptr, nullptr);
-    if (filter == kLzfFilter) register_lzf();
+    if (filter == lzf.id) H5Zregister(&lzf);
     if (H5Zfilter_avail(filter) > 0) continue;
-    throw InputError(
-        fmt::format("it is compressed with HDF5 filter {}, whose plugin is missing; set "
-                    "HDF5_PLUGIN_PATH, or save the file with gzip",
-                    filter));
+    refuse(
+        "it is compressed with HDF5 filter {}, whose plugin is missing; set HDF5_PLUGIN_PATH, or "
+        "save the file with gzip",
+        filter);
   }
 }
 
@@ -225,17 +232,15 @@ void require_raw_files(const Handle& dataset, const Handle& properties) {
     refresh_lookup(path);
     std::error_code error;
     const std::uintmax_t size = std::filesystem::file_size(path, error);
-    if (error) {
-      throw InputError(fmt::format("{}can't be read ({}); HDF5_EXTFILE_PREFIX names its folder",
-                                   start, error.message()));
-    }
-    if (size < offset + bytes) throw InputError(start + "is cut short");
+    if (error)
+      refuse("{}can't be read ({}); HDF5_EXTFILE_PREFIX names its folder", start, error.message());
+    if (size < offset + bytes) refuse("{}is cut short", start);
   }
 }
 
 }  // namespace
 
-std::vector<Handle> open_sources(const Handle& dataset) {
+std::vector<Handle> open_sources(const Node& dataset) {
   SourceOpener opener;
   opener.open_sources_of(dataset);
   return std::move(opener.sources);

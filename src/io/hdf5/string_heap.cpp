@@ -1,9 +1,7 @@
-#include "io/hdf5/string_heap.hpp"
-
 #include <array>
 #include <bit>
 
-#include "io/file.hpp"
+#include "io/hdf5/spread_file.hpp"
 
 namespace symnmf::io::hdf5 {
 namespace {

@@ -1,6 +1,7 @@
 #include <cmath>
 
-#include "io/text/write_labels.hpp"
+#include "io/messages.hpp"
+#include "io/result_file.hpp"
 #include "io/write_table.hpp"
 #include "job/content.hpp"
 #include "ordering/partitioner.hpp"
@@ -17,7 +18,7 @@ void reorder_facts(const NewRows& new_rows, Dataset::Content& data) {
   std::vector<Index> old_rows(comm.is_root() ? new_rows.size() : 0);
   for (Index i = 0; i < std::ssize(old_rows); ++i) old_rows[new_rows[i]] = i;
   RowFacts& facts = data.facts;
-  facts.ids_are_numbers |= !comm.any(facts.ids.size() > 0);
+  facts.ids_are_numbers |= !facts.ids.has_any(comm);
   facts.ids = facts.ids_or_numbers(comm, data.table.partition).fetch(comm, old_rows);
   facts.classes = in_order_of(old_rows, comm.concatenate_on_root(facts.classes));
   facts.original_rows =
@@ -37,9 +38,8 @@ void check_reordering() { require_partitioner(); }
 
 void reorder(Dataset& dataset, std::uint64_t seed) {
   Dataset::Content& data = dataset.content();
-  if (dataset.build_options().storage != Storage::Sparse || data.start) {
-    throw InputError("only a sparse M can be reordered, and only before it has a start");
-  }
+  if (dataset.build_options().storage != Storage::Sparse || data.start)
+    io::refuse("only a sparse M can be reordered, and only before it has a start");
   const Communicator& comm = data.audience.comm();
   const bool has_missing = comm.any(!data.missing.indices.empty());
   if (has_missing) put_at(comm, data.table, data.missing, NAN);
@@ -59,9 +59,8 @@ void write_matrix(const std::string& path, Dataset& dataset) {
     data.table = expand_gram(comm, data.table, std::nullopt, built.precision, built.threads);
     data.built->storage = data.table.is_dense() ? Storage::Dense : Storage::Sparse;
   }
-  if (comm.any(data.facts.ids.size() > 0) && !keeps_ids_and_labels(path)) {
+  if (data.facts.ids.has_any(comm) && !keeps_ids_and_labels(path))
     data.audience.note("The rows' names are left out; only a .h5 file can keep them.");
-  }
   const bool has_missing = comm.any(!data.missing.indices.empty());
   if (has_missing) put_at(comm, data.table, data.missing, NAN);
   io::write_table(comm, path, data.table, true, data.facts);

@@ -1,7 +1,5 @@
-#include <fmt/core.h>
 
-#include "io/file.hpp"
-#include "io/tenx.hpp"
+#include "io/read_table.hpp"
 #include "job/content.hpp"
 #include "matrix/make_matrix.hpp"
 #include "symnmf/files.hpp"

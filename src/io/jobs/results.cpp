@@ -1,11 +1,10 @@
-#include <fmt/core.h>
 
 #include <filesystem>
 #include <random>
 
 #include "comm/blocks.hpp"
+#include "io/messages.hpp"
 #include "io/result_file.hpp"
-#include "io/text/write_labels.hpp"
 #include "job/entries.hpp"
 #include "job/findings.hpp"
 #include "symnmf/io.hpp"
@@ -31,9 +30,7 @@ io::ResultRows rows_to_write(const Communicator& comm, const Result& result,
     return rows;
   }
   SparseRows& X = rows.sparse.emplace();
-  const Index nonzeros = rows.size() > 0 ? result.sparse_X->nonZeros() : 0;
-  X.indices.reserve(nonzeros);
-  X.values.reserve(nonzeros);
+  if (rows.size() > 0) X.reserve(result.sparse_X->nonZeros());
   for (Index i = 0; i < rows.size(); ++i, X.end_row()) {
     for (SparseRowMatrix::InnerIterator it(*result.sparse_X, i); it; ++it)
       X.append(it.col(), it.value());
@@ -74,7 +71,7 @@ void write_solution(const Job& job, const Solution& solution, const Outputs& out
   const Result& result = solution.result;
   const Communicator& comm = job.content().audience.comm();
   if (!outputs.levels.empty() && solution.levels.empty())
-    throw InputError("only a solution of `cluster` has levels to write to " + outputs.levels);
+    io::refuse("only a solution of `cluster` has levels to write to {}", outputs.levels);
   // Only the root process's outputs count.
   const auto wants = [&](const std::string& path) {
     return comm.any(comm.is_root() && !path.empty());
@@ -113,14 +110,14 @@ void write_result(const Processes& processes, const std::string& path, const Mat
     if (!is_whole || comm.is_root()) {
       if (rows_of_x(result) != (is_whole ? M.size() : M.local_rows()) ||
           columns_of_x(result) == 0 || result.history.empty()) {
-        throw InputError("the result does not come from a solve of this matrix");
+        io::refuse("the result does not come from a solve of this matrix");
       }
       for (Index i = 0; i < rows_of_x(result); ++i) labels.push_back(peak_of_x(result, i).second);
     }
     io::ResultRows rows = rows_to_write(comm, result, labels);
     if (comm.sum(rows.size()) != M.size()) throw InputError(kOfSeveralSolves);
     if (comm.is_root() && !ids.empty() && std::ssize(ids) != M.size())
-      throw InputError(fmt::format("there are {} ids for {} rows", ids.size(), M.size()));
+      io::refuse("there are {} ids for {} rows", ids.size(), M.size());
     if (comm.is_root()) rows.ids = NameList(ids);
     io::write_result(comm, path, result, rows, "",
                      comm.is_root() ? summarize(M, result) : Summary());

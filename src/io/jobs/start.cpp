@@ -1,4 +1,3 @@
-#include <fmt/core.h>
 
 #include "comm/mail.hpp"
 #include "io/read_table.hpp"
@@ -8,7 +7,6 @@
 #include "matrix/redistribute.hpp"
 #include "symnmf/disk.hpp"
 #include "symnmf/files.hpp"
-#include "symnmf/text.hpp"
 
 namespace symnmf {
 namespace {
@@ -19,9 +17,8 @@ void check_shape(const Table& start, const std::string& path, Index n, Index ran
                              : start.rows() == rank && start.columns == n
                                  ? "; save its transpose"
                                  : "; does it belong to another input?";
-  throw InputError(fmt::format("`init` {} is {}, but the start must be n x r = {}{}", path,
-                               format_shape(start.rows(), start.columns), format_shape(n, rank),
-                               advice));
+  io::refuse("`init` {} is {}, but the start must be n x r = {}{}", path,
+             format_shape(start.rows(), start.columns), format_shape(n, rank), advice);
 }
 
 void check_sign(const Communicator& comm, const Table& start, const std::string& path) {
@@ -29,10 +26,10 @@ void check_sign(const Communicator& comm, const Table& start, const std::string&
     for (Index i = 0; i < local_rows(start); ++i) {
       for_each_nonzero(start, i, [&](Index j, double value) {
         if (value > 0) return;
-        throw InputError(fmt::format(
+        io::refuse(
             "`init` {} has the negative value {} in row {}, column {} (counted from 1); set "
             "negative values to 0",
-            path, rounded(value), start.partition.begin(comm.process()) + i + 1, j + 1));
+            path, rounded(value), start.partition.begin(comm.process()) + i + 1, j + 1);
       });
     }
   });
@@ -45,13 +42,13 @@ std::optional<std::vector<Index>> rows_by_name(const io::FileTable& start,
   using io::text::NameDirectory;
   const Communicator& comm = input.audience.comm();
   const NameDirectory ids(comm, input.facts.ids_or_numbers(comm, input.table.partition));
-  if (ids.repeats() + NameDirectory(comm, start.facts.ids).repeats() > 0) return std::nullopt;
+  if (ids.repeats + NameDirectory(comm, start.facts.ids).repeats > 0) return std::nullopt;
   std::vector<Index> rows;
   for (const auto& entry : ids.find(start.facts.ids.recut(comm, start.table.partition)))
     rows.push_back(entry.first);
   const Index shared = start.table.rows() - comm.sum(Index{std::ranges::count(rows, -1)});
   // Row numbers from 1 would all but match those from 0.
-  const bool is_match = comm.any(input.facts.ids.size() > 0)
+  const bool is_match = input.facts.ids.has_any(comm)
                             ? 2 * shared > std::min(start.table.rows(), input.table.rows())
                             : shared == start.table.rows();
   return is_match ? std::optional(std::move(rows)) : std::nullopt;
@@ -89,7 +86,7 @@ void read_start(Dataset& dataset, const std::string& path, Index rank) {
   refuse_missing(audience.comm(), start.table, start.first_missing, false, false);
   audience.warn(start.warnings);
   const Communicator& comm = audience.comm();
-  const bool has_ids = comm.any(start.facts.ids.size() > 0);
+  const bool has_ids = start.facts.ids.has_any(comm);
   const bool ids_differ = has_ids && !start.facts.ids.equals(comm, input.facts.ids);
   std::optional<std::vector<Index>> rows;
   if (ids_differ) comm.together([&] { rows = rows_by_name(start, input); });
@@ -101,7 +98,7 @@ void read_start(Dataset& dataset, const std::string& path, Index rank) {
     const Index added = comm.sum(Index{std::ranges::count(input.is_new, 1)});
     audience.note(fmt::format("Matched the rows of {} by name; {} {} new", path, added,
                               added == 1 ? "is" : "are"));
-  } else if (ids_differ && comm.any(input.facts.ids.size() > 0)) {
+  } else if (ids_differ && input.facts.ids.has_any(comm)) {
     audience.warn(fmt::format(
         "the row names in {} differ from the input's; its rows are taken in the order they stand",
         path));

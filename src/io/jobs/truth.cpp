@@ -1,9 +1,6 @@
-#include <fmt/core.h>
 
 #include <cmath>
 
-#include "io/binary/xlsx.hpp"
-#include "io/file.hpp"
 #include "io/folder.hpp"
 #include "io/formats.hpp"
 #include "io/hdf5/anndata.hpp"
@@ -16,7 +13,6 @@
 #include "symnmf/disk.hpp"
 #include "symnmf/files.hpp"
 #include "symnmf/labels.hpp"
-#include "symnmf/text.hpp"
 
 namespace symnmf {
 namespace {
@@ -29,7 +25,7 @@ std::optional<std::vector<std::int32_t>> places_by_id(const Dataset::Content& in
   std::vector<std::int32_t> places;
   for (const auto& entry : io::text::NameDirectory(comm, ids).find(wanted))
     places.push_back(entry.first);
-  const bool has_repeats = io::text::NameDirectory(comm, wanted).repeats() > 0;
+  const bool has_repeats = io::text::NameDirectory(comm, wanted).repeats > 0;
   if (comm.any(has_repeats || std::ranges::count(places, -1) > 0)) return std::nullopt;
   return places;
 }
@@ -46,9 +42,8 @@ std::vector<Index> checked_labels(const std::string& path, const DenseRows& colu
   for (Index i = 0; i < column.rows(); ++i) {
     const double label = column.get(i, 0);
     if (label < kNoLabel || label > kMaxDimension || label != std::floor(label)) {
-      throw InputError(
-          fmt::format("`truth` {} has the label {}; use whole numbers from 0, and -1 for none",
-                      path, rounded(label)));
+      io::refuse("`truth` {} has the label {}; use whole numbers from 0, and -1 for none", path,
+                 rounded(label));
     }
     labels.push_back(static_cast<Index>(label));
   }
@@ -66,14 +61,14 @@ std::vector<Index> stored_labels(const std::string& path, const Dataset::Content
   io::FileTable stored = io::read_table(audience.comm(), path, options);
   const Table table = to_dense(audience.comm(), std::move(stored.table), Precision::Double);
   if (table.rows() != n || table.columns != 1) {
-    throw InputError(fmt::format(
+    io::refuse(
         "`truth` {} must have one label for each of the {}; does it belong to another input?", path,
-        counted(n, "row")));
+        counted(n, "row"));
   }
   const Communicator& comm = audience.comm();
   std::vector<Index> labels = checked_labels(path, table.dense());
   if (stored.facts.ids.equals(comm, input.facts.ids)) return labels;
-  if (comm.any(stored.facts.ids.size() > 0)) {
+  if (stored.facts.ids.has_any(comm)) {
     if (const auto places = places_by_id(input, stored.facts.ids))
       return fetch_values(comm, table.partition, labels, *places);
     audience.warn("the row names in " + path + " don't match the input's one to one; " +
@@ -94,8 +89,7 @@ NameList original_ids(const Dataset::Content& input) {
 
 bool is_utf8(const std::string& path) {
   io::text::LineStream lines(path);
-  for (std::string_view line; lines.next(line);) {
-  }
+  for (std::string_view line; lines.next(line);) continue;
   return lines.first_guessed_line() == 0;
 }
 
@@ -107,8 +101,8 @@ io::Truth classes_in_anndata(const std::string& path, const std::string& column,
     obs = io::naming_file(
         path, [&] { return io::anndata::read_obs(io::hdf5::Node::open_file(path), column); });
   }
-  io::Truth truth = io::match_truth(comm, path, input.table.rows(), original_ids(input),
-                                    NameList(obs.cells), NameList(obs.values));
+  io::Truth truth =
+      io::match_truth(comm, path, input.table.rows(), original_ids(input), obs.cells, obs.values);
   truth.description.insert(0, "the column " + excerpt(obs.name) + " of obs, ");
   return truth;
 }
@@ -120,7 +114,7 @@ io::Truth classes_in_text(const std::string& path, const std::string& column, bo
     const bool has_code_page =
         readers.any(readers.is_root() && !is_workbook && !input.encoding.empty() && !is_utf8(path));
     const io::text::TextSource source =
-        is_workbook ? io::naming_file(path, [&] { return io::open_sheet(path, ""); })
+        is_workbook ? io::open_sheet(path, "")
                     : io::text::TextSource(path, has_code_page ? input.encoding : "");
     return io::read_truth(readers, source, input.table.rows(), ids, column);
   };

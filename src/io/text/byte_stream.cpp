@@ -1,17 +1,11 @@
 #include "io/text/byte_stream.hpp"
 
-#include <fmt/core.h>
 #include <iconv.h>
 #include <zlib.h>
 
-#include <algorithm>
 #include <cerrno>
-#include <cstdint>
 #include <cstring>
 #include <filesystem>
-#include <string_view>
-
-#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
@@ -44,99 +38,74 @@ const char* other_packing(std::string_view head) {
   return nullptr;
 }
 
+ReadBytes unpacked(const std::string& path, const std::shared_ptr<gzFile_s>& file) {
+  return [=](std::span<char> out) -> std::size_t {
+    const int count = gzread(file.get(), out.data(), out.size());
+    int status = Z_OK;
+    gzerror(file.get(), &status);
+    if (status == Z_OK) return count;
+    if (status == Z_ERRNO) refuse("cannot read {}: {}", path, std::strerror(errno));
+    refuse("{}: the gzip data is {}; copy the file again", path,
+           status == Z_BUF_ERROR ? "cut short" : "damaged");
+  };
+}
+
+ReadBytes converted(const std::string& path, const std::string& encoding, const ReadBytes& read) {
+  iconv_t opened = iconv_open("UTF-8", encoding.c_str());
+  if (reinterpret_cast<std::intptr_t>(opened) == -1) {
+    refuse(
+        "{}: this system cannot convert the encoding {}; iconv -l lists the names that `encoding` "
+        "takes",
+        path, excerpt(encoding));
+  }
+  const std::shared_ptr<void> converter(opened, iconv_close);
+  return [=, pending = std::string()](std::span<char> out) mutable {
+    std::size_t room = out.size();
+    for (bool is_end = false; room == out.size() && !is_end;) {
+      const std::size_t kept = pending.size();
+      pending.resize(kBlockBytes);
+      pending.resize(kept + read(std::span(pending).subspan(kept)));
+      is_end = pending.empty();
+      char *from = pending.data(), *to = out.data();
+      std::size_t left = pending.size();
+      // Without input, iconv writes a letter that it has held back for its accent.
+      iconv(converter.get(), is_end ? nullptr : &from, &left, &to, &room);
+      if (!is_end && left == pending.size() && room == out.size()) {
+        if (encoding.starts_with("UTF-16") || encoding.starts_with("UTF-32"))
+          refuse("{}: the Unicode text is cut short or damaged; save it again as UTF-8", path);
+        refuse("{} is not all in {}; name another `encoding`", path, excerpt(encoding));
+      }
+      pending.erase(0, pending.size() - left);
+    }
+    return out.size() - room;
+  };
+}
+
 }  // namespace
 
-ByteStream::ByteStream(const TextSource& source)
-    : path_(source.path), file_(nullptr, gzclose), converter_(nullptr, iconv_close) {
-  if (source.open_pieces) {
-    pieces_ = source.open_pieces();
-    return;
-  }
+ByteStream open_text(const TextSource& source) {
+  if (source.open_sheet) return {source.open_sheet()};
+  const std::string& path = source.path;
   std::error_code ignored;
-  const auto status = std::filesystem::status(path_, ignored);
-  if (exists(status) && !is_regular_file(status)) {
-    throw InputError(
-        path_ + (is_directory(status)
-                     ? " is a folder: name a file"
-                     : " is a pipe or a device, which can be read only once: save it as a file"));
-  }
-  file_.reset(gzopen(path_.c_str(), "rb"));
-  if (!file_) throw InputError(fmt::format("cannot open {}: {}", path_, std::strerror(errno)));
-  gzbuffer(file_.get(), kBlockBytes);
-
-  pending_.resize(kHeadBytes);
-  pending_.resize(inflate(pending_));
-  const std::string_view head(pending_.data(), pending_.size());
-  if (const char* packing = other_packing(head)) {
-    throw InputError(
-        fmt::format("{} is packed with {}: unpack it first (gzip can stay)", path_, packing));
-  }
+  if (std::filesystem::is_directory(path, ignored)) refuse("{} is a folder: name a file", path);
+  if (is_device_or_pipe(path))
+    refuse("{} is a pipe or a device, which can be read only once: save it as a file", path);
+  const std::shared_ptr<gzFile_s> file(gzopen(path.c_str(), "rb"), gzclose);
+  if (!file) refuse("cannot open {}: {}", path, std::strerror(errno));
+  gzbuffer(file.get(), kBlockBytes);
+  const ReadBytes read = unpacked(path, file);
+  std::string head(kHeadBytes, '\0');
+  head.resize(read(head));
+  const bool is_unpacked = gzdirect(file.get()) != 0;
+  gzrewind(file.get());
+  if (const char* packing = other_packing(head))
+    refuse("{} is packed with {}: unpack it first (gzip can stay)", path, packing);
   const char* wide = wide_encoding(head);
-  encoding_ = wide != nullptr ? wide : head.starts_with("\xEF\xBB\xBF") ? "" : source.encoding;
-  if (encoding_.empty()) return;
-  iconv_t converter = iconv_open("UTF-8", encoding_.c_str());
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) {
-    throw InputError(
-        fmt::format("{}: this system cannot convert the encoding {}; iconv -l lists the names that "
-                    "`encoding` takes",
-                    path_, excerpt(encoding_)));
-  }
-  converter_.reset(converter);
-}
-
-bool ByteStream::is_plain_file() const {
-  return file_ && !converter_ && gzdirect(file_.get()) != 0;
-}
-
-std::size_t ByteStream::read(std::span<char> out) {
-  if (converter_) return convert(out);
-  if (pending_.empty() && !pieces_) return inflate(out);
-  if (pending_.empty()) {
-    const std::string piece = pieces_();
-    pending_.assign(piece.begin(), piece.end());
-  }
-  const std::size_t count = std::min(out.size(), pending_.size());
-  std::copy_n(pending_.begin(), count, out.begin());
-  pending_.erase(pending_.begin(), pending_.begin() + count);
-  return count;
-}
-
-std::size_t ByteStream::inflate(std::span<char> out) {
-  const int count = gzread(file_.get(), out.data(), out.size());
-  int status = Z_OK;
-  gzerror(file_.get(), &status);
-  if (status == Z_OK) return count;
-  if (status == Z_ERRNO)
-    throw InputError(fmt::format("cannot read {}: {}", path_, std::strerror(errno)));
-  throw InputError(fmt::format("{}: the gzip data is {}; copy the file again", path_,
-                               status == Z_BUF_ERROR ? "cut short" : "damaged"));
-}
-
-std::size_t ByteStream::convert(std::span<char> out) {
-  const std::size_t kept = pending_.size();
-  pending_.resize(kBlockBytes);
-  pending_.resize(kept + inflate(std::span(pending_).subspan(kept)));
-
-  char* from = pending_.data();
-  char* to = out.data();
-  std::size_t left = pending_.size();
-  std::size_t room = out.size();
-  // Without input, iconv writes a letter that it has held back for its accent.
-  iconv(converter_.get(), left > 0 ? &from : nullptr, &left, &to, &room);
-  if (left > 0 && from == pending_.data() && to == out.data()) {
-    throw InputError(encoding_.starts_with("UTF-16") || encoding_.starts_with("UTF-32")
-                         ? path_ +
-                               ": the Unicode text is cut short or damaged; save it again as UTF-8"
-                         : fmt::format("{} is not all in {}; name another `encoding`", path_,
-                                       excerpt(encoding_)));
-  }
-  const bool was_end = pending_.empty();
-  pending_.erase(pending_.begin(), pending_.end() - left);
-  return to == out.data() && !was_end ? convert(out) : to - out.data();
-}
-
-ReadBytes open_bytes(const TextSource& source) {
-  return [bytes = std::make_shared<ByteStream>(source)](auto out) { return bytes->read(out); };
+  const std::string encoding = wide != nullptr                    ? wide
+                               : head.starts_with("\xEF\xBB\xBF") ? ""
+                                                                  : source.encoding;
+  if (encoding.empty()) return {read, false, is_unpacked};
+  return {converted(path, encoding, read), true};
 }
 
 }  // namespace symnmf::io::text

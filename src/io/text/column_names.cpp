@@ -1,9 +1,5 @@
 #include "io/text/column_names.hpp"
 
-#include <string>
-
-#include "symnmf/text.hpp"
-
 namespace symnmf::io::text {
 namespace {
 
@@ -19,9 +15,8 @@ std::string simplified(std::string_view name) {
 /// "fromnodeid" gives "from".
 std::string_view without_node_suffix(std::string_view simple) {
   for (const std::string_view suffix : {"id", "name", "node", "vertex"}) {
-    if (simple.size() > suffix.size() && simple.ends_with(suffix)) {
+    if (simple.size() > suffix.size() && simple.ends_with(suffix))
       simple.remove_suffix(suffix.size());
-    }
   }
   return simple;
 }
@@ -37,9 +32,8 @@ Role role_of(std::string_view name) {
   const std::string_view stem = without_node_suffix(simple);
   if (is_one_of(stem, "source from src")) return Role::Source;
   if (is_one_of(stem, "target to dst dest destination tgt")) return Role::Target;
-  if (is_one_of(simple, "weight weights edgeweight value score similarity count")) {
+  if (is_one_of(simple, "weight weights edgeweight value score similarity count"))
     return Role::Weight;
-  }
   if (is_one_of(simple, "combinedscore totalscore")) return Role::Total;
   if (is_one_of(simple,
                 "cor corr correlation r rho sim strength w rating "

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <array>
-#include <string_view>
 
+#include "io/messages.hpp"
 #include "symnmf/build.hpp"
 
 namespace symnmf::io::text {

@@ -1,13 +1,9 @@
-#include "io/text/dense_table.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
 #include <unordered_map>
 
+#include "io/text/readers.hpp"
 #include "matrix/name_list.hpp"
 #include "matrix/redistribute.hpp"
-#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
@@ -25,16 +21,16 @@ void read_row(RecordStream& records, const Outline& outline, std::span<const std
   if (columns.size() == outline.width()) return;
   for (std::size_t j = 0; j < cells.size(); ++j) {
     if (outline.kinds[j] != CellKind::Missing || cells[j].text.empty()) continue;
-    records.fail(
-        fmt::format("column {} has a value here, but is missing in the first rows", j + 1));
+    records.lines().fail("column {} has a value here, but is missing in the first rows", j + 1);
   }
 }
 
 void refuse_totals(const RecordStream& records, const std::string& last_name) {
   const std::string name = lower_case(last_name);
   if (name != "grand total" && !is_one_of(name, "total totals total: sum")) return;
-  records.fail("the last row, " + excerpt(last_name) +
-               ", seems to hold totals; remove it, or pass `row_names=yes` if it is data");
+  records.lines().fail(
+      "the last row, {}, seems to hold totals; remove it, or pass `row_names=yes` if it is data",
+      excerpt(last_name));
 }
 
 std::string row_name(RecordStream& records, const TableLayout& layout, std::size_t column) {
@@ -42,13 +38,6 @@ std::string row_name(RecordStream& records, const TableLayout& layout, std::size
   for (const std::size_t j : layout.place_columns)
     name.append(j == layout.place_columns[0] ? ":" : "-").append(records.cell(j));
   return name;
-}
-
-Names column_names(const TableLayout& layout) {
-  Names names;
-  if (!layout.outline.header) return names;
-  for (const std::size_t j : layout.value_columns) names.push_back(layout.outline.names[j]);
-  return names;
 }
 
 /// If the columns have the rows' names in another order, the column for each row; else nothing.
@@ -63,14 +52,6 @@ std::vector<Index> column_order(const Names& rows, const Names& columns) {
     order.push_back(found.mapped());
   }
   return order;
-}
-
-void reorder_columns(DenseRows& block, std::span<const Index> order) {
-  std::vector<double> row(order.size());
-  for (Index i = 0; i < block.rows(); ++i) {
-    block.read(i, 0, row);
-    for (Index j = 0; j < block.columns(); ++j) block.set(i, j, row[order[j]]);
-  }
 }
 
 /// Names the rows and the features. Returns the order in which the columns match the rows, if they
@@ -89,7 +70,10 @@ std::vector<Index> match_names(const Communicator& comm, const TableLayout& layo
     // The rows of M are its columns, so either may lend their names.
     const bool is_matrix = !options.samples && layout.is_square();
     const Names rows = is_matrix || options.transpose ? ids.on_root(comm).strings() : Names();
-    const Names columns = comm.is_root() ? column_names(layout) : Names();
+    Names columns;
+    for (const std::size_t j : layout.value_columns) {
+      if (comm.is_root() && layout.outline.header) columns.push_back(layout.outline.names[j]);
+    }
     if (is_matrix && comm.is_root()) order = column_order(rows, columns);
     if (!is_matrix) file.feature_names = options.transpose ? rows : columns;
     if (is_matrix ? !has_ids : options.transpose) ids = NameList(columns);
@@ -105,10 +89,8 @@ FileTable read_dense_table(const Communicator& comm, const Preview& preview,
                            std::span<ValueReader> readers, const ReadOptions& options) {
   FileTable file;
   comm.agree([&] { file.warnings = review_layout(preview, layout, options); });
-  if (layout.rows > kMaxDimension) {
-    throw InputError(
-        fmt::format("{} has more rows than the limit of {}", preview.path, kMaxDimension));
-  }
+  if (layout.rows > kMaxDimension)
+    refuse("{} has more rows than the limit of {}", preview.path, kMaxDimension);
   file.table =
       allocate_dense(comm, Partition::by_shares(layout.rows, comm.processes(), options.shares),
                      std::ssize(layout.value_columns), options.precision);
@@ -129,12 +111,15 @@ FileTable read_dense_table(const Communicator& comm, const Preview& preview,
   index.read(static_cast<Index>(layout.outline.body), file.table.partition, preview.dialect,
              read_rows);
   const std::vector<Index> order = match_names(comm, layout, names, options, file);
-  if (!order.empty()) reorder_columns(file.table.dense(), order);
+  std::vector<double> row(order.size());
+  for (Index i = 0; i < file.table.dense().rows() && !order.empty(); ++i) {
+    file.table.dense().read(i, 0, row);
+    file.table.dense().write(i, 0, in_order_of(order, row));
+  }
 
   file.description = "table, " + describe(preview, layout.outline);
-  if (layout.name_column) {
+  if (layout.name_column)
     file.description += ", row names in column " + std::to_string(*layout.name_column + 1);
-  }
   if (!order.empty()) file.description += ", columns put in the order of the rows";
   return file;
 }

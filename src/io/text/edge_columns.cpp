@@ -1,13 +1,9 @@
-#include "io/text/edge_columns.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
 #include <numeric>
 #include <set>
 
 #include "io/text/column_names.hpp"
-#include "symnmf/text.hpp"
+#include "io/text/edge_layout.hpp"
 
 namespace symnmf::io::text {
 namespace {
@@ -68,7 +64,7 @@ class Sample {
     return std::ranges::all_of(later, [&](const Record& row) { return test(row.cell(j)); });
   }
 
-  std::span<const Record> rows_;
+  Records rows_;
   const Outline& outline_;
 };
 
@@ -83,8 +79,8 @@ std::size_t column_named(const Preview& preview, const Outline& outline, const s
   std::vector<std::string> titles;
   for (std::size_t j = 0; j < std::min<std::size_t>(names.size(), 20); ++j)
     titles.push_back(column_title(outline, j));
-  throw InputError(fmt::format("{} has no column {}; `columns` can name {}", preview.path,
-                               excerpt(word), listed(titles, "and")));
+  refuse("{} has no column {}; `columns` can name {}", preview.path, excerpt(word),
+         listed(titles, "and"));
 }
 
 void take_given(const Preview& preview, const std::vector<std::string>& words, EdgeLayout& layout) {
@@ -93,7 +89,7 @@ void take_given(const Preview& preview, const std::vector<std::string>& words, E
     given.push_back(column_named(preview, layout.outline, word));
   if (given.size() < 2 || given.size() > 3 ||
       std::set(given.begin(), given.end()).size() < given.size()) {
-    throw InputError(
+    refuse(
         "`columns` must name a source, a target and perhaps a weight, each once, as in "
         "`columns=1,2,3`");
   }

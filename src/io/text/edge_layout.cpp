@@ -1,18 +1,9 @@
 #include "io/text/edge_layout.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-
-#include "comm/errors.hpp"
 #include "io/text/column_names.hpp"
-#include "io/text/edge_columns.hpp"
-#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
-
-using Records = std::span<const Record>;
 
 constexpr std::size_t kMaxTitleLines = 20;
 
@@ -80,13 +71,11 @@ Outline find_edge_outline(const Preview& preview, ReadOptions options) {
     return outline_below(preview, *header, options);
   Outline outline = find_outline(preview, options);
   if (options.header) return outline;
-  if (const auto header = find_named_header(preview, outline)) {
+  if (const auto header = find_named_header(preview, outline))
     return outline_below(preview, *header, options);
-  }
   if (has_numbered_rows(preview, outline)) return outline_below(preview, outline.body, options);
-  if (!outline.header || outline.has_corner || !has_known_node(preview, *outline.header)) {
+  if (!outline.header || outline.has_corner || !has_known_node(preview, *outline.header))
     return outline;
-  }
   options.header = false;
   return find_outline(preview, options);
 }
@@ -137,9 +126,9 @@ void skip_counts(const Preview& preview, const ReadOptions& options, EdgeLayout&
   layout.declared_sources = options.bipartite ? counts[0] : std::max(counts[0], columns);
   layout.declared_targets = counts.size() == 3 ? columns : 0;
   if (columns != counts[0] && !options.bipartite) {
-    layout.outline.warnings.push_back(
-        preview.path +
-        ": the counts of rows and columns differ; pass `bipartite` if they are different things");
+    warn(layout.outline.warnings,
+         "{}: the counts of rows and columns differ; pass `bipartite` if they are different things",
+         preview.path);
   }
 }
 
@@ -182,14 +171,12 @@ std::optional<EdgeLayout> find_edge_layout(const Preview& preview, const ReadOpt
 }
 
 void refuse_unlikely_edges(const Preview& preview, const EdgeLayout& layout) {
-  if (layout.columns > 3 && !layout.doubt.empty())
-    throw InputError(preview.path + ": " + layout.doubt);
+  if (layout.columns > 3 && !layout.doubt.empty()) refuse("{}: {}", preview.path, layout.doubt);
   const Records body = body_of(preview, layout.outline);
   const auto fraction_in = [&](const Record& record) {
     for (const std::size_t j : {layout.source, layout.target}) {
-      if (record.kind(j) == CellKind::Number && !whole_number(record.cell(j))) {
+      if (record.kind(j) == CellKind::Number && !whole_number(record.cell(j)))
         return record.cell(j);
-      }
     }
     return std::string_view();
   };

@@ -1,11 +1,15 @@
 #pragma once
 
-#include <optional>
-
-#include "io/text/edge_table.hpp"
 #include "io/text/outline.hpp"
 
 namespace symnmf::io::text {
+
+enum class EdgeKind {
+  Unweighted,  ///< A repeated edge counts once.
+  Weighted,    ///< Repeated similarities add up, with a warning; of other values the least counts.
+  Multiple,    ///< Repeats are meant, and add up.
+  Events       ///< The last line of an edge says whether it is there.
+};
 
 /// A delimited file seen as an edge list.
 struct EdgeLayout {
@@ -36,5 +40,16 @@ std::optional<EdgeLayout> find_edge_layout(const Preview& preview, const ReadOpt
 /// For a file that nobody has called an edge list. Throws InputError if its ends are mostly
 /// fractions, as in a table of points, or if it is wide and leaves a doubt.
 void refuse_unlikely_edges(const Preview& preview, const EdgeLayout& layout);
+
+/// Gives the columns of `layout.outline` their roles: as `options.columns` says, or else by the
+/// header's words, or else by their order and content. Returns false if no two can be the ends.
+bool assign_columns(const Preview& preview, const ReadOptions& options, EdgeLayout& layout);
+
+// KONECT's edge lists: "% sym unweighted", perhaps "% EDGES ROWS COLUMNS", and then lines of a
+// source, a target, and perhaps a weight and a time.
+bool has_konect_banner(const TextSource& source);
+EdgeLayout konect_layout(const Preview& preview, const ReadOptions& options);
+/// Takes the nodes' names from the ent.NAME.*.name beside out.NAME, if that has one for each.
+void add_konect_names(const Communicator& comm, const TextSource& source, FileTable& file);
 
 }  // namespace symnmf::io::text

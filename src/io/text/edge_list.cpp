@@ -1,16 +1,14 @@
-#include "io/text/edge_list.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
 #include <atomic>
+#include <cmath>
 
 #include "comm/blocks.hpp"
 #include "host/resources.hpp"
 #include "io/text/name_directory.hpp"
 #include "io/text/node_numbering.hpp"
+#include "io/text/readers.hpp"
 #include "matrix/id_set.hpp"
-#include "symnmf/text.hpp"
+#include "matrix/nonzeros.hpp"
 
 namespace symnmf::io::text {
 namespace {
@@ -18,10 +16,10 @@ namespace {
 std::string_view read_node(RecordStream& records, const Outline& outline, std::size_t column) {
   const std::vector<Cell>& cells = records.cells();
   if (column >= cells.size() || cells[column].text.empty())
-    records.fail(fmt::format("column {}: the node is missing; is the file cut short?", column + 1));
+    records.lines().fail("column {}: the node is missing; is the file cut short?", column + 1);
   const std::string_view name = cells[column].text;
   if (outline.header && !is_digit(name[0]) && name == outline.names[column]) {
-    records.fail(
+    records.lines().fail(
         "the header appears again; remove this line, or pass `header=no` if both are edges");
   }
   return name;
@@ -30,7 +28,7 @@ std::string_view read_node(RecordStream& records, const Outline& outline, std::s
 std::optional<std::string_view> weight_attribute(RecordStream& records) {
   const std::vector<Cell>& cells = records.cells();
   if (!records.cell(2).starts_with('{') || !cells.back().text.ends_with('}'))
-    records.fail("expected two nodes and their attributes, like {'weight': 2}");
+    records.lines().fail("expected two nodes and their attributes, like {{'weight': 2}}");
   for (std::size_t j = 2; j < cells.size(); ++j) {
     constexpr std::string_view kKey = "'weight':";
     const std::size_t key = cells[j].text.find(kKey);
@@ -119,7 +117,9 @@ class OwnEdges {
       for (Index k = begin; k < end && (layout_.is_undirected || layout_.kind); ++k) {
         Entry& edge = batch[k - begin];
         if (layout_.is_undirected && edge.row > edge.column) std::swap(edge.row, edge.column);
-        if (layout_.kind == EdgeKind::Events) edge.value = event_value(first_ + k, edge.value);
+        // Of an edge's events the largest counts, which is the last. It is odd if it adds the edge.
+        if (layout_.kind == EdgeKind::Events)
+          edge.value = static_cast<double>(2 * (first_ + k + 1) + (edge.value > 0 ? 1 : 0));
       }
     };
     return {comm_, rows, rows.rows(), count_, count_, list};
@@ -166,13 +166,11 @@ void review_names(const Communicator& comm, const std::string& path, const NameL
   if (comm.sum(2 * numbers - nodes.size()) > 0) {
     word = first_text(comm, word);
     if (cell_kind(word) == CellKind::Missing) {
-      throw InputError(
-          fmt::format("{}: {} stands among the numbered nodes; remove the edges with a missing end",
-                      path, excerpt(word)));
+      refuse("{}: {} stands among the numbered nodes; remove the edges with a missing end", path,
+             excerpt(word));
     }
-    warnings.push_back(
-        fmt::format("{}: most ids are whole numbers, but {} is not, so all were read as names",
-                    path, excerpt(word)));
+    warn(warnings, "{}: most ids are whole numbers, but {} is not, so all were read as names", path,
+         excerpt(word));
   }
   warn_of_lookalikes(comm, nodes, path, warnings);
 }
@@ -185,17 +183,17 @@ void review_edges(const Communicator& comm, const std::string& path, const EdgeL
     if (!side.is_numeric()) review_names(comm, path, side.ids(), warnings);
   }
   if (first_may_be_header && !sources.is_numeric() && !edges.is_first_linked()) {
-    warnings.push_back(
-        fmt::format("{}: the first line was read as an edge, though {} appears nowhere else; pass "
-                    "`header=yes` if it is a header",
-                    path, excerpt(sources.ids().at(comm, 0))));
+    warn(warnings,
+         "{}: the first line was read as an edge, though {} appears nowhere else; pass "
+         "`header=yes` if it is a header",
+         path, excerpt(sources.ids().at(comm, 0)));
   }
   if (layout.names_two_kinds && edges.has_node_at_both_ends()) {
-    warnings.push_back(fmt::format(
-        "{}: an id that stands under both {} and {} was read as one node; pass `bipartite` if "
-        "they are different things",
-        path, excerpt(layout.outline.names[layout.source]),
-        excerpt(layout.outline.names[layout.target])));
+    warn(warnings,
+         "{}: an id that stands under both {} and {} was read as one node; pass `bipartite` if "
+         "they are different things",
+         path, excerpt(layout.outline.names[layout.source]),
+         excerpt(layout.outline.names[layout.target]));
   }
 }
 
@@ -207,7 +205,7 @@ NameList ids_of_both_sides(const Communicator& comm, const EdgeLayout& layout,
   NameList ids = edges.sides.front().ids().recut(comm, rows);
   const Index own_sources = ids.size();
   ids.append(edges.sides.back().ids().recut(comm, shifted(rows, -sources)));
-  if (NameDirectory(comm, ids).repeats() == 0) return ids;
+  if (NameDirectory(comm, ids).repeats == 0) return ids;
   const std::vector<std::string>& names = layout.outline.names;
   const bool are_named = layout.outline.header && names[layout.source] != names[layout.target];
   const std::string source = are_named ? names[layout.source] : "source";
@@ -220,8 +218,28 @@ NameList ids_of_both_sides(const Communicator& comm, const EdgeLayout& layout,
 
 }  // namespace
 
+void assemble_edges(const Communicator& comm, const std::string& path, const ReadOptions& options,
+                    EdgeKind kind, EntryBins edges, Index nonzeros, FileTable& file) {
+  const bool is_weighted = kind != EdgeKind::Unweighted && kind != EdgeKind::Events;
+  const bool are_similarities = has_similarities(options);
+  if (!is_weighted && !are_similarities)
+    refuse("{} gives its edges no values; leave out `values`, or name their `columns`", path);
+  const Repeats repeats = !is_weighted       ? Repeats::Max
+                          : are_similarities ? Repeats::Add
+                                             : Repeats::Min;
+  file.is_edge_list = true;
+  file.table = assemble(std::move(edges), repeats);
+  if (kind == EdgeKind::Events)
+    transform_values(file.table, [](Index, Index, double event) { return std::fmod(event, 2); });
+  const Index repeated = comm.sum(nonzeros - std::ssize(file.table.sparse().values));
+  if (repeated > 0 && repeats == Repeats::Add && kind != EdgeKind::Multiple) {
+    warn(file.warnings, "{}: the weights of {} were added up", path,
+         counted(repeated, "repeated edge"));
+  }
+}
+
 FileTable read_edge_list(const Communicator& comm, const Preview& preview, const RecordIndex& index,
-                         const EdgeLayout& layout, std::span<ValueReader> weights,
+                         const EdgeLayout& layout, std::span<ValueReader> readers,
                          const ReadOptions& options) {
   constexpr double kEdgeBytes = 24, kNodeBytes = 100;
   const std::string& path = preview.path;
@@ -230,25 +248,24 @@ FileTable read_edge_list(const Communicator& comm, const Preview& preview, const
         *std::ranges::find(body_of(preview, layout.outline), CellKind::Text,
                            [&](const Record& record) { return record.kind(*layout.weight); });
     fail_at(path, row.line,
-            fmt::format(
-                "column {}: {}; name the edges' `columns`, as in `columns={},{}` for no weights",
-                *layout.weight + 1, value_problem(row.cell(*layout.weight)), layout.source + 1,
-                layout.target + 1));
+            "column {}: {}; name the edges' `columns`, as in `columns={},{}` for no weights",
+            *layout.weight + 1, value_problem(row.cell(*layout.weight)), layout.source + 1,
+            layout.target + 1);
   }
   const auto skipped = static_cast<Index>(layout.outline.body);
   const Index listed = index.records() - skipped;
   const Partition blocks = Partition::by_shares(listed, comm.processes(), options.shares);
   require_memory(comm, kEdgeBytes * static_cast<double>(blocks.count(comm.process())),
                  "the edges of " + path, "Run on more nodes.");
-  std::unique_ptr<OwnEdges> edges;
-  comm.agree([&] { edges = std::make_unique<OwnEdges>(comm, layout, blocks); });
+  std::optional<OwnEdges> edges;
+  comm.agree([&] { edges.emplace(comm, layout, blocks); });
   index.read(skipped, blocks, preview.dialect,
              [&](int run, Index begin, Index end, RecordStream& records) {
-               edges->read(run, begin, end, records, weights[run], options);
+               edges->read(run, begin, end, records, readers[run], options);
              });
   if (listed < layout.declared_edges) {
-    throw InputError(fmt::format("{} counts {}, but lists {}; is the file cut short?", path,
-                                 counted(layout.declared_edges, "edge"), listed));
+    refuse("{} counts {}, but lists {}; is the file cut short?", path,
+           counted(layout.declared_edges, "edge"), listed);
   }
   if (layout.declared_sources > 0) {
     const auto declared = static_cast<double>(layout.declared_sources + layout.declared_targets);
@@ -258,8 +275,7 @@ FileTable read_edge_list(const Communicator& comm, const Preview& preview, const
   edges->sides.front().finish(comm, layout.declared_sources);
   if (layout.is_bipartite) edges->sides.back().finish(comm, layout.declared_targets);
   const Index n = edges->nodes();
-  if (n > kMaxDimension)
-    throw InputError(fmt::format("{} has more nodes than the limit of {}", path, kMaxDimension));
+  if (n > kMaxDimension) refuse("{} has more nodes than the limit of {}", path, kMaxDimension);
 
   FileTable file;
   file.warnings = layout.outline.warnings;

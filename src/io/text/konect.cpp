@@ -1,8 +1,6 @@
-#include "io/text/konect.hpp"
-
 #include <filesystem>
 
-#include "symnmf/text.hpp"
+#include "io/text/edge_layout.hpp"
 
 namespace symnmf::io::text {
 namespace {

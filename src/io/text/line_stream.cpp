@@ -1,11 +1,5 @@
 #include "io/text/line_stream.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-
-#include "symnmf/text.hpp"
-
 namespace symnmf::io::text {
 namespace {
 
@@ -35,14 +29,6 @@ void replace_no_break_padding(std::string& line) {
 
 }  // namespace
 
-std::string at_line(const std::string& path, Index line, const std::string& problem) {
-  return fmt::format("{}, line {}: {}", path, line, problem);
-}
-
-void fail_at(const std::string& path, Index line, const std::string& problem) {
-  throw InputError(at_line(path, line, problem));
-}
-
 std::string encoding_warning(const std::string& path, Index first_guessed_line) {
   return at_line(path, first_guessed_line,
                  "the encoding is not UTF-8, so names were read as Windows-1252; if they look "
@@ -64,10 +50,9 @@ bool LineStream::refill() {
   end_ -= begin_;
   begin_ = 0;
   if (end_ > kMaxLineBytes) {
-    fail_at(
-        path(), number_ + 1,
-        fmt::format("the line is longer than the limit of {} MiB; save the matrix as .npy or HDF5",
-                    kMaxLineBytes >> 20));
+    fail_at(path(), number_ + 1,
+            "the line is longer than the limit of {} MiB; save the matrix as .npy or HDF5",
+            kMaxLineBytes >> 20);
   }
   // Reads grow with a long line, so that it is searched only a few times.
   const std::size_t usual = number_ < kFirstLines ? kFirstReadBytes : kReadBytes;
@@ -88,9 +73,8 @@ bool LineStream::refill() {
 }
 
 std::size_t LineStream::unify_line_ends(std::span<char> block) {
-  if (!after_return_ && std::memchr(block.data(), '\r', block.size()) == nullptr) {
+  if (!after_return_ && std::memchr(block.data(), '\r', block.size()) == nullptr)
     return block.size();
-  }
   std::size_t kept = 0;
   bool after_return = after_return_;
   for (const char c : block) {
@@ -104,9 +88,8 @@ std::size_t LineStream::unify_line_ends(std::span<char> block) {
 
 std::string_view LineStream::decode(std::string_view line) {
   if (is_ascii_without_nul(line)) return line;
-  if (line.find('\0') != std::string_view::npos) {
+  if (line.find('\0') != std::string_view::npos)
     fail("a NUL byte: the file is damaged, or it is neither text nor a known binary format");
-  }
   // Files that were joined have a mark at the start of each part.
   while (line.starts_with("\xEF\xBB\xBF")) line.remove_prefix(3);
   if (repair_utf8(line, decoded_) && first_guessed_line_ == 0) first_guessed_line_ = number_;

@@ -1,9 +1,6 @@
 #pragma once
 
 #include <cstring>
-#include <string>
-#include <string_view>
-#include <vector>
 
 #include "io/text/byte_stream.hpp"
 #include "symnmf/types.hpp"
@@ -12,15 +9,12 @@ namespace symnmf::io::text {
 
 inline constexpr std::size_t kMaxLineBytes = std::size_t{64} << 20;
 
-std::string at_line(const std::string& path, Index line, const std::string& problem);
-/// Throws an InputError that names a line of a file.
-[[noreturn]] void fail_at(const std::string& path, Index line, const std::string& problem);
 std::string encoding_warning(const std::string& path, Index first_guessed_line);
 
 /// A text file's lines as valid UTF-8, without their ends (LF, CRLF or CR) or byte-order marks.
 class LineStream {
  public:
-  explicit LineStream(const TextSource& source) : LineStream(source.path, open_bytes(source)) {}
+  explicit LineStream(const TextSource& source) : LineStream(source.path, open_text(source).read) {}
   /// Some of the lines of `path`.
   LineStream(std::string path, ReadBytes read, Index lines_before = 0);
 
@@ -45,14 +39,17 @@ class LineStream {
   const std::string& path() const { return path_; }
   /// Of the last line, counted from 1.
   Index number() const { return number_; }
-  [[noreturn]] void fail(const std::string& problem) const { fail_at(path(), number_, problem); }
+  template <class... Values>
+  [[noreturn]] void fail(fmt::format_string<Values...> problem, Values&&... values) const {
+    fail_at(path_, number_, problem, std::forward<Values>(values)...);
+  }
   /// Runs `work`, and names the last line in an InputError that it throws.
   template <class Work>
   void naming_line(const Work& work) const {
     try {
       work();
     } catch (const InputError& error) {
-      fail(error.what());
+      fail("{}", error.what());
     }
   }
   /// The first that needed a guess at its code page, or 0.

@@ -1,22 +1,18 @@
-#include "io/text/matrix_market.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
 #include <cmath>
-#include <optional>
 
 #include "host/resources.hpp"
 #include "io/text/number.hpp"
-#include "io/text/record_index.hpp"
+#include "io/text/readers.hpp"
 #include "kernels/fetch_soon.hpp"
 #include "kernels/threads.hpp"
 #include "matrix/redistribute.hpp"
 #include "matrix/symmetrize.hpp"
-#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
+
+constexpr Dialect kBare{.is_bare = true};
 
 struct Header {
   bool is_array = false;
@@ -25,6 +21,7 @@ struct Header {
   Index rows = 0;
   Index columns = 0;
   Index entries = 0;  ///< The lines of values that follow.
+  Index records = 0;  ///< Its own: the size line, and the banner if that lacks its %.
 };
 
 /// Reads up to the banner, and returns its words after "MatrixMarket" in lower case.
@@ -41,21 +38,13 @@ std::optional<std::string> find_banner(LineStream& lines) {
   return std::nullopt;
 }
 
-bool next_content(LineStream& lines, std::string_view& line) {
-  while (lines.next(line)) {
-    line = trim(line);
-    if (!is_bare_comment(line)) return true;
-  }
-  return false;
-}
-
 Header read_banner(LineStream& lines) {
   const std::optional<std::string> banner = find_banner(lines);
   if (!banner) {
-    throw InputError(lines.path() + (lines.number() == 0
-                                         ? " is empty"
-                                         : " has no %%MatrixMarket banner; if it is an edge list "
-                                           "or a table, pass `format=edges` or `format=table`"));
+    refuse("{}{}", lines.path(),
+           lines.number() == 0 ? " is empty"
+                               : " has no %%MatrixMarket banner; if it is an edge list "
+                                 "or a table, pass `format=edges` or `format=table`");
   }
   Header header;
   bool has_layout = false;
@@ -63,9 +52,8 @@ Header read_banner(LineStream& lines) {
     const std::string_view word = take_word(rest);
     if (word == "complex") lines.fail("the matrix is complex; save its real part or its modulus");
     if (word == "vector") lines.fail("the file holds a vector, not a matrix");
-    if (word.starts_with("skew")) {
+    if (word.starts_with("skew"))
       lines.fail("the matrix is skew-symmetric, so its symmetric part is zero");
-    }
     if (is_one_of(word, "coordinate sparse array dense")) {
       header.is_array = is_one_of(word, "array dense");
       has_layout = true;
@@ -76,7 +64,7 @@ Header read_banner(LineStream& lines) {
     } else if (!is_one_of(word,
                           "matrix graph real double float integer unsigned-integer general "
                           "unsymmetric asymmetric")) {
-      lines.fail("the Matrix Market banner has the unknown word " + excerpt(word));
+      lines.fail("the Matrix Market banner has the unknown word {}", excerpt(word));
     }
   }
   if (!has_layout) lines.fail("the Matrix Market banner says neither coordinate nor array");
@@ -90,45 +78,38 @@ Index parse_count(std::string_view word) {
   return count >= 0 ? count : parse_digits(plain_spelling(word));
 }
 
-Header read_header(LineStream& lines) {
-  Header header = read_banner(lines);
-  std::string_view line;
-  if (!next_content(lines, line)) lines.fail("the file is cut short: it ends before the size line");
+Header read_header(const TextSource& source) {
+  LineStream top(source);
+  Header header = read_banner(top);
+  RecordStream records(source, kBare);
+  const LineStream& lines = records.lines();
+  for (; lines.number() <= top.number(); ++header.records) {
+    if (!records.next()) lines.fail("the file is cut short: it ends before the size line");
+  }
+  const std::string_view line = records.text();
   std::string_view rest = line;
   header.rows = parse_count(take_word(rest));
   header.columns = parse_count(take_word(rest));
   if (!header.is_array) header.entries = parse_count(take_word(rest));
   if (std::min({header.rows, header.columns, header.entries}) < 0 || !is_bare_comment(trim(rest))) {
-    lines.fail(std::string("expected the size as ") +
-               (header.is_array ? "ROWS COLUMNS" : "ROWS COLUMNS ENTRIES") +
-               ", each below 10^18, but found " + excerpt(line));
+    lines.fail("expected the size as {}, each below 10^18, but found {}",
+               header.is_array ? "ROWS COLUMNS" : "ROWS COLUMNS ENTRIES", excerpt(line));
   }
   const std::string shape = format_shape(header.rows, header.columns);
-  if (header.rows == 0 || header.columns == 0) lines.fail("the matrix is empty (" + shape + ")");
+  if (header.rows == 0 || header.columns == 0) lines.fail("the matrix is empty ({})", shape);
   if (std::max(header.rows, header.columns) > kMaxDimension) {
     lines.fail(
-        fmt::format("the size {} is too large for memory, and past the limit of {} rows or "
-                    "columns; check the size line",
-                    shape, kMaxDimension));
+        "the size {} is too large for memory, and past the limit of {} rows or columns; check the "
+        "size line",
+        shape, kMaxDimension);
   }
-  if (header.is_symmetric && header.rows != header.columns) {
-    lines.fail("the banner says symmetric, but the matrix is not square (" + shape + ")");
-  }
+  if (header.is_symmetric && header.rows != header.columns)
+    lines.fail("the banner says symmetric, but the matrix is not square ({})", shape);
   if (header.is_array) {
     header.entries =
         header.is_symmetric ? header.rows * (header.rows + 1) / 2 : header.rows * header.columns;
   }
   return header;
-}
-
-std::string cut_short(const Header& header, Index listed) {
-  return fmt::format("the file is cut short: it ends after {} of its {} entries", listed,
-                     header.entries);
-}
-
-std::string too_long(const Header& header) {
-  return fmt::format("the file has more entries than the {} that its header calls for",
-                     header.entries);
 }
 
 /// The value that is all of `text`, but for a comment. Row and column are zero-based.
@@ -150,50 +131,41 @@ double read_value(const LineStream& lines, std::string_view text, Index row, Ind
                   text.empty()  ? "the value is missing; is the file cut short?"
                   : has_several ? "expected one value, but found " + excerpt(text)
                                 : value_problem(text));
-  if (!is_missing) lines.fail(problem);
+  if (!is_missing) lines.fail("{}", problem);
   missing = {at_line(lines.path(), lines.number(), problem), lines.number()};
   return NAN;
 }
 
 /// The lines of values of a file.
-class Body {
- public:
-  Body(const Communicator& comm, const TextSource& source, Index header_lines, const Header& header)
-      : source_(source), header_(header), index_(comm, source, kBare) {
-    comm.agree([&] {
-      for (RecordStream top(source, kBare); top.lines().number() < header_lines; ++skipped_)
-        top.advance();
-    });
-  }
+struct Body {
+  const std::string& path;
+  const Header& header;
+  RecordIndex index;
 
   /// With one too many if there is one, which is read for its line.
-  Index size() const { return std::min(index_.records() - skipped_, header_.entries + 1); }
+  Index size() const { return std::min(index.records() - header.records, header.entries + 1); }
 
   /// Each thread calls `reader_from(k)` for its first entry, and that with each of its records.
   template <class ReaderFrom>
   FirstMissing read(const Partition& parts, const ReaderFrom& reader_from) const {
     std::vector<FirstMissing> missing(thread_limit());
-    index_.read(skipped_, parts, kBare,
-                [&](int run, Index begin, Index end, RecordStream& records) {
-                  auto read_next = reader_from(begin);
-                  for (Index k = begin; k < end; ++k) {
-                    records.advance();
-                    if (k == header_.entries) records.fail(too_long(header_));
-                    read_next(records, missing[run]);
-                  }
-                });
-    if (size() < header_.entries) fail_at(source_.path, index_.lines(), cut_short(header_, size()));
+    index.read(header.records, parts, kBare,
+               [&](int run, Index begin, Index end, RecordStream& records) {
+                 auto read_next = reader_from(begin);
+                 for (Index k = begin; k < end; ++k) {
+                   records.advance();
+                   if (k == header.entries)
+                     records.lines().fail(
+                         "the file has more entries than the {} that its header calls for", k);
+                   read_next(records, missing[run]);
+                 }
+               });
+    if (size() < header.entries)
+      fail_at(path, index.lines(), "the file is cut short: it ends after {} of its {} entries",
+              size(), header.entries);
     std::erase_if(missing, [](const FirstMissing& first) { return first.message.empty(); });
     return missing.empty() ? FirstMissing() : missing[0];
   }
-
- private:
-  static constexpr Dialect kBare{.is_bare = true};
-
-  const TextSource& source_;
-  const Header& header_;
-  RecordIndex index_;
-  Index skipped_ = 0;
 };
 
 /// An array is listed by columns, so each process reads a block of those. They are the rows of the
@@ -236,8 +208,8 @@ std::int32_t read_index(const LineStream& lines, std::string_view word, Index si
   const Index index = parse_count(word);
   if (index >= 1 && index <= size) return static_cast<std::int32_t>(index - 1);
   if (word.empty()) lines.fail("the column index is missing; is the file cut short?");
-  lines.fail(fmt::format("the {} index {} is out of range: Matrix Market counts from 1, here to {}",
-                         axis, excerpt(word), size));
+  lines.fail("the {} index {} is out of range: Matrix Market counts from 1, here to {}", axis,
+             excerpt(word), size);
 }
 
 Entry read_entry(const LineStream& lines, std::string_view line, const Header& header,
@@ -246,9 +218,8 @@ Entry read_entry(const LineStream& lines, std::string_view line, const Header& h
   const std::int32_t column = read_index(lines, take_word(line), header.columns, "column");
   if (header.is_pattern && is_bare_comment(trim(line))) return {row, column, 1};
   const double value = read_value(lines, line, row, column, Precision::Double, missing);
-  if (header.is_pattern && value != 1) {
+  if (header.is_pattern && value != 1)
     lines.fail("the banner says pattern, but this entry has a value; change it to real");
-  }
   return {row, column, value};
 }
 
@@ -269,29 +240,24 @@ void refuse_mirrored_pairs(const Communicator& comm, const std::string& path,
     if (is_upper(entry)) std::swap(entry.row, entry.column);
   }
   if (positions() < as_listed) {
-    throw InputError(path +
-                     ": the banner says symmetric, but some entries are listed in both triangles; "
-                     "if the file lists the whole matrix, change the banner to general");
+    refuse(
+        "{}: the banner says symmetric, but some entries are listed in both triangles; if the file "
+        "lists the whole matrix, change the banner to general",
+        path);
   }
 }
 
-void add_mirror_images(std::vector<Entry>& entries) {
-  for (std::size_t k = entries.size(); k-- > 0;) {
-    const Entry entry = entries[k];
-    if (entry.row != entry.column) entries.push_back({entry.column, entry.row, entry.value});
-  }
-}
-
-Table read_coordinates(const Communicator& comm, const std::string& path, const Body& body,
-                       const Header& header, const ReadOptions& options, FirstMissing& missing) {
+Table read_coordinates(const Communicator& comm, const Body& body, const Header& header,
+                       const ReadOptions& options, FirstMissing& missing) {
   const int me = comm.process();
   const auto partition = Partition::by_shares(header.rows, comm.processes(), options.shares);
   const auto parts = Partition::by_shares(body.size(), comm.processes(), options.shares);
   const Index capacity = parts.count(me) * (header.is_symmetric ? 2 : 1);
   // Assembly holds an entry twice, and two offsets for a row.
-  require_memory(comm, 2.0 * capacity * sizeof(Entry) + 2.0 * partition.count(me) * sizeof(Index),
-                 fmt::format("the {} rows and {} entries of {}", header.rows, header.entries, path),
-                 "Check the file's size line, or run on more nodes.");
+  require_memory(
+      comm, 2.0 * capacity * sizeof(Entry) + 2.0 * partition.count(me) * sizeof(Index),
+      fmt::format("the {} rows and {} entries of {}", header.rows, header.entries, body.path),
+      "Check the file's size line, or run on more nodes.");
 
   std::vector<Entry> entries;
   comm.agree([&] {
@@ -306,9 +272,10 @@ Table read_coordinates(const Communicator& comm, const std::string& path, const 
       ++entry;
     };
   });
-  if (header.is_symmetric) {
-    refuse_mirrored_pairs(comm, path, partition, entries);
-    add_mirror_images(entries);
+  if (header.is_symmetric) refuse_mirrored_pairs(comm, body.path, partition, entries);
+  for (Index k = parts.count(me); k-- > 0 && header.is_symmetric;) {
+    const auto [row, column, value] = entries[k];
+    if (row != column) entries.push_back({column, row, value});
   }
   return assemble(comm, partition, header.columns, std::move(entries));
 }
@@ -323,17 +290,11 @@ bool has_matrix_market_banner(const TextSource& source) {
 FileTable read_matrix_market(const Communicator& comm, const TextSource& source,
                              const ReadOptions& options) {
   Header header;
-  Index header_lines = 0;
-  comm.agree([&] {
-    LineStream lines(source);
-    header = read_header(lines);
-    header_lines = lines.number();
-  });
-  const Body body(comm, source, header_lines, header);
+  comm.agree([&] { header = read_header(source); });
+  const Body body{source.path, header, {comm, source, kBare}};
   FileTable file;
-  file.table = header.is_array
-                   ? read_array(comm, body, header, options, file.first_missing)
-                   : read_coordinates(comm, source.path, body, header, options, file.first_missing);
+  file.table = header.is_array ? read_array(comm, body, header, options, file.first_missing)
+                               : read_coordinates(comm, body, header, options, file.first_missing);
   file.description = std::string("Matrix Market, ") + (header.is_array ? "array" : "coordinate") +
                      (header.is_pattern ? " pattern" : "") +
                      (header.is_symmetric ? ", symmetric" : ", general");

@@ -1,12 +1,7 @@
 #include "io/text/name_directory.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-
 #include "matrix/id_set.hpp"
 #include "matrix/table.hpp"
-#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
@@ -38,9 +33,9 @@ NameDirectory::NameDirectory(const Communicator& comm, const NameList& own) : co
     entries_[name].is_repeated = true;
     first = std::min(first, {place, entries_[name].first});
   }
-  repeats_ = blocks.rows() - comm.sum(owned_.size());
-  first_repeat_.first = comm.min(first.first);
-  first_repeat_.second = comm.max(first.first == first_repeat_.first ? first.second : 0);
+  repeats = blocks.rows() - comm.sum(owned_.size());
+  first_repeat.first = comm.min(first.first);
+  first_repeat.second = comm.max(first.first == first_repeat.first ? first.second : 0);
 }
 
 std::vector<NameDirectory::Entry> NameDirectory::find(const NameList& wanted) const {
@@ -88,12 +83,12 @@ void warn_of_lookalikes(const Communicator& comm, const NameList& names, const s
   NameList keys;
   for (Index k = 0; k < names.size(); ++k) keys.push_back(lookalike_key(names[k]));
   const NameDirectory directory(comm, keys);
-  if (directory.repeats() == 0) return;
-  const auto [later, earlier] = directory.first_repeat();
+  if (directory.repeats == 0) return;
+  const auto [later, earlier] = directory.first_repeat;
   const NameList pair = names.fetch(comm, {earlier, later});
-  warnings.push_back(fmt::format(
-      "{}: {} and {} look alike, but were kept apart; if they are one name, spell it one way", path,
-      excerpt(pair[0]), excerpt(pair[1])));
+  warn(warnings,
+       "{}: {} and {} look alike, but were kept apart; if they are one name, spell it one way",
+       path, excerpt(pair[0]), excerpt(pair[1]));
 }
 
 }  // namespace symnmf::io::text

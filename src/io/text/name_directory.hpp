@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "io/text/node_index.hpp"
 
 namespace symnmf::io::text {
@@ -9,7 +7,7 @@ namespace symnmf::io::text {
 inline constexpr Index kNoRow = -1;
 
 /// Finds names in a list whose blocks the processes hold. Each name has an owner, by its hash. All
-/// but the getters are collective.
+/// calls are collective.
 class NameDirectory {
  public:
   NameDirectory(const Communicator& comm, const NameList& own);
@@ -20,17 +18,13 @@ class NameDirectory {
   };
   std::vector<Entry> find(const NameList& wanted) const;
 
-  /// How many names stand earlier in the list too.
-  Index repeats() const { return repeats_; }
-  /// The place of the first such name, and of its original.
-  std::pair<Index, Index> first_repeat() const { return first_repeat_; }
+  Index repeats = 0;                     ///< How many names stand earlier in the list too.
+  std::pair<Index, Index> first_repeat;  ///< The place of the first such name, and of its original.
 
  private:
   const Communicator& comm_;
   NodeIndex owned_;
   std::vector<Entry> entries_;
-  Index repeats_ = 0;
-  std::pair<Index, Index> first_repeat_;
 };
 
 /// Numbers the names of all processes in order of first appearance, and returns the numbers of the

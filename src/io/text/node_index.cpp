@@ -1,8 +1,5 @@
 #include "io/text/node_index.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
 #include <array>
 
 #include "matrix/table.hpp"
@@ -10,8 +7,7 @@
 namespace symnmf::io::text {
 
 void require_few_enough_ids(Index count) {
-  if (count > kMaxDimension)
-    throw InputError(fmt::format("there are more ids than the limit of {}", kMaxDimension));
+  if (count > kMaxDimension) refuse("there are more ids than the limit of {}", kMaxDimension);
 }
 
 std::size_t NodeIndex::probe(std::size_t at, std::uint32_t hash) const {
@@ -62,15 +58,12 @@ void NodeIndex::add_all(const NameList& names, std::int32_t* nodes) {
 }
 
 void NodeIndex::grow() {
-  std::vector<Slot> larger = on_huge_pages<Slot>(2 * std::ssize(slots_), Slot());
-  const std::size_t mask = larger.size() - 1;
-  for (const Slot& slot : slots_) {
+  for (const Slot& slot : std::exchange(slots_, on_huge_pages(2 * std::ssize(slots_), Slot()))) {
     if (slot.node == kFree) continue;
-    std::size_t at = slot.hash & mask;
-    while (larger[at].node != kFree) at = (at + 1) & mask;
-    larger[at] = slot;
+    std::size_t at = probe(slot.hash, slot.hash);
+    while (slots_[at].node != kFree) at = probe(at + 1, slot.hash);
+    slots_[at] = slot;
   }
-  slots_ = std::move(larger);
 }
 
 }  // namespace symnmf::io::text

@@ -1,10 +1,6 @@
 #pragma once
 
-#include <cstdint>
-#include <string>
-#include <string_view>
-#include <vector>
-
+#include "io/messages.hpp"
 #include "matrix/name_list.hpp"
 
 namespace symnmf::io::text {

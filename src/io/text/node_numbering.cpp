@@ -1,8 +1,5 @@
 #include "io/text/node_numbering.hpp"
 
-#include <algorithm>
-#include <numeric>
-
 #include "io/text/name_directory.hpp"
 #include "matrix/id_set.hpp"
 
@@ -17,38 +14,68 @@ void renumber(std::span<NodeId> nodes, const NewNumber& new_number) {
   });
 }
 
-/// The nodes by ascending value. Spellings of one number, like 7 and 7.0, share a row.
-struct NumericOrder {
-  std::vector<NodeId> row_of_node;
-  std::vector<NodeId> node_of_row;
-};
+/// A process for each value, in ascending order. Samples of all processes' values keep the shares
+/// even.
+std::vector<int> owners_by_size(const Communicator& comm, const std::vector<double>& values) {
+  constexpr Index kSamplesOfProcess = 64;
+  const Index step = 1 + comm.sum(std::ssize(values)) / (kSamplesOfProcess * comm.processes());
+  std::vector<double> samples;
+  for (Index k = 0; k < std::ssize(values); k += step) samples.push_back(values[k]);
+  std::ranges::sort(samples = comm.concatenate(samples));
+  std::vector<int> owners(values.size());
+  std::ranges::transform(values, owners.begin(), [&](double value) {
+    const Index below = std::ranges::lower_bound(samples, value) - samples.begin();
+    return static_cast<int>(below * comm.processes() / (std::ssize(samples) + 1));
+  });
+  return owners;
+}
 
-NumericOrder numeric_order(const NameList& names) {
-  struct Key {
-    double value;
-    NodeId node;
-  };
+/// As `number_names`, but by ascending value. Spellings of one number, like 7 and 7.0, share a row.
+std::vector<NodeId> number_by_size(const Communicator& comm, NameList& distinct) {
+  std::vector<double> values(distinct.size());
+  for (Index k = 0; k < distinct.size(); ++k)
+    values[k] = parse_number(plain_spelling(distinct[k])).value_or(0);
+  const Route route(comm, owners_by_size(comm, values));
+  const NameList names = std::exchange(distinct, {}).send(comm, route);
+  using Key = std::pair<double, Index>;
   std::vector<Key> keys;
-  keys.reserve(names.size());
-  for (NodeId node = 0; node < names.size(); ++node)
-    keys.push_back({parse_number(plain_spelling(names[node])).value_or(0), node});
+  for (const double value : route.send(values)) keys.emplace_back(value, std::ssize(keys));
   // Long ids may round to one double; their digits then decide.
   const auto digits_of = [&](const Key& key) {
-    std::string digits = plain_spelling(names[key.node]);
+    std::string digits = plain_spelling(names[key.second]);
     return std::pair(digits.size(), std::move(digits));
   };
   const auto less = [&](const Key& a, const Key& b) {
-    if (a.value != b.value) return a.value < b.value;
-    return a.value < 0 ? digits_of(b) < digits_of(a) : digits_of(a) < digits_of(b);
+    if (a.first != b.first) return a.first < b.first;
+    return a.first < 0 ? digits_of(b) < digits_of(a) : digits_of(a) < digits_of(b);
   };
   std::stable_sort(keys.begin(), keys.end(), less);
-
-  NumericOrder order{std::vector<NodeId>(keys.size()), {}};
+  std::vector<NodeId> rows(keys.size());
   for (std::size_t k = 0; k < keys.size(); ++k) {
-    if (k == 0 || less(keys[k - 1], keys[k])) order.node_of_row.push_back(keys[k].node);
-    order.row_of_node[keys[k].node] = static_cast<NodeId>(order.node_of_row.size() - 1);
+    const std::string_view name = names[keys[k].second];
+    // Numbers keep their leading zeros, but "7.0e+00" becomes "7".
+    if (k == 0 || less(keys[k - 1], keys[k]))
+      distinct.push_back(parse_digits(name) < 0 ? plain_spelling(name) : std::string(name));
+    rows[keys[k].second] = static_cast<NodeId>(distinct.size() - 1);
   }
-  return order;
+  const Partition blocks = comm.partition_of(distinct.size());
+  require_few_enough_ids(blocks.rows());
+  for (NodeId& row : rows) row += static_cast<NodeId>(blocks.begin(comm.process()));
+  return route.reply(rows);
+}
+
+/// Adds the numbers from 0 or from 1 that a file has `declared`, if they include all of its ids.
+void add_declared(const Communicator& comm, Index declared, NameList& ids) {
+  Index least = kMaxDimension, largest = 0;
+  for (Index k = 0; k < ids.size(); ++k) {
+    least = std::min(least, parse_digits(ids[k]));
+    largest = std::max(largest, parse_digits(ids[k]));
+  }
+  const Index first = std::min<Index>(comm.min(least), 1);
+  if (first < 0 || comm.max(largest) >= first + declared) return;
+  require_few_enough_ids(declared);
+  // After all others, so that the file's own spellings stay.
+  if (comm.process() + 1 == comm.processes()) ids.append(row_numbers(first, first + declared));
 }
 
 }  // namespace
@@ -83,8 +110,7 @@ void NodeNumbering::finish(const Communicator& comm, Index declared) {
     const Index most_bits = std::max({kBitsOfEnd * comm.max(ends_), declared + 1, kFewBits});
     if (largest < std::min(most_bits, kMaxDimension))
       return number_by_value(comm, largest, declared);
-    number_by_first_appearance(comm);
-    sort_numeric_names(comm, declared);
+    number_by_name(comm, declared);
   });
 }
 
@@ -106,7 +132,7 @@ void NodeNumbering::number_by_value(const Communicator& comm, Index largest, Ind
   }
 }
 
-void NodeNumbering::number_by_first_appearance(const Communicator& comm) {
+void NodeNumbering::number_by_name(const Communicator& comm, Index declared) {
   in_parallel(std::ssize(parts_), ends_, [&](Index begin, Index end) {
     for (Part& part : std::span(parts_).subspan(begin, end - begin)) {
       if (!part.has_names_) part.turn_to_names();
@@ -120,41 +146,16 @@ void NodeNumbering::number_by_first_appearance(const Communicator& comm) {
   }
   parts_.clear();
   ids_ = std::move(own).names();
-  if (comm.processes() > 1) {
-    const std::vector<NodeId> nodes = number_names(comm, ids_);
+  Index numbers = 0;
+  while (numbers < ids_.size() && whole_number(ids_[numbers])) ++numbers;
+  is_numeric_ = !comm.any(numbers < ids_.size());
+  if (is_numeric_) add_declared(comm, declared, ids_);
+  if (is_numeric_ || comm.processes() > 1) {
+    const std::vector<NodeId> nodes =
+        is_numeric_ ? number_by_size(comm, ids_) : number_names(comm, ids_);
     renumber(rows(), [&](NodeId node) { return nodes[node]; });
   }
   nodes_ = comm.sum(ids_.size());
-}
-
-void NodeNumbering::sort_numeric_names(const Communicator& comm, Index declared) {
-  Index numbers = 0;
-  while (numbers < ids_.size() && whole_number(ids_[numbers])) ++numbers;
-  is_numeric_ = comm.sum(numbers) == nodes_;
-  if (!is_numeric_) return;
-  ids_ = ids_.on_root(comm);
-  NumericOrder order = numeric_order(ids_);
-  if (!order.node_of_row.empty() && declared > nodes_) {
-    const Index first = parse_digits(ids_[order.node_of_row.front()]) == 0 ? 0 : 1;
-    const auto fits = [&](NodeId node) {
-      const Index number = parse_digits(ids_[node]);
-      return number >= 0 && number < first + declared;
-    };
-    if (std::ranges::all_of(order.node_of_row, fits)) {
-      require_few_enough_ids(nodes_ + declared);
-      ids_.append(row_numbers(first, first + declared));
-      order = numeric_order(ids_);
-    }
-  }
-  comm.broadcast(order.row_of_node);
-  renumber(rows(), [&](NodeId node) { return order.row_of_node[node]; });
-  nodes_ = comm.max(std::ssize(order.node_of_row));
-  // Numbers keep their leading zeros, but "7.0e+00" becomes "7".
-  const NameList names = std::exchange(ids_, {});
-  for (const NodeId node : order.node_of_row) {
-    const std::string_view name = names[node];
-    ids_.push_back(parse_digits(name) < 0 ? plain_spelling(name) : std::string(name));
-  }
 }
 
 }  // namespace symnmf::io::text

@@ -1,9 +1,5 @@
 #pragma once
 
-#include <span>
-#include <string>
-#include <vector>
-
 #include "io/text/node_index.hpp"
 #include "io/text/number.hpp"
 #include "kernels/threads.hpp"
@@ -69,8 +65,7 @@ class NodeNumbering {
     return {memory_.as<std::int32_t>(), static_cast<std::size_t>(ends_)};
   }
   void number_by_value(const Communicator& comm, Index largest, Index declared);
-  void number_by_first_appearance(const Communicator& comm);
-  void sort_numeric_names(const Communicator& comm, Index declared);
+  void number_by_name(const Communicator& comm, Index declared);
 
   Index ends_;
   Buffer memory_;

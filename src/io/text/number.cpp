@@ -2,11 +2,9 @@
 
 #include <fast_float/fast_float.h>
 
-#include <algorithm>
 #include <cmath>
 
 #include "kernels/precision.hpp"
-#include "symnmf/text.hpp"
 
 namespace symnmf {
 namespace {
@@ -62,9 +60,8 @@ std::optional<std::string> whole_number(std::string_view text) {
   }
   // Past 2⁵³, a double no longer tells neighbouring whole numbers apart.
   double value = 0;
-  if (!parse_plain(text, '.', value) || value != std::floor(value) || std::abs(value) >= 0x1p53) {
+  if (!parse_plain(text, '.', value) || value != std::floor(value) || std::abs(value) >= 0x1p53)
     return std::nullopt;
-  }
   return std::to_string(static_cast<Index>(value));
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "symnmf/numbers.hpp"
+#include "io/messages.hpp"
 
 namespace symnmf::io::text {
 

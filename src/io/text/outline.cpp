@@ -1,17 +1,12 @@
 #include "io/text/outline.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
 #include <set>
 
 #include "io/text/column_names.hpp"
-#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
 
-using Records = std::span<const Record>;
 using Kinds = std::vector<CellKind>;
 
 /// A tie counts as numbers, so that a mistyped value is reported and not taken for a name.
@@ -21,9 +16,8 @@ Kinds column_kinds(Records records, std::size_t width) {
     Index lead_of_text = 0;
     for (const Record& record : records) {
       if (!record.cell(j).empty()) kinds[j] = CellKind::Number;
-      if (record.kind(j) != CellKind::Missing) {
+      if (record.kind(j) != CellKind::Missing)
         lead_of_text += record.kind(j) == CellKind::Text ? 1 : -1;
-      }
     }
     if (lead_of_text > 0) kinds[j] = CellKind::Text;
   }
@@ -128,9 +122,8 @@ bool is_numeric_header(const Preview& preview, std::size_t k, const ReadOptions&
 
 Outline complete(const Preview& preview, std::optional<std::size_t> header, std::size_t body,
                  const ReadOptions& options) {
-  if (body == preview.records.size()) {
+  if (body == preview.records.size())
     fail_at(preview.path, preview.records.back().line, "no row of data follows the header");
-  }
   Outline outline;
   outline.header = header;
   outline.body = body;
@@ -160,9 +153,9 @@ Outline outline_below_best(const Preview& preview, const std::vector<std::size_t
                                              [&](auto a, auto b) { return merit(a) < merit(b); });
   Outline outline = complete(preview, best, headers.back() + 1, options);
   if (headers.size() > 1) {
-    outline.warnings.push_back(
-        fmt::format("{}: {} lines look like headers and were not read as data; the last is line {}",
-                    preview.path, headers.size(), preview.records[headers.back()].line));
+    warn(outline.warnings,
+         "{}: {} lines look like headers and were not read as data; the last is line {}",
+         preview.path, headers.size(), preview.records[headers.back()].line);
   }
   return outline;
 }
@@ -195,17 +188,15 @@ Outline find_outline(const Preview& preview, const ReadOptions& options) {
          ++k) {
       const bool follows_header =
           !headers.empty() && records[headers.back()].size() == preview.width;
-      if (!follows_header && is_numeric_header(preview, k, options)) {
+      if (!follows_header && is_numeric_header(preview, k, options))
         return outline_below(preview, k, options);
-      }
     }
     if (!headers.empty()) return outline_below_best(preview, headers, options);
   }
   std::size_t first = 0;
   while (first < data && is_title(records[first], kinds)) ++first;
-  if (options.header == true && first < records.size()) {
+  if (options.header == true && first < records.size())
     return outline_below(preview, first, options);
-  }
   return complete(preview, std::nullopt, first, options);
 }
 
@@ -213,11 +204,7 @@ Outline outline_below(const Preview& preview, std::size_t header, const ReadOpti
   return complete(preview, header, header + 1, options);
 }
 
-std::span<const Record> body_of(const Preview& preview, const Outline& outline) {
-  return Records(preview.records).subspan(outline.body);
-}
-
-bool counts_rows(std::span<const Record> records, std::size_t column) {
+bool counts_rows(Records records, std::size_t column) {
   Index expected = records.front().cell(column) == "0" ? 0 : 1;
   return std::all_of(records.begin(), records.end(), [&](const Record& record) {
     return parse_digits(record.cell(column)) == expected++;

@@ -1,10 +1,5 @@
 #pragma once
 
-#include <optional>
-#include <span>
-#include <string>
-#include <vector>
-
 #include "io/read_table.hpp"
 #include "io/text/preview.hpp"
 
@@ -34,10 +29,12 @@ Outline find_outline(const Preview& preview, const ReadOptions& options);
 /// The outline in which the given record is the header.
 Outline outline_below(const Preview& preview, std::size_t header, const ReadOptions& options);
 
-std::span<const Record> body_of(const Preview& preview, const Outline& outline);
+inline Records body_of(const Preview& preview, const Outline& outline) {
+  return Records(preview.records).subspan(outline.body);
+}
 
 /// Whether a column runs 0, 1, 2, … or 1, 2, 3, ….
-bool counts_rows(std::span<const Record> records, std::size_t column);
+bool counts_rows(Records records, std::size_t column);
 
 /// Whether the cells from `first` on are whole numbers in ascending order, as numeric names are.
 bool ascends(const Record& record, std::size_t first);

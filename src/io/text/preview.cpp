@@ -1,10 +1,6 @@
 #include "io/text/preview.hpp"
 
-#include <algorithm>
 #include <map>
-#include <span>
-
-#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
@@ -13,19 +9,14 @@ constexpr std::size_t kRecords = 200;
 constexpr std::size_t kBytes = std::size_t{1} << 17;
 
 /// Ends a preview after enough lines, or after a few very long ones.
-class Budget {
- public:
-  void spend(std::size_t bytes) {
-    ++lines_;
-    bytes_ += bytes;
-    if (bytes_ > kBytes) ++lines_past_limit_;
-  }
-  bool is_spent() const { return lines_ == kRecords || lines_past_limit_ == 6; }
+struct Budget {
+  std::size_t lines = 0, bytes = 0, lines_past_limit = 0;
 
- private:
-  std::size_t lines_ = 0;
-  std::size_t bytes_ = 0;
-  std::size_t lines_past_limit_ = 0;
+  void spend(std::size_t size) {
+    ++lines;
+    if ((bytes += size) > kBytes) ++lines_past_limit;
+  }
+  bool is_spent() const { return lines == kRecords || lines_past_limit == 6; }
 };
 
 /// The later half of the first lines, where titles and headers don't mislead.
@@ -34,9 +25,8 @@ std::vector<std::string> typical_lines(const TextSource& source) {
   std::vector<std::string> lines;
   Budget budget;
   for (std::string_view line; !budget.is_spent() && stream.next(line);) {
-    if (line_kind(line) != LineKind::Content || line.find_first_not_of(",;\t ") == line.npos) {
+    if (line_kind(line) != LineKind::Content || line.find_first_not_of(",;\t ") == line.npos)
       continue;
-    }
     lines.emplace_back(line.substr(0, kBytes));
     budget.spend(line.size());
   }
@@ -106,7 +96,7 @@ char find_separator(std::span<const std::string> lines, std::string_view format)
   return best;
 }
 
-std::size_t usual_width(std::span<const Record> records) {
+std::size_t usual_width(Records records) {
   std::map<std::size_t, std::size_t> votes;
   for (const Record& record : records.subspan(records.size() / 2)) {
     votes[record.size()] += 1 + record.count(CellKind::Number);
@@ -139,12 +129,8 @@ Preview read_preview(const TextSource& source, Dialect dialect) {
 
 }  // namespace
 
-std::size_t Record::count(CellKind kind) const {
-  return std::count(kinds.begin(), kinds.end(), kind);
-}
-
 std::string Preview::separator_name() const {
-  if (source.open_pieces) return "sheet " + excerpt(source.sheet);
+  if (source.open_sheet) return "sheet " + excerpt(source.sheet);
   const std::map<char, std::string> names{
       {'\t', "tab"}, {';', "semicolon"}, {',', "comma"}, {'|', "bar"}, {' ', "space"}};
   return names.at(dialect.separator) + "-separated";
@@ -153,11 +139,11 @@ std::string Preview::separator_name() const {
 Preview preview_file(const TextSource& source, std::string_view format) {
   const std::string& path = source.path;
   const std::vector<std::string> lines = typical_lines(source);
-  if (lines.empty()) throw InputError(path + " is empty, or holds only comments (# or %)");
-  Preview preview = read_preview(source, {source.open_pieces   ? '\t'
+  if (lines.empty()) refuse("{} is empty, or holds only comments (# or %)", path);
+  Preview preview = read_preview(source, {source.open_sheet    ? '\t'
                                           : format == "konect" ? ' '
                                                                : find_separator(lines, format)});
-  if (preview.records.empty()) throw InputError(path + " is empty: its cells hold nothing");
+  if (preview.records.empty()) refuse("{} is empty: its cells hold nothing", path);
   // Among names, "#tag" is one more name.
   if (preview.records.back().kind(0) != CellKind::Text) return preview;
   return read_preview(source, {preview.dialect.separator, preview.width});

@@ -1,9 +1,5 @@
 #pragma once
 
-#include <string>
-#include <string_view>
-#include <vector>
-
 #include "io/text/number.hpp"
 #include "io/text/records.hpp"
 
@@ -23,8 +19,10 @@ struct Record {
   CellKind kind(std::size_t column) const {
     return column < size() ? kinds[column] : CellKind::Missing;
   }
-  std::size_t count(CellKind kind) const;
+  std::size_t count(CellKind kind) const { return std::ranges::count(kinds, kind); }
 };
+
+using Records = std::span<const Record>;
 
 /// The first records of a delimited file, from which its layout is worked out.
 struct Preview {

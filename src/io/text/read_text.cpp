@@ -1,14 +1,6 @@
-#include "io/text/read_text.hpp"
-
 #include "io/formats.hpp"
-#include "io/graphs/read_graph.hpp"
-#include "io/review.hpp"
-#include "io/text/dense_table.hpp"
-#include "io/text/edge_list.hpp"
-#include "io/text/konect.hpp"
-#include "io/text/matrix_market.hpp"
+#include "io/graphs/listed_graph.hpp"
 #include "kernels/threads.hpp"
-#include "symnmf/text.hpp"
 
 namespace symnmf::io {
 namespace {
@@ -19,7 +11,7 @@ using Layout = std::variant<TableLayout, EdgeLayout>;
 /// The format that the user names, or else the content or the extension; may be empty.
 std::string find_format(const TextSource& source, const ReadOptions& options) {
   const bool names_edges = !options.columns.empty() || options.bipartite;
-  if (source.open_pieces) return names_edges ? "edges" : options.format;
+  if (source.open_sheet) return names_edges ? "edges" : options.format;
   const std::string extension = inner_extension(source.path);
   std::string graph = options.format.empty() ? graphs::recognise(source, extension) : "";
   // XML needs no line ends, so it must not be looked at line by line.
@@ -45,9 +37,7 @@ bool has_matrix_rows(const Preview& preview, const EdgeLayout& edges) {
 
 Layout find_layout(const Preview& preview, const std::string& format, const ReadOptions& options) {
   if (format == "konect") return konect_layout(preview, options);
-  const auto as_table = [&] {
-    return find_table_layout(preview, preview.records_in_file, options);
-  };
+  const auto as_table = [&] { return find_table_layout(preview, options); };
   if (format != "edges" && (options.samples || format == "table" || preview.dialect.is_triangle))
     return as_table();
   std::optional<EdgeLayout> edges = find_edge_layout(preview, options);

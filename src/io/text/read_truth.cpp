@@ -1,17 +1,11 @@
 #include "io/text/read_truth.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <utility>
-
 #include "comm/blocks.hpp"
 #include "io/text/column_names.hpp"
 #include "io/text/preview.hpp"
 #include "io/text/record_index.hpp"
 #include "io/text/truth_rows.hpp"
 #include "kernels/threads.hpp"
-#include "symnmf/text.hpp"
 
 namespace symnmf::io {
 namespace {
@@ -34,16 +28,6 @@ void read_items(const Communicator& comm, const TextSource& source, Dialect dial
   index.warn_of_encoding(truth.warnings);
 }
 
-void read_single_labels(const Preview& preview, TruthItems& items, Truth& truth) {
-  // A lone column may end in a separator; otherwise the label is the whole line.
-  const bool has_lone_column = preview.width == 1 && preview.dialect.separator != ' ';
-  const Dialect dialect{has_lone_column ? preview.dialect.separator : '\n',
-                        preview.dialect.tagged_width > 0 ? 1U : 0U};
-  read_items(items.comm, preview.source, dialect, 0, truth, [&](RecordStream& records) {
-    items.add(records.lines().number(), "", records.cell(0));
-  });
-}
-
 struct PairColumns {
   std::size_t body = 0;  ///< The records above it are titles and the header.
   std::size_t id = 0;
@@ -51,22 +35,21 @@ struct PairColumns {
   bool has_corner = false;  ///< As pandas and R write it, so the ids may be only row numbers.
 };
 
+bool names_ids(const std::string& name) { return role_of(name) == Role::Id; }
+
 /// Finds a header by its words. Any other header is dropped later, for naming no row.
 std::optional<PairColumns> find_named_columns(const Preview& preview) {
-  const auto is_id = [](const std::string& name) { return role_of(name) == Role::Id; };
   for (std::size_t k = 0; k + 1 < preview.records.size(); ++k) {
     std::vector<std::string> names = preview.records[k].cells;
-    if (names.size() + 1 == preview.width && preview.records[k].is_quoted[0]) {
+    if (names.size() + 1 == preview.width && preview.records[k].is_quoted[0])
       names.insert(names.begin(), "");
-    }
     if (names.size() != preview.width) continue;
     if (preview.records[k].kind(0) == CellKind::Number) break;
-    const auto id = std::find_if(names.begin(), names.end(), is_id);
+    const auto id = std::ranges::find_if(names, names_ids);
     const auto label = std::find_if(names.begin(), names.end(), names_classes);
     PairColumns columns{k + 1, 0, 1, id == names.end() && names[0].empty()};
-    if (id == names.end() && !columns.has_corner && (label == names.end() || names.size() == 2)) {
+    if (id == names.end() && !columns.has_corner && (label == names.end() || names.size() == 2))
       break;
-    }
     if (id != names.end()) columns.id = id - names.begin();
     if (label != names.end() && label != names.begin() + columns.id) {
       columns.label = label - names.begin();
@@ -90,16 +73,14 @@ PairColumns find_given_column(const Preview& preview, const std::string& name) {
     const auto label =
         std::ranges::find_if(names, [&](const auto& word) { return is_same_name(word, name); });
     if (label == names.end()) continue;
-    const auto id =
-        std::ranges::find_if(names, [](const auto& word) { return role_of(word) == Role::Id; });
+    const auto id = std::ranges::find_if(names, names_ids);
     const std::size_t labels = label - names.begin();
     const std::size_t first = labels == 0 ? 1 : 0;
     return {k + 1,
             id != names.end() && id != label ? static_cast<std::size_t>(id - names.begin()) : first,
             labels, id == names.end() && names[0].empty()};
   }
-  throw InputError(
-      fmt::format("{} has no column {}; check `truth_column`", preview.path, excerpt(name)));
+  refuse("{} has no column {}; check `truth_column`", preview.path, excerpt(name));
 }
 
 void read_pairs(const Preview& preview, const std::optional<PairColumns>& named, TruthItems& items,
@@ -116,12 +97,6 @@ void read_pairs(const Preview& preview, const std::optional<PairColumns>& named,
   };
   read_items(items.comm, preview.source, preview.dialect, static_cast<Index>(columns.body), truth,
              add);
-}
-
-/// Ids are distinct, while the first words of labels such as "T cell" repeat.
-bool could_be_ids(const TruthItems& items) {
-  const Index repeats = NameDirectory(items.comm, items.ids).repeats();
-  return 2 * repeats < items.size();
 }
 
 /// Sends the class of each of the `labelled` items to the process that has its row.
@@ -147,9 +122,8 @@ void deliver_classes(const std::string& path, Index n, const TruthItems& items,
   differs = route.reply(differs);
   if (const auto wrong = std::ranges::find(differs, 1); wrong != differs.end()) {
     const Index k = labelled[wrong - differs.begin()];
-    fail_at(path, items.lines[k],
-            "the id " + excerpt(items.ids[k]) +
-                " has a second, different label; give each id one class");
+    fail_at(path, items.lines[k], "the id {} has a second, different label; give each id one class",
+            excerpt(items.ids[k]));
   }
 }
 
@@ -160,8 +134,8 @@ void warn_of_strays(const std::string& path, const TruthItems& items, Truth& tru
   const std::string example = first_text(
       items.comm,
       k < items.own() ? fmt::format("{} on line {}", excerpt(items.ids[k]), items.lines[k]) : "");
-  truth.warnings.push_back(fmt::format("{}: skipped {} that the input doesn't have, such as {}",
-                                       path, counted(count, "id"), example));
+  warn(truth.warnings, "{}: skipped {} that the input doesn't have, such as {}", path,
+       counted(count, "id"), example);
 }
 
 void collect_classes(const std::string& path, Index n, const TruthItems& items, Truth& truth) {
@@ -182,16 +156,16 @@ void collect_classes(const std::string& path, Index n, const TruthItems& items, 
   for (std::int32_t& label : classes) label = numbers[label];
   deliver_classes(path, n, items, labelled, classes, truth);
   const Index count = comm.sum(names.size());
-  if (count == 0) throw InputError(path + " gives no row a label");
+  if (count == 0) refuse("{} gives no row a label", path);
   warn_of_strays(path, items, truth);
   if (const Index unknown = comm.sum(Index{std::ranges::count(truth.classes, -1)}); unknown > 0) {
-    truth.warnings.push_back(fmt::format("{} has no label for {}, which the scores leave out", path,
-                                         counted(unknown, "row")));
+    warn(truth.warnings, "{} has no label for {}, which the scores leave out", path,
+         counted(unknown, "row"));
   }
   warn_of_lookalikes(comm, names, path, truth.warnings);
   if (count > 3 && 10 * count > 9 * n) {
-    truth.warnings.push_back(fmt::format("{} has {} classes for {}; are these the labels?", path,
-                                         count, counted(n, "row")));
+    warn(truth.warnings, "{} has {} classes for {}; are these the labels?", path, count,
+         counted(n, "row"));
   }
 }
 
@@ -201,14 +175,15 @@ bool read_as_pairs(const Preview& preview, Index n, const NameList& ids, const s
   const std::optional<PairColumns> named =
       column.empty() ? find_named_columns(preview) : find_given_column(preview, column);
   read_pairs(preview, named, items, truth);
-  if (items.size() == 0 || (!named && !could_be_ids(items))) return false;
+  // Ids are distinct, while the first words of labels such as "T cell" repeat.
+  const Index repeats = named ? 0 : NameDirectory(items.comm, items.ids).repeats;
+  if (2 * repeats >= items.size()) return false;
   if (!named && preview.width > 2 &&
       (preview.dialect.separator != ' ' || preview.records.back().kind(1) == CellKind::Number)) {
-    fail_at(
-        preview.path, preview.records.back().line,
-        fmt::format("found {} columns; give labels, or id and label pairs, or head two "
-                    "columns with \"id\" and \"label\", or name the labels' with `truth_column`",
-                    preview.width));
+    fail_at(preview.path, preview.records.back().line,
+            "found {} columns; give labels, or id and label pairs, or head two columns with \"id\" "
+            "and \"label\", or name the labels' with `truth_column`",
+            preview.width);
   }
   assign_by_id(preview.path, n, ids, named && named->has_corner, items, truth);
   return true;
@@ -224,10 +199,10 @@ Truth match_truth(const Communicator& comm, const std::string& path, Index n, co
     const Partition blocks = comm.partition_of(labels.size());
     for (Index k = 0; k < labels.size(); ++k)
       items.add(blocks.begin(comm.process()) + k + 1, their_ids[k], labels[k]);
-    const bool has_ids = comm.any(ids.size() > 0);
+    const bool has_ids = ids.has_any(comm);
     if (!has_ids && blocks.rows() != n) {
-      throw InputError(fmt::format("{} has {}, but the input has {} and no names to match them by",
-                                   path, counted(blocks.rows(), "cell"), counted(n, "row")));
+      refuse("{} has {}, but the input has {} and no names to match them by", path,
+             counted(blocks.rows(), "cell"), counted(n, "row"));
     }
     if (!has_ids || ids.equals(comm, their_ids)) {
       std::iota(items.rows.begin(), items.rows.end(), blocks.begin(comm.process()));
@@ -250,7 +225,14 @@ Truth read_truth(const Communicator& comm, const TextSource& source, Index n, co
     if (preview.width < 2 || is_one_row || !read_as_pairs(preview, n, ids, column, items, truth)) {
       items = {comm};
       truth.warnings.clear();
-      if (!is_one_row) read_single_labels(preview, items, truth);
+      // A lone column may end in a separator; otherwise the label is the whole line.
+      const bool has_lone_column = preview.width == 1 && preview.dialect.separator != ' ';
+      const Dialect lines{has_lone_column ? preview.dialect.separator : '\n',
+                          preview.dialect.tagged_width > 0 ? 1U : 0U};
+      const auto add = [&](RecordStream& line) {
+        items.add(line.lines().number(), "", line.cell(0));
+      };
+      if (!is_one_row) read_items(comm, source, lines, 0, truth, add);
       for (Index k = 0; k < n && is_one_row && comm.is_root(); ++k)
         items.add(preview.records[0].line, "", preview.records[0].cell(k));
       assign_in_order(source.path, n, items, truth);

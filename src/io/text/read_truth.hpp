@@ -3,9 +3,6 @@
 // Files of known classes. Each process reads a block of the lines, and `ids` is its block of the
 // input's. Both functions are collective, and throw InputError.
 
-#include <string>
-#include <vector>
-
 #include "io/text/byte_stream.hpp"
 #include "matrix/name_list.hpp"
 

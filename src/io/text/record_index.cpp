@@ -1,12 +1,9 @@
 #include "io/text/record_index.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
 #include <array>
 
+#include "io/binary/byte_source.hpp"
 #include "kernels/threads.hpp"
-#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
@@ -30,11 +27,7 @@ Index next_line_start(const File& file, Index offset) {
 }
 
 ReadBytes bytes_between(const File& file, Index begin, Index end) {
-  return [&file, begin, end](std::span<char> out) mutable {
-    const Index count = file.read_at(begin, out.data(), std::min(std::ssize(out), end - begin));
-    begin += count;
-    return static_cast<std::size_t>(count);
-  };
+  return ByteSource(end, std::bind_front(&File::read_at, &file)).read_from(begin);
 }
 
 /// Counts one thread's bytes, and tells of a long pass as if all `readers` were as far.
@@ -69,7 +62,7 @@ RecordIndex::RecordIndex(const Communicator& comm, const TextSource& source, Dia
     : comm_(comm), source_(source), dialect_(dialect) {
   comm.together([&] {
     std::vector<Piece> pieces;
-    if (ByteStream(source).is_plain_file()) {
+    if (open_text(source).is_plain_file) {
       file_ = File::for_reading(source.path);
       try {
         pieces = measure_own_bytes();
@@ -84,7 +77,7 @@ RecordIndex::RecordIndex(const Communicator& comm, const TextSource& source, Dia
       ByteCount count{source, "Scanning", 1, 0};
       if (comm.is_root())
         pieces.push_back(
-            measure({{source.path, count.of(open_bytes(source))}, dialect}, count.done));
+            measure({{source.path, count.of(open_text(source).read)}, dialect}, count.done));
     }
     for (const auto& [size, guessed_line] : comm.concatenate(pieces)) {
       if (first_guessed_line_ == 0 && guessed_line > 0)
@@ -133,7 +126,7 @@ RecordStream RecordIndex::deal(Index skipped, const Partition& blocks, Dialect d
   std::optional<RecordStream> all;
   if (comm_.is_root() && comm_.processes() > 1)
     all.emplace(source_, dialect).skip(skipped + blocks.end(0));
-  auto own = std::make_shared<std::vector<char>>();
+  std::vector<char> own;
   Index own_lines_before = 0;
   for (int p = 1; p < comm_.processes(); ++p) {
     Index lines_before = all ? all->lines().number() : 0;
@@ -144,15 +137,10 @@ RecordStream RecordIndex::deal(Index skipped, const Partition& blocks, Dialect d
     text = comm_.exchange(text, Partition::from_counts(counts));
     comm_.broadcast(std::span(&lines_before, 1));
     if (p != comm_.process()) continue;
-    *own = std::move(text);
+    own = std::move(text);
     own_lines_before = lines_before;
   }
-  const auto read = [own, done = std::size_t{0}](std::span<char> out) mutable {
-    const std::size_t count = std::min(out.size(), own->size() - done);
-    std::copy_n(own->data() + std::exchange(done, done + count), count, out.data());
-    return count;
-  };
-  return {{source_.path, read, own_lines_before}, dialect};
+  return {{source_.path, memory_bytes(std::move(own)).read_from(0), own_lines_before}, dialect};
 }
 
 void RecordIndex::read(Index skipped, const Partition& blocks, Dialect dialect,
@@ -166,7 +154,7 @@ void RecordIndex::read(Index skipped, const Partition& blocks, Dialect dialect,
     if (dealt) {
       ByteCount count{source_, "Reading", comm_.processes(), end_.bytes};
       if (comm_.is_root()) {
-        dealt = {{source_.path, count.of(open_bytes(source_))}, dialect};
+        dealt = {{source_.path, count.of(open_text(source_).read)}, dialect};
         dealt->skip(skipped);
       }
       return visit(0, first, first + own, *dealt);

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <functional>
-#include <vector>
-
 #include "comm/communicator.hpp"
 #include "io/file.hpp"
 #include "io/text/records.hpp"

@@ -1,12 +1,8 @@
 #include "io/text/records.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
 #include <bit>
 
 #include "io/text/number.hpp"
-#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
@@ -133,10 +129,6 @@ bool RecordStream::is_number_pair(NumberPair& pair) const {
                               [&](char c) { return separates(c) || is_blank(c) || c == '#'; });
 }
 
-void RecordStream::skip(std::size_t count) {
-  while (count-- > 0) next();
-}
-
 void RecordStream::copy_lines(Index count, std::vector<char>& text) {
   while (count-- > 0) {
     const Index before = lines_.number();
@@ -195,10 +187,10 @@ void RecordStream::require_width(std::size_t width) {
   const std::size_t found = cells().size();
   if (found == width || (found < width && (dialect_.separator != ' ' || dialect_.is_triangle)))
     return;
-  fail(fmt::format("found {} where other rows have {}{} (a line that is no data must start with #)",
-                   counted(static_cast<Index>(found), "column"), width,
-                   found < width ? "; is a value missing, or the file cut short?"
-                                 : "; a name or a number that holds the separator needs quotes"));
+  lines_.fail("found {} where other rows have {}{} (a line that is no data must start with #)",
+              counted(static_cast<Index>(found), "column"), width,
+              found < width ? "; is a value missing, or the file cut short?"
+                            : "; a name or a number that holds the separator needs quotes");
 }
 
 }  // namespace symnmf::io::text

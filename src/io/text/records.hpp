@@ -1,12 +1,8 @@
 #pragma once
 
 #include <array>
-#include <string>
-#include <string_view>
-#include <vector>
 
 #include "io/text/line_stream.hpp"
-#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 
@@ -65,10 +61,12 @@ class RecordStream {
   }
   /// Moves to a record that has been counted.
   void advance() {
-    if (!next()) fail("the file changed while it was read");
+    if (!next()) lines_.fail("the file changed while it was read");
   }
   /// Skips `count` records.
-  void skip(std::size_t count);
+  void skip(Index count) {
+    while (count-- > 0) next();
+  }
   /// Appends a text that has the next `count` records on the same lines.
   void copy_lines(Index count, std::vector<char>& text);
   std::string_view text() const { return text_; }
@@ -86,7 +84,6 @@ class RecordStream {
   bool is_number_pair(NumberPair& pair) const;
 
   const LineStream& lines() const { return lines_; }
-  [[noreturn]] void fail(const std::string& problem) const { lines_.fail(problem); }
   /// Fails if the record has more than `width` cells, or fewer where that would shift them.
   void require_width(std::size_t width);
 

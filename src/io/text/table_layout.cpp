@@ -1,17 +1,9 @@
 #include "io/text/table_layout.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <utility>
-
 #include "io/text/column_names.hpp"
-#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
-
-using Records = std::span<const Record>;
 
 std::optional<std::size_t> find_name_column(const Preview& preview, const Outline& outline,
                                             const ReadOptions& options) {
@@ -40,11 +32,11 @@ std::optional<std::size_t> find_name_column(const Preview& preview, const Outlin
   return std::nullopt;
 }
 
-TableLayout lay_out(const Preview& preview, Index records, const ReadOptions& options) {
+TableLayout lay_out(const Preview& preview, const ReadOptions& options) {
   TableLayout layout;
   layout.outline = find_outline(preview, options);
   const Outline& outline = layout.outline;
-  layout.rows = records - static_cast<Index>(outline.body);
+  layout.rows = preview.records_in_file - static_cast<Index>(outline.body);
   layout.name_column = find_name_column(preview, outline, options);
   const Record& last = preview.records.back();
   for (const std::size_t j : outline.used_columns()) {
@@ -110,21 +102,19 @@ void refuse_misfit_header(const Preview& preview, const Outline& outline) {
   const Record& above = preview.records[outline.body - 1];
   if (above.size() == 1 || above.count(CellKind::Number) > 0) return;
   fail_at(preview.path, above.line,
-          fmt::format("the header has {} names, but the rows have {}; a number that holds the "
-                      "separator needs quotes, and a title must start with #",
-                      above.size(), counted(std::ssize(outline.kinds), "column")));
+          "the header has {} names, but the rows have {}; a number that holds the separator needs "
+          "quotes, and a title must start with #",
+          above.size(), counted(std::ssize(outline.kinds), "column"));
 }
 
 void refuse_mixed_first_row(const Preview& preview, const TableLayout& layout) {
   const Record& first = preview.records[layout.outline.body];
   for (const std::size_t j : layout.value_columns) {
     if (layout.outline.header || first.kind(j) != CellKind::Text) continue;
-    fail_at(
-        preview.path, first.line,
-        fmt::format(
+    fail_at(preview.path, first.line,
             "column {}: {}; pass `header=yes` if this line names the columns, or `row_names=yes` "
             "if the first column names the rows, or start the line with # if it is a title",
-            j + 1, value_problem(first.cell(j))));
+            j + 1, value_problem(first.cell(j)));
   }
 }
 
@@ -140,16 +130,13 @@ void review_first_row(const Preview& preview, const TableLayout& layout,
   const std::string doubt =
       "the line is ambiguous: its ascending whole numbers may be column names or values; pass "
       "`header=yes` or `header=no`";
-  if (columns > 4 && preview.dialect.separator != ' ') {
-    fail_at(preview.path, body.front().line, doubt);
-  }
-  warnings.push_back(fmt::format("{}, line {}: {} (it was read as values)", preview.path,
-                                 body.front().line, doubt));
+  if (columns > 4 && preview.dialect.separator != ' ')
+    fail_at(preview.path, body.front().line, "{}", doubt);
+  warn(warnings, "{}, line {}: {} (it was read as values)", preview.path, body.front().line, doubt);
 }
 
 /// Samples that pandas saved with its own numbers for the columns, or for the rows.
-TableLayout with_default_names(const Preview& preview, Index records, TableLayout layout,
-                               ReadOptions options) {
+TableLayout with_default_names(const Preview& preview, TableLayout layout, ReadOptions options) {
   std::string warning;
   if (!options.header && starts_with_column_numbers(preview, layout) &&
       all_have_decimals(body_of(preview, layout.outline).subspan(1), layout.value_columns)) {
@@ -164,8 +151,8 @@ TableLayout with_default_names(const Preview& preview, Index records, TableLayou
   } else {
     return layout;
   }
-  layout = lay_out(preview, records, options);
-  layout.outline.warnings.push_back(preview.path + warning);
+  layout = lay_out(preview, options);
+  warn(layout.outline.warnings, "{}{}", preview.path, warning);
   return layout;
 }
 
@@ -176,13 +163,6 @@ bool is_symmetric_as_written(Records body, std::span<const std::size_t> columns)
     }
   }
   return true;
-}
-
-/// Whether the values that the preview shows are symmetric, or unlike any name.
-bool looks_like_matrix(const Preview& preview, const TableLayout& layout) {
-  const Records body = body_of(preview, layout.outline);
-  return is_symmetric_as_written(body, layout.value_columns) ||
-         all_have_decimals(body, layout.value_columns);
 }
 
 /// A symmetric M after a few columns that describe its rows, such as a bin's start and end.
@@ -199,14 +179,13 @@ TableLayout without_leading_columns(const Preview& preview, TableLayout layout) 
   if (layout.name_column && body[0].cell(*layout.name_column) == body[1].cell(*layout.name_column))
     layout.place_columns.assign(columns.begin(), columns.begin() + leading);
   columns.erase(columns.begin(), columns.begin() + leading);
-  layout.outline.warnings.push_back(
-      fmt::format("{}: M is the symmetric block from column {} on", preview.path, columns[0] + 1));
+  warn(layout.outline.warnings, "{}: M is the symmetric block from column {} on", preview.path,
+       columns[0] + 1);
   return layout;
 }
 
 /// An M that has one row or one column too many, because its names are numbers.
-TableLayout made_square(const Preview& preview, Index records, TableLayout layout,
-                        ReadOptions options) {
+TableLayout made_square(const Preview& preview, TableLayout layout, ReadOptions options) {
   const auto columns = std::ssize(layout.value_columns);
   // Up to three columns of whole numbers are more likely an edge list.
   const Records below = body_of(preview, layout.outline).subspan(1);
@@ -221,19 +200,22 @@ TableLayout made_square(const Preview& preview, Index records, TableLayout layou
   } else {
     return layout;
   }
-  TableLayout square = lay_out(preview, records, options);
-  if (looks_like_matrix(preview, square)) layout = std::move(square);
+  TableLayout square = lay_out(preview, options);
+  // The values that the preview shows must be symmetric, or unlike any name.
+  const Records body = body_of(preview, square.outline);
+  if (is_symmetric_as_written(body, square.value_columns) ||
+      all_have_decimals(body, square.value_columns))
+    return square;
   return layout;
 }
 
 }  // namespace
 
-TableLayout find_table_layout(const Preview& preview, Index records, const ReadOptions& options) {
-  TableLayout layout = lay_out(preview, records, options);
+TableLayout find_table_layout(const Preview& preview, const ReadOptions& options) {
+  TableLayout layout = lay_out(preview, options);
   if (layout.value_columns.empty()) return layout;
-  if (options.samples) return with_default_names(preview, records, std::move(layout), options);
-  return without_leading_columns(preview,
-                                 made_square(preview, records, std::move(layout), options));
+  if (options.samples) return with_default_names(preview, std::move(layout), options);
+  return without_leading_columns(preview, made_square(preview, std::move(layout), options));
 }
 
 std::vector<std::string> review_layout(const Preview& preview, const TableLayout& layout,
@@ -242,8 +224,8 @@ std::vector<std::string> review_layout(const Preview& preview, const TableLayout
   const Records body = body_of(preview, outline);
   if (layout.value_columns.empty()) {
     fail_at(preview.path, body.back().line,
-            "the table has no column of numbers, only text such as " +
-                excerpt(body.back().cells.back()));
+            "the table has no column of numbers, only text such as {}",
+            excerpt(body.back().cells.back()));
   }
   refuse_misfit_header(preview, outline);
   refuse_mixed_first_row(preview, layout);
@@ -251,24 +233,24 @@ std::vector<std::string> review_layout(const Preview& preview, const TableLayout
   std::vector<std::string> warnings = outline.warnings;
   if (options.samples && !options.header) review_first_row(preview, layout, warnings);
   if (!options.header && could_lack_first_value(preview, outline)) {
-    warnings.push_back(preview.path +
-                       ": the first line was read as a header of numeric names, since its first "
-                       "cell is empty; pass `header=no` if a value is missing there");
+    warn(warnings,
+         "{}: the first line was read as a header of numeric names, since its first cell is empty; "
+         "pass `header=no` if a value is missing there",
+         preview.path);
   }
   if (!layout.text_columns.empty()) {
     const auto others = std::ssize(layout.text_columns) - 1;
-    warnings.push_back(
-        fmt::format("{}: column {} holds text and was left out{}", preview.path,
-                    column_title(outline, layout.text_columns[0]),
-                    others > 0 ? ", with " + counted(others, "other such column") : ""));
+    warn(warnings, "{}: column {} holds text and was left out{}", preview.path,
+         column_title(outline, layout.text_columns[0]),
+         others > 0 ? ", with " + counted(others, "other such column") : "");
   }
   const std::size_t first = layout.value_columns.front();
   if (options.samples && !options.row_names && body.size() > 4 &&
       (counts_rows(body, first) || could_name_rows(preview, layout))) {
-    warnings.push_back(
-        fmt::format("{}: column {} holds ascending whole numbers, and was read as values; pass "
-                    "`row_names=yes` if it names the rows",
-                    preview.path, column_title(outline, first)));
+    warn(warnings,
+         "{}: column {} holds ascending whole numbers, and was read as values; pass "
+         "`row_names=yes` if it names the rows",
+         preview.path, column_title(outline, first));
   }
   return warnings;
 }

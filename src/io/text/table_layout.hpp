@@ -1,8 +1,5 @@
 #pragma once
 
-#include <optional>
-#include <vector>
-
 #include "io/text/outline.hpp"
 
 namespace symnmf::io::text {
@@ -19,9 +16,9 @@ struct TableLayout {
   bool is_square() const { return rows == std::ssize(value_columns); }
 };
 
-/// The likeliest reading of a file of `records` records. If it is to be M, a header or row names
+/// The likeliest reading of a file. If it is to be M, a header or row names
 /// that are numbers are found by their making it square.
-TableLayout find_table_layout(const Preview& preview, Index records, const ReadOptions& options);
+TableLayout find_table_layout(const Preview& preview, const ReadOptions& options);
 
 /// Throws InputError if another reading is as likely, and returns warnings of lesser doubts.
 std::vector<std::string> review_layout(const Preview& preview, const TableLayout& layout,

@@ -1,14 +1,9 @@
 #include "io/text/truth_rows.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-
 #include "comm/blocks.hpp"
 #include "io/text/column_names.hpp"
 #include "io/text/line_stream.hpp"
 #include "io/text/number.hpp"
-#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
@@ -66,8 +61,8 @@ void match_ids(const std::string& path, const NameList& ids, TruthItems& items) 
       items.rows[open[k]] = found[k].first;
       if (!found[k].is_repeated || &directory != &as_given) continue;
       fail_at(path, items.lines[open[k]],
-              "several rows have the id " + excerpt(items.ids[open[k]]) +
-                  "; give one label for each row instead");
+              "several rows have the id {}; give one label for each row instead",
+              excerpt(items.ids[open[k]]));
     }
   };
   const auto unchanged = [](std::string_view id) { return std::string(id); };
@@ -92,10 +87,10 @@ Index match_row_numbers(const std::string& path, Index n, TruthItems& items) {
   }
   const bool has_zero = items.comm.any(std::ranges::count(items.rows, 0) > 0);
   if (has_zero == items.comm.any(std::ranges::count(items.rows, n) > 0)) {
-    throw InputError(
-        fmt::format("{}: the ids are ambiguous as numbers of {}: they have {}{}, so they may count "
-                    "from 0 or from 1; list every row once",
-                    path, counted(n, "row"), has_zero ? "both 0 and " : "neither 0 nor ", n));
+    refuse(
+        "{}: the ids are ambiguous as numbers of {}: they have {}{}, so they may count from 0 or "
+        "from 1; list every row once",
+        path, counted(n, "row"), has_zero ? "both 0 and " : "neither 0 nor ", n);
   }
   const Index base = has_zero ? 0 : 1;
   for (Index& row : items.rows) row = row >= base && row - base < n ? row - base : kNoRow;
@@ -125,7 +120,8 @@ void TruthItems::drop_first() {
 void TruthItems::fail_at_last(const std::string& path, const std::string& before_id,
                               const std::string& after_id) const {
   const std::string id = ids.at(comm, size() - 1);
-  fail_at(path, comm.max(lines.empty() ? 0 : lines.back()), before_id + excerpt(id) + after_id);
+  fail_at(path, comm.max(lines.empty() ? 0 : lines.back()), "{}{}{}", before_id, excerpt(id),
+          after_id);
 }
 
 void assign_in_order(const std::string& path, Index n, TruthItems& items, Truth& truth) {
@@ -134,10 +130,9 @@ void assign_in_order(const std::string& path, Index n, TruthItems& items, Truth&
   for (; header_lines < kMaxHeaderLines && starts_with_header(items, n); ++header_lines)
     items.drop_first();
   if (const Index count = items.size(); count != n) {
-    throw InputError(fmt::format(
-        "{} has {}, but the matrix has {}; give one label for each row, or id and label pairs{}",
-        path, counted(count, "label"), counted(n, "row"),
-        count == n + 1 ? " (if the first line is a header, change it to a word)" : ""));
+    refuse("{} has {}, but the matrix has {}; give one label for each row, or id and label pairs{}",
+           path, counted(count, "label"), counted(n, "row"),
+           count == n + 1 ? " (if the first line is a header, change it to a word)" : "");
   }
   std::iota(items.rows.begin(), items.rows.end(), items.first());
   truth.description = std::string("one label for each row, in order") +
@@ -147,7 +142,7 @@ void assign_in_order(const std::string& path, Index n, TruthItems& items, Truth&
 void assign_by_id(const std::string& path, Index n, const NameList& ids, bool has_corner,
                   TruthItems& items, Truth& truth) {
   const Communicator& comm = items.comm;
-  const bool has_ids = comm.any(ids.size() > 0);
+  const bool has_ids = ids.has_any(comm);
   if (has_ids && !match_in_order(n, ids, items)) match_ids(path, ids, items);
   const Index matched = comm.sum(items.own() - std::ranges::count(items.rows, kNoRow));
   truth.description = "id and label pairs";
@@ -155,8 +150,8 @@ void assign_by_id(const std::string& path, Index n, const NameList& ids, bool ha
     const Index base = match_row_numbers(path, n, items);
     truth.description += ", with rows numbered from " + std::to_string(base);
     if (has_ids) {
-      truth.warnings.push_back(path +
-                               ": its ids are not the input's, so they were taken as row numbers");
+      warn(truth.warnings, "{}: its ids are not the input's, so they were taken as row numbers",
+           path);
     }
   } else if (matched == 0) {
     items.fail_at_last(path, "no id in the file names a row: it has ",

@@ -3,9 +3,6 @@
 // Finds the row of the matrix that each line of a truth file is about. Both functions drop a
 // header, describe the reading in `truth`, and throw InputError. All calls are collective.
 
-#include <string>
-#include <vector>
-
 #include "io/text/name_directory.hpp"
 #include "io/text/read_truth.hpp"
 

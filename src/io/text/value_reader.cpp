@@ -1,10 +1,6 @@
 #include "io/text/value_reader.hpp"
 
-#include <fmt/core.h>
-
 #include <cmath>
-
-#include "symnmf/text.hpp"
 
 namespace symnmf::io::text {
 namespace {
@@ -23,7 +19,7 @@ double ValueReader::read_decimal(std::string_view text, const LineStream& lines,
   const auto problem = [&] {
     return fmt::format("column {}: {}", column + 1, value_problem(text));
   };
-  if (!is_missing_value(text)) lines.fail(problem());
+  if (!is_missing_value(text)) lines.fail("{}", problem());
   if (first_missing_.message.empty())
     first_missing_ = {at_line(lines.path(), lines.number(), problem()), lines.number()};
   return NAN;
@@ -39,8 +35,7 @@ bool ValueReader::read_other_form(std::string_view text, Index line, double& val
     if (mark != known_.value_or(mark) || !parse_grouped(text, mark, value)) continue;
     if (text.find_first_of(".,") == text.npos) return true;
     has_groups_ = true;
-    if (Sighting& first = evidence_of(mark).clear; first.line == kNever)
-      first = {line, std::string(text)};
+    evidence_of(mark).clear.note(line, text);
     return true;
   }
   return false;
@@ -51,15 +46,13 @@ void ValueReader::note_mark(std::string_view text, Index line) {
   double grouped = 0;
   const bool is_doubtful = text.size() > 4 && text[text.size() - 4] == mark_ &&
                            parse_grouped(text, other_mark(mark_), grouped);
-  Sighting& first = is_doubtful ? evidence_of(mark_).doubtful : evidence_of(mark_).clear;
-  if (first.line == kNever) first = {line, std::string(text)};
+  (is_doubtful ? evidence_of(mark_).doubtful : evidence_of(mark_).clear).note(line, text);
 }
 
 void ValueReader::absorb(const ValueReader& later) {
-  for (const auto mark : {&ValueReader::points_, &ValueReader::commas_}) {
-    for (const auto kind : {&Evidence::clear, &Evidence::doubtful}) {
-      if (Sighting& first = this->*mark.*kind; first.line == kNever) first = later.*mark.*kind;
-    }
+  for (const auto kind : {&Evidence::clear, &Evidence::doubtful}) {
+    (points_.*kind).note((later.points_.*kind).line, (later.points_.*kind).text);
+    (commas_.*kind).note((later.commas_.*kind).line, (later.commas_.*kind).text);
   }
   has_groups_ |= later.has_groups_;
   if (first_missing_.message.empty()) first_missing_ = later.first_missing_;
@@ -73,9 +66,8 @@ ValueReader::Verdict ValueReader::settle(const Communicator& comm, const std::st
   const Index clear_point = comm.min(points_.clear.line);
   const Index doubtful_point = comm.min(points_.doubtful.line);
   // A number like 1,234.5 shows that the file groups its digits, and with which mark.
-  if (comm.any(has_groups_) && (clear_point == kNever || clear_comma == kNever)) {
+  if (comm.any(has_groups_) && (clear_point == kNever || clear_comma == kNever))
     return clear_point == kNever ? Verdict{',', doubtful_point != kNever} : Verdict{'.', true};
-  }
   const Index point_line = std::min(clear_point, doubtful_point);
   const Index comma_line = clear_comma != kNever ? clear_comma : doubtful_comma;
   const Sighting& comma = clear_comma != kNever ? commas_.clear : commas_.doubtful;
@@ -83,16 +75,16 @@ ValueReader::Verdict ValueReader::settle(const Communicator& comm, const std::st
     if (comma.line != comma_line) return;
     if (point_line != kNever) {
       fail_at(path, comma_line,
-              fmt::format("{} has a comma, but a number on line {} has a point; save the file with "
-                          "one decimal mark and no thousands separators",
-                          excerpt(comma.text), point_line));
+              "{} has a comma, but a number on line {} has a point; save the file with one decimal "
+              "mark and no thousands separators",
+              excerpt(comma.text), point_line);
     }
     // Spreadsheets write semicolons because the comma is their decimal mark.
     if (clear_comma == kNever && separator != ';') {
       fail_at(path, comma_line,
-              "the comma in " + excerpt(comma.text) +
-                  " is ambiguous: it may be a decimal mark or a thousands separator; save the file "
-                  "with decimal points and no thousands separators");
+              "the comma in {} is ambiguous: it may be a decimal mark or a thousands separator; "
+              "save the file with decimal points and no thousands separators",
+              excerpt(comma.text));
     }
   });
   return {','};

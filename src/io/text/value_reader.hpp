@@ -1,8 +1,5 @@
 #pragma once
 
-#include <string>
-#include <string_view>
-
 #include "io/text/line_stream.hpp"
 #include "io/text/number.hpp"
 #include "matrix/missing.hpp"
@@ -39,6 +36,10 @@ class alignas(128) ValueReader {
   struct Sighting {
     Index line = kNever;
     std::string text;
+
+    void note(Index at, std::string_view seen) {
+      if (line == kNever) *this = {at, std::string(seen)};
+    }
   };
   /// The first numbers that have one mark.
   struct Evidence {

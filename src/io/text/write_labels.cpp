@@ -1,14 +1,10 @@
-#include "io/text/write_labels.hpp"
-
-#include <fmt/core.h>
-
-#include <algorithm>
 #include <array>
 #include <charconv>
 
+#include "comm/root_stream.hpp"
 #include "graph/memberships.hpp"
 #include "io/atomic_file.hpp"
-#include "symnmf/text.hpp"
+#include "io/result_file.hpp"
 
 namespace symnmf::io {
 namespace {
@@ -36,11 +32,8 @@ std::string id_of(const ResultRows& rows, Index i) {
 
 void write_text(const Communicator& comm, const std::string& path, const std::string& header,
                 const Source& own) {
-  std::unique_ptr<AtomicFile> file;
-  comm.on_root([&] {
-    file = std::make_unique<AtomicFile>(path);
-    file->append(header);
-  });
+  std::optional<AtomicFile> file;
+  comm.on_root([&] { file.emplace(path).append(header); });
   stream_to_root(comm, own, [&](std::string_view text) { file->append(text); });
   comm.on_root([&] { file->commit(); });
 }

@@ -2,10 +2,6 @@
 
 #include <expat.h>
 
-#include <utility>
-
-#include "io/text/line_stream.hpp"
-
 namespace symnmf::io::text {
 namespace {
 
@@ -32,8 +28,9 @@ void XmlParser::guarded(void* self, const Work& work) {
   }
 }
 
-XmlParser::XmlParser(std::string name, XmlHandler& handler, bool is_utf8)
+XmlParser::XmlParser(std::string name, ReadBytes read, XmlHandler& handler, bool is_utf8)
     : name_(std::move(name)),
+      read_(std::move(read)),
       handler_(handler),
       parser_(XML_ParserCreate(is_utf8 ? "UTF-8" : nullptr), XML_ParserFree) {
   if (!parser_) throw std::bad_alloc();
@@ -41,8 +38,7 @@ XmlParser::XmlParser(std::string name, XmlHandler& handler, bool is_utf8)
   XML_SetStartElementHandler(parser_.get(), [](void* self, const char* tag, const char** pairs) {
     guarded(self, [&](XmlParser& parser) {
       if (++parser.depth_ > kMostDepth)
-        throw InputError("elements are nested deeper than the limit of " +
-                         std::to_string(kMostDepth));
+        refuse("elements are nested deeper than the limit of {}", kMostDepth);
       parser.handler_.before_open(parser.text_);
       parser.handler_.open(without_prefix(tag), XmlAttributes(pairs));
       parser.text_.clear();
@@ -62,8 +58,7 @@ XmlParser::XmlParser(std::string name, XmlHandler& handler, bool is_utf8)
   });
   XML_SetEntityDeclHandler(parser_.get(), [](void* self, auto...) {
     guarded(self, [](XmlParser&) {
-      throw InputError(
-          "the document declares an entity, and those are not read; write it out in place");
+      refuse("the document declares an entity, and those are not read; write it out in place");
     });
   });
 }
@@ -72,29 +67,27 @@ Index XmlParser::line() const {
   return static_cast<Index>(XML_GetCurrentLineNumber(parser_.get()));
 }
 
-void XmlParser::feed(std::string_view bytes) {
-  bytes_since_tag_ += bytes.size();
-  if (bytes_since_tag_ > kMostTextBytes)
-    fail_at(name_, line(), "a text or a tag is longer than the limit of 4 MiB");
+bool XmlParser::advance() {
+  if (is_done_) return false;
   // Expat scans an unfinished tag again with each piece, so the pieces must grow with it.
-  held_back_ += bytes;
-  if (!bytes.empty() && 4 * held_back_.size() < bytes_since_tag_) return;
-  const std::string piece = std::exchange(held_back_, {});
-  if (XML_Parse(parser_.get(), piece.data(), static_cast<int>(piece.size()),
-                bytes.empty() ? 1 : 0) == XML_STATUS_OK)
-    return;
-  try {
-    if (failure_) std::rethrow_exception(failure_);
-  } catch (const InputError& error) {
-    fail_at(name_, line(), error.what());
-  }
+  std::string piece(std::max<std::size_t>(bytes_since_tag_ / 4, 4096), '\0');
+  piece.resize(read_(piece));
+  is_done_ = piece.empty();
+  bytes_read_ += std::ssize(piece);
+  if ((bytes_since_tag_ += piece.size()) > kMostTextBytes)
+    fail_at(name_, line(), "a text or a tag is longer than the limit of 4 MiB");
+  if (XML_Parse(parser_.get(), piece.data(), static_cast<int>(piece.size()), is_done_ ? 1 : 0) ==
+      XML_STATUS_OK)
+    return true;
+  if (failure_)
+    naming_file(fmt::format("{}, line {}", name_, line()),
+                [&] { std::rethrow_exception(failure_); });
   const XML_Error error = XML_GetErrorCode(parser_.get());
   const bool may_be_encoding =
       error == XML_ERROR_UNKNOWN_ENCODING || error == XML_ERROR_INVALID_TOKEN;
-  fail_at(name_, line(),
-          std::string("the XML is ") + (bytes.empty() ? "cut short" : "faulty") + " (" +
-              XML_ErrorString(error) + ")" +
-              (may_be_encoding ? "; if it isn't in UTF-8, name its `encoding`" : ""));
+  fail_at(name_, line(), "the XML is {} ({}){}", is_done_ ? "cut short" : "faulty",
+          XML_ErrorString(error),
+          may_be_encoding ? "; if it isn't in UTF-8, name its `encoding`" : "");
 }
 
 }  // namespace symnmf::io::text

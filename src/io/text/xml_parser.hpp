@@ -2,10 +2,8 @@
 
 #include <exception>
 #include <memory>
-#include <string>
-#include <string_view>
 
-#include "symnmf/types.hpp"
+#include "io/file.hpp"
 
 struct XML_ParserStruct;
 
@@ -39,12 +37,12 @@ class XmlParser {
   static constexpr std::size_t kMostTextBytes = std::size_t{4} << 20;  ///< Between two tags.
 
   /// Messages call the document `name`. `is_utf8` overrides the encoding that it declares.
-  XmlParser(std::string name, XmlHandler& handler, bool is_utf8 = false);
+  XmlParser(std::string name, ReadBytes read, XmlHandler& handler, bool is_utf8 = false);
   XmlParser(const XmlParser&) = delete;
-  XmlParser& operator=(const XmlParser&) = delete;
 
-  /// Takes the next bytes, or none at the end. Throws InputError, with the line.
-  void feed(std::string_view bytes);
+  /// Parses a little more, or returns false at the end. Throws InputError, with the line.
+  bool advance();
+  Index bytes_read() const { return bytes_read_; }
   Index line() const;
 
  private:
@@ -53,10 +51,12 @@ class XmlParser {
   static void guarded(void* self, const Work& work);
 
   std::string name_;
+  ReadBytes read_;
   XmlHandler& handler_;
   std::unique_ptr<XML_ParserStruct, void (*)(XML_ParserStruct*)> parser_;
   std::string text_;
-  std::string held_back_;
+  Index bytes_read_ = 0;
+  bool is_done_ = false;
   int depth_ = 0;
   std::size_t bytes_since_tag_ = 0;
   std::exception_ptr failure_;

@@ -1,9 +1,9 @@
 #include <algorithm>
 #include <sstream>
 
+#include "io/result_file.hpp"
 #include "io/text/read_truth.hpp"
 #include "io/text/text_files.hpp"
-#include "io/text/write_labels.hpp"
 
 namespace symnmf::testing {
 namespace {

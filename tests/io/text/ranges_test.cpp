@@ -103,6 +103,24 @@ TEST_F(Ranges, NumbersAscendWhetherCloseOrFarApart) {
   }
 }
 
+TEST_F(Ranges, FarApartNumbersAreSortedByAllProcesses) {
+  constexpr Index kNodes = 30'000;
+  const auto id_of = [](Index row) { return std::to_string((row - 100) * 1'000'003'000); };
+  std::string text;
+  for (Index k = 0; k < kNodes; ++k) {
+    const Index row = k * 7919 % kNodes;
+    text += id_of(row) + " " + id_of((row + 1) % kNodes) + (row % 3 == 0 ? ".0\n" : "\n");
+  }
+  const io::FileTable file = io::read_text(world(), write(text), {});
+  const NameList& ids = file.facts.ids;
+  const Index first_id = world().partition_of(ids.size()).begin(world().process());
+  ASSERT_EQ(file.table.rows(), kNodes);
+  EXPECT_LT(ids.size(), 1.5 * kNodes / world().processes());
+  for (Index k = 0; k < ids.size(); ++k) EXPECT_EQ(ids[k], id_of(first_id + k));
+  Index row = file.table.partition.begin(world().process());
+  for (const Index column : file.table.sparse().indices) EXPECT_EQ(column, ++row % kNodes);
+}
+
 TEST_F(Ranges, PlainPairsOfEveryLengthReadAsPaddedOnesDo) {
   const Names ids{"0",        "7",         "10",         "999",         "1234567", "12345678",
                   "99999999", "123456789", "2147483646", "12345678901", "007"};

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "io/text/read_text.hpp"
+#include "io/read_table.hpp"
 #include "matrix/nonzeros.hpp"
 #include "support/support.hpp"
 
