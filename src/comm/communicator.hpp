@@ -153,7 +153,9 @@ class Communicator {
     if (senders != nullptr) *senders = arriving;
     return incoming;
   }
-  /// The same where the sizes are known, for blocks of rows of `width` values.
+  /// What each process will send to this one.
+  Partition arriving_blocks(const Partition& outgoing) const;
+  /// `exchange` where the sizes are known, for blocks of rows of `width` values.
   template <class T>
   void exchange_blocks(const T* outgoing, const Partition& blocks, T* incoming,
                        const Partition& arriving, Index width = 1) const {
@@ -202,7 +204,6 @@ class Communicator {
                       const Partition& arriving, Index row_bytes) const;
   void send_receive_bytes(std::span<const std::byte> outgoing, int to,
                           std::span<std::byte> incoming, int from) const;
-  Partition arriving_blocks(const Partition& outgoing) const;
 
   std::shared_ptr<State> state_;
   int process_;

@@ -17,9 +17,7 @@ class Route {
     std::vector<Index> next(comm.processes());
     for (const int process : destinations) ++next[process];
     blocks_ = Partition::from_counts(next);
-    const std::vector<Index> counts =
-        comm.exchange(next, Partition::by_shares(comm.processes(), comm.processes()));
-    arriving_ = Partition::from_counts(counts);
+    arriving_ = comm.arriving_blocks(blocks_);
     std::exclusive_scan(next.begin(), next.end(), next.begin(), Index{0});
     for (Index k = 0; k < std::ssize(order_); ++k) order_[next[destinations[k]]++] = k;
   }

@@ -29,13 +29,13 @@ Buffer::Buffer(Index bytes) {
   madvise(mapping, mapped, MADV_HUGEPAGE);
   void* aligned = mapping;
   std::size_t space = mapped;
-  memory_ = {std::align(kHugePage, size, aligned, space), Release{mapping, mapped}};
+  memory_ = {std::align(kHugePage, size, aligned, space), Release{mapping, mapped, nullptr}};
 }
 
 void Buffer::Release::operator()(void* memory) const {
   if (mapping != nullptr) {
     munmap(mapping, mapped_bytes);
-  } else {
+  } else if (!owner) {
     std::free(memory);
   }
 }

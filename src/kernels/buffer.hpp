@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <vector>
 
 #include "symnmf/types.hpp"
 
@@ -13,6 +14,12 @@ class Buffer {
  public:
   Buffer() = default;
   explicit Buffer(Index bytes);
+  /// Takes a list's memory over as it is, and so without that alignment.
+  template <class T>
+  explicit Buffer(std::vector<T> list) {
+    const auto owner = std::make_shared<std::vector<T>>(std::move(list));
+    memory_ = {owner->data(), Release{nullptr, 0, owner}};
+  }
 
   template <class T>
   T* as() {
@@ -27,9 +34,10 @@ class Buffer {
   struct Release {
     void* mapping;
     std::size_t mapped_bytes;
+    std::shared_ptr<void> owner;
     void operator()(void* memory) const;
   };
-  std::unique_ptr<void, Release> memory_{nullptr, Release{nullptr, 0}};
+  std::unique_ptr<void, Release> memory_{nullptr, Release{nullptr, 0, nullptr}};
 };
 
 /// Asks for huge pages under a large allocation of someone else's, before it is first touched.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "kernels/fetch_soon.hpp"
 #include "kernels/row_array.hpp"
@@ -18,6 +19,31 @@ std::vector<Index> copy_on_huge_pages(std::vector<Index> starts) {
   return copy;
 }
 
+/// The list times `factor`, as T, with zeros for the look ahead. Fresh memory costs more than any
+/// pass over it, so the list's own is used if it can be, and is otherwise freed as it is copied.
+template <class T, class From>
+Buffer stored_as(std::vector<From> list, From factor) {
+  constexpr Index kPiece = Index{1} << 20;
+  const Index count = std::ssize(list), padded = count + CompressedRows::kLookAhead;
+  const bool is_kept = std::is_same_v<T, From> && std::cmp_less_equal(padded, list.capacity());
+  Buffer copy(is_kept ? 0
+                      : RowArray::row_bytes(
+                            padded, sizeof(T) == 8 ? Precision::Double : Precision::Single));
+  T* target = is_kept ? reinterpret_cast<T*>(list.data()) : copy.as<T>();
+  in_parallel(is_kept && factor == 1 ? 0 : count, 4, [&](Index begin, Index end) {
+    for (Index from = begin, to = 0; from < end; from = to) {
+      to = std::min(from + kPiece, end);
+      std::transform(list.data() + from, list.data() + to, target + from,
+                     [&](From value) { return static_cast<T>(factor * value); });
+      if (!is_kept) discard_pages(list.data() + begin, list.data() + to);
+    }
+  });
+  if (!is_kept) return copy;
+  list.resize(padded);
+  discard_pages(list.data() + padded, list.data() + list.capacity());
+  return Buffer(std::move(list));
+}
+
 }  // namespace
 
 CompressedRows::CompressedRows(std::vector<Index> starts, Index columns, Precision precision)
@@ -30,21 +56,12 @@ CompressedRows::CompressedRows(std::vector<Index> starts, Index columns, Precisi
 CompressedRows::CompressedRows(std::vector<Index> starts, std::vector<std::int32_t> indices,
                                std::vector<double> values, Index columns, Precision precision,
                                double factor)
-    : CompressedRows(std::move(starts), columns, precision) {
-  constexpr Index kPiece = Index{1} << 20;
-  in_parallel(nonzeros(), 4, [&](Index begin, Index end) {
-    for (Index from = begin, to = 0; from < end; from = to) {
-      to = std::min(from + kPiece, end);
-      std::copy(indices.data() + from, indices.data() + to, indices_.as<std::int32_t>() + from);
-      with_type(precision, [&]<class T>(T) {
-        std::transform(values.data() + from, values.data() + to, values_.as<T>() + from,
-                       [&](double value) { return static_cast<T>(factor * value); });
-      });
-      discard_pages(indices.data() + begin, indices.data() + to);
-      discard_pages(values.data() + begin, values.data() + to);
-    }
-  });
-}
+    : starts_(copy_on_huge_pages(std::move(starts))),
+      columns_(columns),
+      precision_(precision),
+      indices_(stored_as<std::int32_t>(std::move(indices), 1)),
+      values_(with_type(precision,
+                        [&]<class T>(T) { return stored_as<T>(std::move(values), factor); })) {}
 
 void CompressedRows::set(Index row, Index column, double value) {
   const Index place =

@@ -16,7 +16,7 @@ class CompressedRows {
   static constexpr Index kLookAhead = 32;
 
   CompressedRows() = default;
-  /// Holds `values` times `factor`. The lists are freed while they are copied.
+  /// Holds `values` times `factor`. It takes the lists over if they have room for the look ahead.
   CompressedRows(std::vector<Index> starts, std::vector<std::int32_t> indices,
                  std::vector<double> values, Index columns, Precision precision, double factor);
 

@@ -8,6 +8,7 @@
 namespace symnmf {
 
 /// Numbers those of a block's columns, below n, that lie outside its own rows, in ascending order.
+/// They are its ghosts: the rows of X that it needs from other processes.
 class GhostNumbers {
  public:
   GhostNumbers(std::span<const std::int32_t> columns, Index first_row, Index end_row, Index n);
@@ -32,15 +33,5 @@ class GhostNumbers {
 
 /// Which of the ascending `ghosts` each process owns.
 Partition blocks_by_owner(const std::vector<std::int32_t>& ghosts, const Partition& rows);
-
-/// The nonzeros of a sparse block that lie outside its own columns. Those columns are its ghosts:
-/// the rows of X that it needs from other processes.
-struct GhostPart {
-  std::vector<std::int32_t> ghosts;  ///< Ascending.
-  SparseRows rows;                   ///< With each column numbered by its place in `ghosts`.
-};
-
-/// Leaves in `rows` the square block on the diagonal, with its columns counted from `first_row`.
-GhostPart split_off_ghosts(SparseRows& rows, Index first_row, Index n);
 
 }  // namespace symnmf

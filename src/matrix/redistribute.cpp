@@ -110,8 +110,7 @@ Table allocate_sparse(const Communicator& comm, const Partition& partition, Inde
   Table table{partition, columns, SparseRows{}};
   comm.agree([&] {
     table.sparse().starts.reserve(rows + 1);
-    reserve_on_huge_pages(table.sparse().indices, nonzeros);
-    reserve_on_huge_pages(table.sparse().values, nonzeros);
+    table.sparse().reserve(nonzeros);
   });
   return table;
 }

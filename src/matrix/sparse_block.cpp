@@ -1,3 +1,4 @@
+#include <numeric>
 #include <optional>
 
 #include "kernels/row_operations.hpp"
@@ -5,7 +6,6 @@
 #include "matrix/blocks.hpp"
 #include "matrix/exchange/block_exchange.hpp"
 #include "matrix/exchange/neighbor_exchange.hpp"
-#include "matrix/ghosts.hpp"
 #include "matrix/scatter.hpp"
 #include "matrix/sparse_parts.hpp"
 
@@ -173,36 +173,82 @@ class SparseBlock final : public RowBlock {
   SparseParts parts_;
 };
 
-/// M is symmetric, so a row is a ghost of each process in whose columns it has a nonzero.
-Index count_sent_rows(const GhostPart& part, const Partition& partition) {
-  const Partition by_owner = blocks_by_owner(part.ghosts, partition);
-  Index sent = 0;
-  for (Index i = 0; i < part.rows.rows(); ++i) {
-    int last_owner = -1;
-    for (Index e = part.rows.starts[i]; e < part.rows.starts[i + 1]; ++e) {
-      const int owner = by_owner.owner(part.rows.indices[e]);
-      sent += std::exchange(last_owner, owner) != owner ? 1 : 0;
+/// Calls `visit(owner, i, begin, end)` for each stretch of a row whose columns one process owns.
+template <class Visit>
+void for_each_stretch(const SparseRows& rows, const Partition& partition, const Visit& visit) {
+  for (Index i = 0; i < rows.rows(); ++i) {
+    for (Index begin = rows.starts[i], end = begin; begin < rows.starts[i + 1]; begin = end) {
+      const int owner = partition.owner(rows.indices[begin]);
+      while (end < rows.starts[i + 1] && rows.indices[end] < partition.end(owner)) ++end;
+      visit(owner, i, begin, end);
     }
   }
-  return sent;
 }
 
-SparseParts cut_into_parts(SparseRows rows, const MatrixFacts& facts, Index first_row) {
-  const auto compress = [&](SparseRows source, Index columns) {
+/// Leaves `rows` their square on the diagonal, and returns the rest transposed. M is symmetric, so
+/// that is what the other processes' rows have in these columns, and they send it.
+SparseRows trade_outer_parts(const Communicator& comm, const Partition& partition, SparseRows& rows,
+                             SparseParts& parts) {
+  struct Head {
+    std::int32_t row, length;
+  };
+  const int me = comm.process();
+  std::vector<Index> next_head(comm.processes()), next(comm.processes());
+  for_each_stretch(rows, partition, [&](int owner, Index, Index begin, Index end) {
+    ++next_head[owner];
+    next[owner] += end - begin;
+  });
+  next_head[me] = next[me] = 0;
+  const Partition head_blocks = Partition::from_counts(next_head),
+                  blocks = Partition::from_counts(next);
+  const Partition arriving = comm.arriving_blocks(blocks);
+  std::exclusive_scan(next_head.begin(), next_head.end(), next_head.begin(), Index{0});
+  std::exclusive_scan(next.begin(), next.end(), next.begin(), Index{0});
+  next[me] = 0;
+  std::vector<Head> heads = on_huge_pages<Head>(parts.sent_rows = head_blocks.rows());
+  Buffer indices(4 * blocks.rows()), values(8 * blocks.rows());
+  std::vector<Index> own_starts = on_huge_pages<Index>(rows.rows() + 1);
+  for_each_stretch(rows, partition, [&](int owner, Index i, Index begin, Index end) {
+    std::int32_t* to_indices = owner == me ? rows.indices.data() : indices.as<std::int32_t>();
+    double* to_values = owner == me ? rows.values.data() : values.as<double>();
+    const auto first = static_cast<std::int32_t>(partition.begin(owner));
+    for (Index e = begin, place = std::exchange(next[owner], next[owner] + end - begin); e < end;
+         ++e, ++place) {
+      to_indices[place] = rows.indices[e] - first;
+      to_values[place] = rows.values[e];
+    }
+    if (owner == me) return void(own_starts[i + 1] = end - begin);
+    heads[next_head[owner]++] = {static_cast<std::int32_t>(partition.begin(me) + i),
+                                 static_cast<std::int32_t>(end - begin)};
+  });
+  std::partial_sum(own_starts.begin(), own_starts.end(), rows.starts.begin());
+  rows.resize(next[me]);
+  discard_pages(rows.indices.data() + next[me], rows.indices.data() + rows.indices.capacity());
+  discard_pages(rows.values.data() + next[me], rows.values.data() + rows.values.capacity());
+
+  SparseRows by_ghost;
+  by_ghost.resize(arriving.rows());
+  comm.exchange_blocks(indices.as<std::int32_t>(), blocks, by_ghost.indices.data(), arriving);
+  comm.exchange_blocks(values.as<double>(), blocks, by_ghost.values.data(), arriving);
+  heads = comm.exchange(heads, head_blocks);
+  parts.ghosts.reserve(heads.size());
+  by_ghost.starts.reserve(heads.size() + 1);
+  for (const auto [row, length] : heads) {
+    parts.ghosts.push_back(row);
+    by_ghost.starts.push_back(by_ghost.starts.back() + length);
+  }
+  return by_ghost;
+}
+
+SparseParts cut_into_parts(const Communicator& comm, SparseRows rows, const MatrixFacts& facts) {
+  const auto compress = [&, columns = rows.rows()](SparseRows source) {
     return CompressedRows(std::move(source.starts), std::move(source.indices),
                           std::move(source.values), columns, facts.precision, 1 / facts.scale);
   };
-  const Index own_rows = rows.rows();
-  GhostPart outside;
-  if (own_rows < facts.partition.rows()) {
-    outside = split_off_ghosts(rows, first_row, facts.partition.rows());
-  }
   SparseParts parts;
-  parts.own = compress(std::move(rows), own_rows);
-  parts.sent_rows = count_sent_rows(outside, facts.partition);
-  const CompressedRows rest = compress(std::move(outside.rows), std::ssize(outside.ghosts));
-  parts.by_ghost = rest.transposed();
-  parts.ghosts = std::move(outside.ghosts);
+  parts.by_ghost = compress(
+      comm.processes() > 1 ? trade_outer_parts(comm, facts.partition, rows, parts) : SparseRows());
+  parts.own = compress(std::move(rows));
   return parts;
 }
 
@@ -214,7 +260,7 @@ const SparseParts& sparse_parts(const RowBlock& M) {
 
 std::shared_ptr<RowBlock> make_sparse_block(const Communicator& comm, MatrixFacts facts,
                                             SparseRows rows) {
-  SparseParts parts = cut_into_parts(std::move(rows), facts, facts.partition.begin(comm.process()));
+  SparseParts parts = cut_into_parts(comm, std::move(rows), facts);
   if (comm.processes() > 1) {
     facts.neighbor_share = comm.sum(static_cast<double>(parts.ghosts.size())) /
                            static_cast<double>(facts.partition.rows() * (comm.processes() - 1));

@@ -93,8 +93,7 @@ Table sparse_table(const Communicator& comm, Index own_rows, Index columns, Inde
   comm.agree([&] {
     SparseRows& rows = table.sparse();
     rows.starts.resize(own_rows + 1);
-    rows.indices.resize(nonzeros);
-    rows.values.resize(nonzeros);
+    rows.resize(nonzeros);
     fill(rows);
     tidy(rows, table.partition.begin(comm.process()), columns, missing);
   });

@@ -303,8 +303,7 @@ void visit_by_asking(const Problem& problem, const DealtRows<T>& G, const RowPas
     if (comm.processes() == 1) {
       answer(G, coupling, questions);
     } else {
-      const Partition one_each = Partition::by_shares(G.processes, G.processes);
-      const Partition arriving = Partition::from_counts(comm.exchange(blocks.counts(), one_each));
+      const Partition arriving = comm.arriving_blocks(blocks);
       const std::span<Word<T>> asked = theirs.open(arriving.rows());
       comm.exchange_blocks(questions.data(), blocks, asked.data(), arriving);
       answer(G, coupling, asked);

@@ -1,5 +1,7 @@
 #include "solver/supports/held_rows.hpp"
 
+#include "matrix/ghosts.hpp"
+
 namespace symnmf {
 
 HeldRows::HeldRows(const RowBlock& M, Exchange exchange)
@@ -10,11 +12,7 @@ HeldRows::HeldRows(const RowBlock& M, Exchange exchange)
       slots_(M.facts().partition) {
   const std::vector<std::int32_t>& ghosts = parts_.ghosts;
   if (!holds_all_) {
-    std::vector<Index> counts(comm_.processes());
-    for (int p = 0; p < comm_.processes(); ++p) {
-      counts[p] = std::ranges::lower_bound(ghosts, slots_.end(p)) -
-                  std::ranges::lower_bound(ghosts, slots_.begin(p));
-    }
+    std::vector<Index> counts = blocks_by_owner(ghosts, slots_).counts();
     counts[comm_.process()] = M.local_rows();
     slots_ = Partition::from_counts(counts);
   }
