@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "symnmf/build.hpp"
-#include "symnmf/cluster.hpp"
+#include "symnmf/rank_choice.hpp"
 #include "symnmf/summary.hpp"
 
 namespace symnmf {
@@ -63,6 +63,7 @@ struct Field {
 
 std::vector<Field> fields_of(BuildOptions& options);
 std::vector<Field> fields_of(SolverOptions& options);
+std::vector<Field> fields_of(RankChoice& options);
 /// Without those of its `solver`.
 std::vector<Field> fields_of(ClusterOptions& options);
 

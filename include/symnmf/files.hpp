@@ -61,6 +61,8 @@ struct StoredResult {
   std::vector<Measures> history;
   std::vector<double> restart_objectives;
   std::optional<ClusterReport> report{};
+  std::optional<RankScores> rank_scores{};
+  std::vector<double> stability{};
 
   /// A value of the summary, if it is there and of that kind.
   std::optional<double> number(const std::string& key) const;

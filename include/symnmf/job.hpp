@@ -8,6 +8,7 @@
 #include "symnmf/cluster.hpp"
 #include "symnmf/dataset.hpp"
 #include "symnmf/labels.hpp"
+#include "symnmf/rank_choice.hpp"
 #include "symnmf/solve.hpp"
 
 namespace symnmf {
@@ -36,6 +37,7 @@ struct Solution {
   std::string checkpoint_failure;  ///< Why a checkpoint couldn't be written, which ends a solve.
   /// From `cluster`, for each row of `result.X`. One level is `labels`: see `level` in the summary.
   Levels levels{};
+  std::optional<RankScores> rank_scores{};  ///< From `solve_choosing_rank`.
 };
 
 /// M as the solver holds it, with what its dataset knew. All but the getters are collective.
@@ -65,6 +67,11 @@ class Job {
  private:
   std::shared_ptr<Content> content_;
 };
+
+/// Chooses r by the error on hidden pairs, and then solves for it on all of M; `options.rank` is
+/// not used. It hides the pairs in place, so nothing else may use the job meanwhile. Collective.
+Solution solve_choosing_rank(const Job& job, const RankChoice& choice, SolverOptions options = {},
+                             const Watch& watch = {});
 
 /// Clusters a dataset that was built `for_clustering`. With a start, it keeps that start's clusters
 /// and their numbers. Collective.

@@ -59,6 +59,9 @@ struct SolverOptions {
   /// Sweep on a low-rank model of a dense M, which each pass over M corrects. If unset, it is on
   /// for the default method and a start that isn't random, where M is large beside X.
   std::optional<bool> sketch{};
+  /// After the `restarts`, make one more start from what they share, and return its X and the
+  /// `Result::stability` of its columns.
+  bool consensus = false;
 };
 
 /// Returns `options` with a value in every field that applies and has a default of its own.

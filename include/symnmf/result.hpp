@@ -40,8 +40,8 @@ struct Costs {
 
 /// The same on every process, but for X if `SolverOptions::whole_x` is false.
 struct Result {
-  RowMatrix X;                    ///< Of the best start: all n rows, or the own ones.
-  std::vector<Measures> history;  ///< Of the best start; the last entry describes X.
+  RowMatrix X;  ///< Of the best start, or the consensus: all n rows, or the own ones.
+  std::vector<Measures> history;  ///< Of that start; the last entry describes X.
   StopReason stop_reason = StopReason::MaxSweeps;
   std::vector<double> restart_objectives;  ///< The final F of each start.
   int best_restart = 0;
@@ -52,6 +52,9 @@ struct Result {
   /// In place of X if the options ask, and otherwise null. Eigen's sparse matrices allocate even
   /// when empty, and copy when moved.
   std::shared_ptr<const SparseRowMatrix> sparse_X{};
+  /// With the option `consensus`: for each column of X, from 0 to 1, how well the restarts agree on
+  /// it. Empty if fewer than two were made.
+  std::vector<double> stability{};
 
   const Measures& measures() const { return history.back(); }
 };

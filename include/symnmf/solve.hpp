@@ -12,7 +12,7 @@ namespace symnmf {
 
 /// What the callback sees.
 struct Progress {
-  int restart = 0;
+  int restart = 0;  ///< The consensus follows the last.
   Measures measures;
   double solve_seconds = 0;  ///< Over all starts; the same on every process.
   /// The bitwise or, over all processes, of what `Hooks::poll` returned for this sweep.

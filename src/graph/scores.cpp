@@ -2,20 +2,19 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <map>
-#include <queue>
 #include <utility>
 #include <vector>
 
 #include "comm/mail.hpp"
+#include "graph/matching.hpp"
 
 namespace symnmf {
 namespace {
 
 /// How many rows each pair of groups shares. Its rows are the grouping with fewer groups.
 struct Contingency {
-  std::vector<std::map<Index, Index>> shared;
+  std::vector<Gains> shared;
   std::vector<Index> row_sums;
   std::vector<Index> column_sums;
   Index total = 0;
@@ -55,86 +54,18 @@ Contingency tabulate(std::vector<Overlap> overlaps) {
   if (side == 1) std::swap(table.row_sums, table.column_sums);
   table.shared.resize(table.row_sums.size());
   for (const auto& [groups, rows] : overlaps)
-    table.total += table.shared[groups[side]][groups[1 - side]] = rows;
+    table.total += table.shared[groups[side]].emplace_back(groups[1 - side], rows).second;
   return table;
 }
 
-/// The best matching of rows to columns, where a pair costs minus its shared rows. Each row is
-/// added along a shortest augmenting path, which Dijkstra's method finds among the nonzero cells. A
-/// row may also stay unmatched, in a spare column of its own.
-class Matching {
- public:
-  explicit Matching(const Contingency& table)
-      : table_(table),
-        row_price_(table.shared.size()),
-        column_of_(table.shared.size(), kFree),
-        columns_(table.column_sums.size() + table.shared.size()) {
-    for (Index row = 0; row < std::ssize(table.shared); ++row) add(row);
+Index matched_rows(const Contingency& table) {
+  const std::vector<Index> columns = best_matching(table.shared, std::ssize(table.column_sums));
+  Index sum = 0;
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    for (const auto& [column, rows] : table.shared[i]) sum += column == columns[i] ? rows : 0;
   }
-
-  Index matched_rows() const {
-    Index sum = 0;
-    for (std::size_t i = 0; i < column_of_.size(); ++i) {
-      const auto cell = table_.shared[i].find(column_of_[i]);
-      if (cell != table_.shared[i].end()) sum += cell->second;
-    }
-    return sum;
-  }
-
- private:
-  static constexpr Index kFree = -1;
-  static constexpr Index kFar = std::numeric_limits<Index>::max();
-
-  struct Column {
-    Index row = kFree;
-    Index price = 0;
-    Index distance = kFar;
-    Index reached_from = kFree;
-  };
-
-  void add(Index row) {
-    // Of equally near columns a free one comes first, and ends the search.
-    using Step = std::tuple<Index, bool, Index>;
-    std::priority_queue<Step, std::vector<Step>, std::greater<>> steps;
-    std::vector<Index> reached;
-    const auto leave_row = [&](Index i, Index distance) {
-      const auto reach = [&](Index j, Index shared) {
-        Column& column = columns_[j];
-        const Index through = distance - shared - row_price_[i] - column.price;
-        if (through >= column.distance) return;
-        if (column.distance == kFar) reached.push_back(j);
-        column.distance = through;
-        column.reached_from = i;
-        steps.emplace(through, column.row != kFree, j);
-      };
-      for (const auto& [j, shared] : table_.shared[i]) reach(j, shared);
-      reach(std::ssize(table_.column_sums) + i, 0);
-    };
-    leave_row(row, 0);
-    while (std::get<bool>(steps.top())) {
-      const auto [distance, is_taken, j] = steps.top();
-      steps.pop();
-      if (distance == columns_[j].distance) leave_row(columns_[j].row, distance);
-    }
-    auto [length, is_taken, last] = steps.top();
-    row_price_[row] += length;
-    for (const Index j : reached) {
-      const Index nearer = length - std::exchange(columns_[j].distance, kFar);
-      if (nearer <= 0) continue;
-      row_price_[columns_[j].row] += nearer;
-      columns_[j].price -= nearer;
-    }
-    while (last != kFree) {
-      const Index i = columns_[last].row = columns_[last].reached_from;
-      last = std::exchange(column_of_[i], last);
-    }
-  }
-
-  const Contingency& table_;
-  std::vector<Index> row_price_;
-  std::vector<Index> column_of_;
-  std::vector<Column> columns_;
-};
+  return sum;
+}
 
 std::vector<Index> cells(const Contingency& table) {
   std::vector<Index> counts;
@@ -192,9 +123,8 @@ Scores score(const Communicator& comm, std::span<const Index> labels,
     const Contingency table =
         tabulate(merged(comm.concatenate_on_root(merged(std::move(mail).deliver()))));
     if (table.total > 0) {
-      scores = {
-          static_cast<double>(Matching(table).matched_rows()) / static_cast<double>(table.total),
-          normalized_mutual_information(table), adjusted_rand_index(table), table.total};
+      scores = {static_cast<double>(matched_rows(table)) / static_cast<double>(table.total),
+                normalized_mutual_information(table), adjusted_rand_index(table), table.total};
     }
     comm.broadcast(std::span(&scores, 1));
   });

@@ -28,6 +28,20 @@ std::vector<T> column_of(const std::vector<Measures>& history, T Measures::*fiel
   return values;
 }
 
+std::vector<double> numbers_if_any(const Node& group, const std::string& name) {
+  return group.has(name) ? group.at(name).numbers() : std::vector<double>();
+}
+
+std::optional<RankScores> read_rank_scores(const Node& root) {
+  if (!root.has("ranks_tried")) return std::nullopt;
+  RankScores scores{to_sizes(root.at("ranks_tried").numbers()), root.at("rank_scores").numbers(),
+                    root.at("rank_standard_errors").numbers()};
+  if (scores.errors.size() != scores.ranks.size() ||
+      scores.standard_errors.size() != scores.ranks.size())
+    refuse("it is damaged: its 'rank_scores' don't fit its 'ranks_tried'");
+  return scores;
+}
+
 std::vector<Measures> read_history(const Node& root) {
   const std::vector<Index> sweeps = to_sizes(root.at("history/sweep").numbers());
   std::vector<Measures> history(sweeps.size());
@@ -43,7 +57,7 @@ std::vector<Measures> read_history(const Node& root) {
 
 void read_samples(const Node& group, Index rank, ClusterReport& report) {
   const Index markers = group.has("markers") ? rank * ClusterReport::kMarkers : 0;
-  if (group.has("projection")) report.projection = group.at("projection").numbers();
+  report.projection = numbers_if_any(group, "projection");
   if (markers > 0) {
     report.markers = group.at("markers").names().strings();
     report.marker_scores = group.at("marker_scores").numbers();
@@ -63,8 +77,7 @@ std::optional<ClusterReport> read_report(const Node& root, Index rank) {
   ClusterReport report{group->at("conductance").numbers(), group->at("central").names().strings(),
                        to_sizes(group->at("ranks_tried").numbers()),
                        group->at("rank_scores").numbers(), group->at("picture").numbers()};
-  if (const std::optional<Node> savings = root.find("rank_savings"))
-    report.rank_savings = savings->numbers();
+  report.rank_savings = numbers_if_any(root, "rank_savings");
   if (std::ssize(report.conductance) != rank ||
       std::ssize(report.central) != rank * ClusterReport::kCentral ||
       report.ranks_tried.size() != report.rank_scores.size() ||
@@ -180,7 +193,7 @@ void add_report(hdf5::FilePlan& plan, const ClusterReport& report) {
 
 void write_result(const Communicator& comm, const std::string& path, const Result& result,
                   const ResultRows& rows, const std::string& config, const Summary& summary,
-                  const ClusterReport* report) {
+                  const Solution* more) {
   const auto describe = [&](hdf5::FilePlan& plan) {
     hdf5::stamp(plan, rows.sparse ? kResultFormat : kDenseFormat);
     plan.add_attribute("/", "config", config);
@@ -189,7 +202,12 @@ void write_result(const Communicator& comm, const std::string& path, const Resul
     for (const auto& [name, field] : kHistory)
       plan.add_vector(name, column_of(result.history, field));
     plan.add_vector("restart_objectives", result.restart_objectives);
-    if (report != nullptr) add_report(plan, *report);
+    if (!result.stability.empty()) plan.add_vector("stability", result.stability);
+    if (more != nullptr && more->report) add_report(plan, *more->report);
+    if (more == nullptr || !more->rank_scores) return;
+    plan.add_vector("ranks_tried", more->rank_scores->ranks);
+    plan.add_vector("rank_scores", more->rank_scores->errors);
+    plan.add_vector("rank_standard_errors", more->rank_scores->standard_errors);
   };
   comm.together([&] {
     hdf5::SpreadFile file(comm);
@@ -226,7 +244,6 @@ std::optional<std::string> StoredResult::text(const std::string& key) const {
 StoredResult read_result(const std::string& path) {
   return with_result(path, [&](const Node& root) {
     const io::Shape shape = io::shape_of_x(root);
-    const std::optional<Node> restarts = root.find("restart_objectives");
     Summary summary = root.attributes();
     std::erase_if(summary, [](const auto& item) {
       return item.first == "format_version" || item.first == "version" || item.first == "config";
@@ -238,8 +255,10 @@ StoredResult read_result(const std::string& path) {
                         root.text_attribute("config"),
                         std::move(summary),
                         io::read_history(root),
-                        restarts ? restarts->numbers() : std::vector<double>(),
-                        io::read_report(root, shape.columns)};
+                        io::numbers_if_any(root, "restart_objectives"),
+                        io::read_report(root, shape.columns),
+                        io::read_rank_scores(root),
+                        io::numbers_if_any(root, "stability")};
   });
 }
 

@@ -213,6 +213,7 @@ class ClusterJob {
 ClusterOptions checked(const Job::Content& job, ClusterOptions options) {
   if (!job.graph) throw InputError("to cluster a dataset, build it `for_clustering`");
   require_same_options(job.audience.comm(), options);
+  if (options.solver.consensus) throw InputError("`consensus` applies only to solve; leave it out");
   if (job.M.block().facts().largest_entry <= 0)
     throw InputError("M has no positive entry, so nothing is similar to anything");
   options.ranks = resolve_ranks(job, options);

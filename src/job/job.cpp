@@ -116,6 +116,7 @@ void Job::prepare_comparison(const std::vector<SolverOptions>& runs) {
   for (SolverOptions options : runs) {
     options.max_sweeps = 0;
     options.restarts = 1;
+    options.consensus = false;
     options.whole_x = false;
     options.sparse_x = false;
     if (!content_->start && !content_->sparse_start) {

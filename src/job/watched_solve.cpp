@@ -20,7 +20,10 @@ enum Flags : unsigned { kStop = 1, kCheckpointDue = 2, kIsOver = 4 };
 
 std::string progress_line(const Progress& progress, const SolverOptions& options) {
   const Measures& measures = progress.measures;
-  const std::string start = fmt::format("start {}/{}  ", progress.restart + 1, options.restarts);
+  const std::string start =
+      progress.restart == options.restarts
+          ? "consensus  "
+          : fmt::format("start {}/{}  ", progress.restart + 1, options.restarts);
   return fmt::format("{}sweep {}  error {}  stationarity {}  {}", options.restarts > 1 ? start : "",
                      measures.sweep, rounded(measures.relative_error),
                      rounded(measures.stationarity, 2), duration(progress.solve_seconds));

@@ -249,11 +249,13 @@ void Panels::multiply(RowList positions, const RowArray& D, RowArray& out) const
   }
 }
 
-double Panels::entry(Index row, Index position) const {
+void Panels::read_entries(Index row, RowList columns, RowList positions, double* values) const {
   const Index panel = row / panel_rows_;
-  const Index place = panel * panel_rows_ * columns_ + position * width(panel) + row % panel_rows_;
-  return with_type(precision_,
-                   [&]<class Stored>(Stored) -> double { return values_.as<Stored>()[place]; });
+  const Index step = width(panel);
+  with_type(precision_, [&]<class Stored>(Stored) {
+    const Stored* first = values_.as<Stored>() + panel * panel_rows_ * columns_ + row % panel_rows_;
+    for (const Index j : columns) *values++ = first[positions[j] * step];
+  });
 }
 
 void Panels::set_entries(Index row, RowList columns, RowList positions, const double* values) {

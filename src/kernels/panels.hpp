@@ -20,8 +20,8 @@ class Panels {
   /// 32 or more.
   void multiply(RowList positions, const RowArray& D, RowArray& out) const;
 
-  double entry(Index row, Index position) const;
-  /// Sets a row's entries at `positions[j]`, for each j of `columns`.
+  /// A row's entries at `positions[j]`, for each j of `columns`.
+  void read_entries(Index row, RowList columns, RowList positions, double* values) const;
   void set_entries(Index row, RowList columns, RowList positions, const double* values);
   /// The values of all rows at one position.
   void read_column(Index position, double* values) const;

@@ -47,9 +47,13 @@ class DenseBlock final : public RowBlock {
 
   SparseRows own_rows(const std::vector<bool>& wanted) const override {
     SparseRows rows;
+    std::vector<std::int32_t> all(size());
+    std::iota(all.begin(), all.end(), 0);
+    std::vector<double> row(size());
     for (Index i = 0; i < local_rows(); ++i, rows.end_row()) {
-      for (Index j = 0; j < size() && wanted[i]; ++j)
-        rows.append(j, panels_.entry(i, positions_[j]));
+      if (!wanted[i]) continue;
+      read_entries(i, all, row.data());
+      for (const Index j : all) rows.append(j, row[j]);
     }
     return rows;
   }
@@ -57,6 +61,10 @@ class DenseBlock final : public RowBlock {
   void read_row(Index i, StoredRow& row) const override {
     row.values.resize(size());
     panels_.read_column(positions_[i], row.values.data());  // M is symmetric.
+  }
+
+  void read_entries(Index i, RowList columns, double* values) const override {
+    panels_.read_entries(i, columns, positions_, values);
   }
 
  private:

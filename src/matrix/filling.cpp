@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "kernels/dots.hpp"
 #include "kernels/threads.hpp"
 
 namespace symnmf {
@@ -18,6 +19,48 @@ T dot_of_rows(const T* a, const T* b, Index stride) {
     for (Index lane = 0; lane < kLanes; ++lane) sums[lane] += a[k + lane] * b[k + lane];
   }
   return std::reduce(sums.begin(), sums.end());
+}
+
+/// From this share of missing entries on, it is faster to multiply out whole rows of XXᵀ.
+constexpr double kShareForWholeRows = 0.1;
+
+/// Calls `store(i, values)` for the own rows, with XXᵀ at their `places`.
+template <class T, class Store>
+void find_by_entries(const RowArray& X, Index first, const SparseRows& places, const Store& store) {
+  const Index row_work = (X.stride() + 20) * (places.starts.back() / (places.rows() + 1) + 1);
+  in_parallel(places.rows(), row_work, [&](Index begin, Index end) {
+    std::vector<double> values;
+    for (Index i = begin; i < end; ++i) {
+      values.resize(places.columns(i).size());
+      for (Index k = 0; const Index j : places.columns(i))
+        values[k++] = dot_of_rows(X.row<T>(first + i), X.row<T>(j), X.stride());
+      store(i, values);
+    }
+  });
+}
+
+template <class T, class Store>
+void find_by_whole_rows(const RowArray& X, Index first, const SparseRows& places,
+                        const Store& store) {
+  constexpr Index kRows = 6;  // One tile of `add_dots`, so that the products stay in the cache.
+  PackedRows<T> all(X.rows(), X.stride());
+  for (Index j = 0; j < X.rows(); ++j) {
+    for (Index k = 0; k < X.columns(); ++k) all.at(j, k) = X.row<T>(j)[k];
+  }
+  in_parallel(places.rows(), X.rows() * X.stride(), [&](Index begin, Index end) {
+    std::vector<T> products;
+    std::vector<double> values;
+    for (Index i = begin; i < end; ++i) {
+      if ((i - begin) % kRows == 0) {
+        products.assign(kRows * all.rows(), 0);
+        add_dots(X.row<T>(first + i), std::min(kRows, end - i), all, products.data());
+      }
+      const T* row = &products[(i - begin) % kRows * all.rows()];
+      values.resize(places.columns(i).size());
+      std::ranges::transform(places.columns(i), values.begin(), [&](Index j) { return row[j]; });
+      store(i, values);
+    }
+  });
 }
 
 }  // namespace
@@ -42,24 +85,14 @@ void Filling::fill(const RowArray& own_X) {
   X.slice(first, own_X.rows()).assign(own_X);
   comm.allgather_rows(X.bytes(), M_.facts().partition, X.row_bytes());
   std::vector<double> squares(places_.rows());
-  const Index row_work = (X.stride() + 20) * (places_.starts.back() / (places_.rows() + 1) + 1);
-  in_parallel(places_.rows(), row_work, [&](Index begin, Index end) {
-    std::vector<double> values;
-    with_type(X.precision(), [&]<class T>(T) {
-      for (Index i = begin; i < end; ++i) {
-        const RowList columns =
-            RowList(places_.indices)
-                .subspan(places_.starts[i], places_.starts[i + 1] - places_.starts[i]);
-        values.resize(columns.size());
-        double sum = 0;
-        for (std::size_t k = 0; k < columns.size(); ++k) {
-          values[k] = dot_of_rows(X.row<T>(first + i), X.row<T>(columns[k]), X.stride());
-          sum += values[k] * values[k];
-        }
-        squares[i] = sum;
-        M_.overwrite(i, columns, values);
-      }
-    });
+  const auto store = [&](Index i, const std::vector<double>& values) {
+    squares[i] = std::transform_reduce(values.begin(), values.end(), values.begin(), 0.0);
+    M_.overwrite(i, places_.columns(i), values);
+  };
+  const double share = static_cast<double>(count_) / std::pow(static_cast<double>(M_.size()), 2);
+  with_type(X.precision(), [&]<class T>(T) {
+    share >= kShareForWholeRows ? find_by_whole_rows<T>(X, first, places_, store)
+                                : find_by_entries<T>(X, first, places_, store);
   });
   squared_norm_ = comm.sum(std::reduce(squares.begin(), squares.end()));
 }

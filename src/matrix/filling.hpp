@@ -13,6 +13,7 @@ class Filling {
   /// `row_sums` are those of the own rows' known entries. Collective.
   Filling(RowBlock& M, SparseRows places, const std::vector<double>& row_sums);
 
+  const SparseRows& places() const { return places_; }  ///< Without values.
   Index count() const { return count_; }
   /// Of the values that are filled in, over all processes.
   double squared_norm() const { return squared_norm_; }

@@ -168,7 +168,8 @@ Matrix make_matrix(const Communicator& comm, Table table, bool factored, Precisi
       block = make_sparse_block(comm, std::move(facts), std::move(table.sparse()));
     }
     if (has_missing)
-      block->set_filling(std::make_shared<Filling>(*block, std::move(missing), row_sums));
+      block->set_filling(std::make_shared<Filling>(*block, std::move(missing), row_sums),
+                         block->facts().squared_norm);
   });
   return Matrix(std::move(block));
 }

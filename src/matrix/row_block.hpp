@@ -68,12 +68,18 @@ class RowBlock {
   virtual SparseRows own_rows(const std::vector<bool>& wanted) const {
     return {std::vector<Index>(wanted.size() + 1), {}, {}};
   }
-  /// Row i of M, or of A in factored storage. Only for a matrix on a single process.
+  /// Own row i of A in factored storage; otherwise of M, which must be on a single process.
   virtual void read_row(Index i, StoredRow& row) const = 0;
 
   /// Null if no entry is missing. The facts are those of the known entries, but for the diagonal.
   Filling* filling() const { return filling_.get(); }
-  void set_filling(std::shared_ptr<Filling> filling) { filling_ = std::move(filling); }
+  /// With the squared norm of the entries that are then known. Returns the earlier filling.
+  std::shared_ptr<Filling> set_filling(std::shared_ptr<Filling> filling, double squared_norm) {
+    facts_.squared_norm = squared_norm;
+    return std::exchange(filling_, std::move(filling));
+  }
+  /// Copies entries of own row i. Only dense storage has it.
+  virtual void read_entries(Index /*i*/, RowList /*columns*/, double* /*values*/) const {}
   /// Changes stored entries of own row i, in ascending columns. Threads may change different rows.
   void overwrite(Index i, RowList columns, std::span<const double> values) {
     const auto own = std::ranges::lower_bound(columns, first_row() + i);

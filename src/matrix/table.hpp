@@ -11,6 +11,7 @@
 #include "kernels/compressed_rows.hpp"
 #include "kernels/fetch_soon.hpp"
 #include "kernels/precision.hpp"
+#include "kernels/row_array.hpp"
 #include "symnmf/types.hpp"
 
 namespace symnmf {
@@ -85,6 +86,12 @@ struct SparseRows {
   std::vector<double> values;
 
   Index rows() const { return std::ssize(starts) - 1; }
+  RowList columns(Index i) const {
+    return {indices.data() + starts[i], indices.data() + starts[i + 1]};
+  }
+  std::span<const double> row_values(Index i) const {
+    return {values.data() + starts[i], values.data() + starts[i + 1]};
+  }
   /// Adds a value, unless it is zero, to the row that `end_row` will close.
   void append(Index column, double value) {
     if (value == 0) return;

@@ -124,6 +124,9 @@ std::vector<Field> fields_of(SolverOptions& o) {
       {"seed", plain(o.seed, "S"), kMethod | kSavesDefault, "Of all random choices. Default: 1."},
       {"restarts", plain(o.restarts, "N"), kMethod | kSavesDefault | kAffectsMemory,
        "Keep the best of N starts. Default: 1."},
+      {"consensus", plain(o.consensus), kMethod | kAffectsMemory,
+       "With --restarts: match the starts' columns, say how stable each is, and solve once more "
+       "from their median."},
       {"exchange", choice(o.exchange, kExchanges),
        kSolver | kInResult | kSavesDefault | kAffectsMemory,
        "allgather, the paper's, brings every move to every node. neighbors, for a sparse M, brings "
@@ -142,6 +145,15 @@ std::vector<Field> fields_of(SolverOptions& o) {
        "Stop after this much solving, over all starts and resumptions."},
       {"threads", plain(o.threads), kPerProcess},
       {"whole-x", plain(o.whole_x)},
+  };
+}
+
+std::vector<Field> fields_of(RankChoice& o) {
+  using enum Field::Trait;
+  return {
+      {"rank", {range_text(o.ranks)}, kInCheckpoint | kSavesDefault},
+      {"folds", plain(o.folds, "K"), kMain | kInCheckpoint | kSavesDefault,
+       "With a range for -r: each fit hides one of K shares of the pairs. Default: 5."},
   };
 }
 

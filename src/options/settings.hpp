@@ -1,7 +1,7 @@
 #pragma once
 
-// What the library does with the table of options. `Options` is `BuildOptions`, `SolverOptions` or
-// `ClusterOptions`.
+// What the library does with the table of options. `Options` is a struct that has
+// `fields_of`.
 
 #include "comm/same_arguments.hpp"
 #include "symnmf/fields.hpp"

@@ -191,7 +191,7 @@ double dense_bytes(const RowBlock& M, const SolverOptions& options, const SolveS
   const double switching =
       changes_form ? 24.0 * static_cast<double>(M.local_rows() * options.rank) : 0;
   const Index filling =
-      M.filling() != nullptr ? M.size() * RowArray::row_bytes(options.rank, M.precision()) : 0;
+      M.filling() != nullptr ? 2 * M.size() * RowArray::row_bytes(options.rank, M.precision()) : 0;
   return M.exchange_bytes(used, setting.team_members, setting.threads) +
          static_cast<double>(filling) + small_bytes(M, options, setting.threads) +
          phases.of_other_starts() + phases.sketch() +

@@ -35,6 +35,8 @@ void refuse_if(bool is_set, const std::string& option, const std::string& applie
 void check_values(const SolverOptions& o) {
   require_positive("`rank`", o.rank);
   require_positive("`restarts`", o.restarts);
+  require(!o.consensus || o.restarts > 1, "`restarts`", o.restarts,
+          "at least 2 for a `consensus`; 10 to 50 are usual");
   require_positive("`rounds`", o.rounds.value_or(1));
   require_positive("`inner_iterations`", o.inner_iterations.value_or(1));
   require(o.max_sweeps >= 0, "`max_sweeps`", o.max_sweeps, "0 or more");

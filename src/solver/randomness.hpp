@@ -5,7 +5,7 @@
 
 namespace symnmf {
 
-enum class Purpose { Start, Eigenvectors, Sweeps, Reseeding };
+enum class Purpose { Start, Eigenvectors, Sweeps, Reseeding, Folds };
 
 /// The seed's generator for one purpose.
 inline Random stream(const SolverOptions& options, Purpose purpose) {

@@ -6,6 +6,7 @@
 #include "kernels/threads.hpp"
 #include "solver/algebra.hpp"
 #include "solver/arguments.hpp"
+#include "solver/consensus.hpp"
 #include "solver/packed_rows.hpp"
 #include "solver/plan.hpp"
 #include "solver/run.hpp"
@@ -18,38 +19,49 @@ namespace {
 /// What a process's callback is doing, as flags of a roll call.
 enum CallbackState : unsigned { kWantsSnapshot = 1, kHasReturned = 2, kSaysStop = 4 };
 
-/// All the starts of one solve, of which the lowest objective is kept.
+/// All the starts of one solve, of which the lowest objective is kept, unless a consensus follows
+/// them.
 class Search {
  public:
   Search(const Problem& problem, const Hooks& hooks, Meter& meter)
       : problem_(problem),
         hooks_(hooks),
         meter_(meter),
-        any_callback_(problem.comm.any(hooks.on_sweep != nullptr)) {}
+        any_callback_(problem.comm.any(hooks.on_sweep != nullptr)) {
+    if (problem.options.consensus) consensus_.emplace(problem);
+  }
 
   Result run() {
     const Snapshot* resume = hooks_.resume;
     if (resume != nullptr) restore(*resume);
     Starts starts(problem_, hooks_);
-    for (; restart() < problem_.options.restarts && !cut_short_; resume = nullptr) {
+    for (; restart() < start_count() && !cut_short_; resume = nullptr) {
       if (best_.is_current) best_.X = best_.X.clone(problem_.precision);
       best_.is_current = false;
       Run run(problem_, meter_, hooks_.poll, restart());
       if (resume != nullptr) {
         run.resume(*resume);
       } else {
+        const RowMatrix shared =
+            is_in_consensus() ? consensus_->shared_start(best_restart_) : RowMatrix();
+        if (is_in_consensus()) starts.give(restart(), shared);
         run.begin(starts);
       }
-      keep_if_best(run.finish(sweep_until_stop(run)));
+      const StopReason reason = sweep_until_stop(run);
+      if (consensus_ && !is_in_consensus() && !cut_short_)
+        consensus_->add(run.engine().read(problem_.M.first_row(), problem_.M.local_rows()));
+      keep_if_best(run.finish(reason));
     }
     return result();
   }
 
  private:
   int restart() const { return static_cast<int>(objectives_.size()); }
+  int start_count() const { return problem_.options.restarts + (consensus_ ? 1 : 0); }
+  bool is_in_consensus() const { return restart() == problem_.options.restarts; }
 
   StopReason sweep_until_stop(Run& run) {
-    const bool is_last_start = restart() + 1 == problem_.options.restarts;
+    const bool is_last_start = restart() + 1 == start_count();
     for (;; run.sweep()) {
       const std::optional<StopReason> reason = run.stop_reason();
       if (reason && !is_last_start && run.is_out_of_time()) cut_short_ = StopReason::TimeLimit;
@@ -119,10 +131,9 @@ class Search {
     // Starts often end at one minimum with their columns in another order. Rounding, which differs
     // with the number of processes, must not choose between them.
     const double margin = 1e-13 * problem_.M.facts().squared_norm * problem_.scale * problem_.scale;
-    if (objectives_.empty() || objective < objectives_[best_restart_] - margin) {
-      best_ = std::move(outcome);
-      best_restart_ = restart();
-    }
+    const bool is_best = objectives_.empty() || objective < objectives_[best_restart_] - margin;
+    if (is_best && !is_in_consensus()) best_restart_ = restart();
+    if (is_best || is_in_consensus()) best_ = std::move(outcome);
     objectives_.push_back(objective);
   }
 
@@ -136,6 +147,13 @@ class Search {
     } else {
       result.X = is_whole ? whole_best_x() : to_matrix(best_.X, problem_.x_scale);
     }
+    if (consensus_ && consensus_->size() > 1) {
+      const bool is_sparse = problem_.options.sparse_x;
+      result.stability = consensus_->stability(
+          is_sparse ? to_matrix(to_array(best_.sparse_X, problem_.rank, Precision::Double))
+                    : to_matrix(best_.X, problem_.x_scale));
+    }
+    objectives_.resize(std::min(restart(), problem_.options.restarts));
     result.history = std::move(best_.history);
     result.stop_reason = cut_short_.value_or(best_.reason);
     result.restart_objectives = objectives_;
@@ -155,6 +173,7 @@ class Search {
     snapshot.shared["passes"] = {problem_.passes};
     snapshot.shared["restart_objectives"] = objectives_;
     if (objectives_.empty()) return snapshot;
+    if (consensus_) consensus_->save(snapshot);
     if (problem_.options.sparse_x) {
       save_packed(problem_.comm, best_.sparse_X, "best_X", snapshot);
     } else {
@@ -171,8 +190,9 @@ class Search {
     if (snapshot.shared.contains("passes"))
       problem_.passes = saved_values(snapshot, "passes", 1)[0];
     objectives_ = saved_values(snapshot, "restart_objectives");
-    if (restart() >= problem_.options.restarts) refuse_snapshot("restart_objectives");
+    if (restart() >= start_count()) refuse_snapshot("restart_objectives");
     if (objectives_.empty()) return;
+    if (consensus_) consensus_->restore(snapshot, restart());
     const std::vector<double>& best = saved_values(snapshot, "best", 2);
     const auto reasons = static_cast<int>(StopReason::Settled) + 1;
     if (!(best[0] >= 0 && best[0] < restart() && best[1] >= 0 && best[1] < reasons)) {
@@ -193,6 +213,7 @@ class Search {
   Meter& meter_;
   bool any_callback_;
   std::vector<double> objectives_;
+  std::optional<Consensus> consensus_;
   Outcome best_;
   int best_restart_ = 0;
   std::optional<StopReason> cut_short_;

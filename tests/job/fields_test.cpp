@@ -21,7 +21,7 @@ std::vector<FieldValue> trial_values(const Field::Member& member) {
 
 template <class Options>
 class Fields : public ::testing::Test {};
-using OptionTypes = ::testing::Types<BuildOptions, SolverOptions, ClusterOptions>;
+using OptionTypes = ::testing::Types<BuildOptions, SolverOptions, ClusterOptions, RankChoice>;
 TYPED_TEST_SUITE(Fields, OptionTypes);
 
 TYPED_TEST(Fields, EachHasAMemberOfItsOwnOnWhichTheProcessesMustAgree) {

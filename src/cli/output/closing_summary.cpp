@@ -84,6 +84,28 @@ std::string candidates(const ClusterReport& report, Index chosen) {
                    kFactIndent);
 }
 
+void describe_rank_choice(const RankScores& scores, Index chosen, Outcome& outcome) {
+  outcome.details.insert(outcome.details.end(), {{"ranks_tried", scores.ranks},
+                                                 {"rank_scores", scores.errors},
+                                                 {"rank_standard_errors", scores.standard_errors}});
+  std::vector<std::string> errors(scores.ranks.size());
+  for (std::size_t k = 0; k < errors.size(); ++k)
+    errors[k] = fmt::format("{}:{:.4f}", scores.ranks[k], scores.errors[k]);
+  if (errors.empty()) return;
+  outcome.text +=
+      fact("Rank", fmt::format("{}, the smallest within a standard error of the best", chosen)) +
+      paragraph("", "error on hidden pairs for each r: " + join(errors, " "), kFactIndent);
+}
+
+void describe_stability(const std::vector<double>& stability, Outcome& outcome) {
+  constexpr std::size_t kMostShown = 100;
+  outcome.details.emplace_back("stability", stability);
+  std::vector<std::string> values(std::min(stability.size(), kMostShown));
+  for (std::size_t j = 0; j < values.size(); ++j) values[j] = fmt::format("{:.2f}", stability[j]);
+  if (stability.size() > kMostShown) values.emplace_back("and more; --json lists them all");
+  outcome.text += paragraph("Stability", join(values, ", "), kFactIndent);
+}
+
 template <class Value>
 Value summary_value(const Solution& solution, const char* key) {
   return std::get<Value>(
@@ -165,6 +187,9 @@ Outcome closing_summary(const Processes& processes, const Job& job, const Soluti
           fact("Time", fmt::format("{} to load, {} to solve", duration(job.load_seconds()),
                                    duration(result.costs.solve_seconds)));
   if (result.restart_objectives.size() > 1) text += spread_of_restarts(result);
+  if (solution.rank_scores)
+    describe_rank_choice(*solution.rank_scores, result.options.rank, outcome);
+  if (!result.stability.empty()) describe_stability(result.stability, outcome);
   if (solution.report) {
     if (!solution.report->ranks_tried.empty())
       text += candidates(*solution.report, result.options.rank);

@@ -81,6 +81,20 @@ Axis rows_axis(std::string title, double count) {
   return axis;
 }
 
+Axis index_axis(const std::string& title, Index count) {
+  const auto last = static_cast<double>(count - 1);
+  Axis axis = rows_axis(title, last);
+  if (count <= 20) {
+    axis.ticks.clear();
+    for (Index j = 0; j < count; ++j) {
+      axis.ticks.push_back({static_cast<double>(j), std::to_string(j)});
+    }
+  }
+  axis.low = -0.5;
+  axis.high = last + 0.5;
+  return axis;
+}
+
 Axis decade_axis(std::string title, double low, double high) {
   return log_axis(std::move(title), low, high, 10);
 }

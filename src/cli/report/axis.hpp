@@ -3,6 +3,8 @@
 #include <string>
 #include <vector>
 
+#include "symnmf/types.hpp"
+
 namespace symnmf::cli::report {
 
 struct Tick {
@@ -27,6 +29,8 @@ Axis linear_axis(std::string title, double low, double high);
 Axis counting_axis(std::string title, double high);
 /// The same, but it ends at exactly `count`.
 Axis rows_axis(std::string title, double count);
+/// With room for a bar at each of 0, 1, …, count − 1.
+Axis index_axis(const std::string& title, Index count);
 /// Both need 0 < low ≤ high. The ticks are powers of ten, and of two.
 Axis decade_axis(std::string title, double low, double high);
 Axis doubling_axis(std::string title, double low, double high);

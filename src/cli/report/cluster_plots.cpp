@@ -18,21 +18,6 @@ constexpr Index kMostRows = 280;
 constexpr Index kMostColumns = 90;
 constexpr std::array kShades{"#FFFFFF", "#D9E8F5", "#A9CCE6", "#6BA9D3", "#2F7FBA", "#08457E"};
 
-/// An axis with room for a bar at each of 0, 1, …, count − 1.
-Axis index_axis(const std::string& title, Index count) {
-  const auto last = static_cast<double>(count - 1);
-  Axis axis = rows_axis(title, last);
-  if (count <= 20) {
-    axis.ticks.clear();
-    for (Index j = 0; j < count; ++j) {
-      axis.ticks.push_back({static_cast<double>(j), std::to_string(j)});
-    }
-  }
-  axis.low = -0.5;
-  axis.high = last + 0.5;
-  return axis;
-}
-
 std::string ranked_sizes_plot(const std::string& title, std::vector<Index> sizes) {
   std::ranges::sort(sizes, std::greater());
   Curve curve{"", {}};

@@ -30,6 +30,10 @@ std::string projection_plot(const std::vector<double>& projection, Index rows, I
 /// The score of each candidate. Empty if r was given.
 std::string rank_plot(const ClusterReport& report, Index chosen);
 
+/// The error on hidden pairs against r, with its standard error, and the stability of each column.
+/// Empty if the result has neither.
+std::string rank_and_stability_plots(const StoredResult& result);
+
 /// The plots and tables of one result's clusters, as HTML whose size doesn't grow with n or r.
 std::string cluster_section(const StoredResult& result);
 

@@ -118,12 +118,17 @@ std::string page(const Results& results, const Texts& names, const ReportOptions
       "Conductance is the share of a cluster's edge weight that leaves it. For a graph, an error "
       "near 100% is usual: X describes how dense the clusters are, not each single edge.",
       results.size() == 1 ? cluster_section(results[0]) : "");
+  const std::string rank = section(
+      "Rank and stability",
+      "The chosen r is the smallest whose error on hidden pairs is within a standard error of the "
+      "best. A column's stability is 1 if all starts find it alike, and 0 if they share nothing.",
+      results.size() == 1 ? rank_and_stability_plots(results[0]) : "");
   const std::string settings =
       section("Settings", "Every effective option of each run.", settings_of(results, names));
   const bool is_of_cluster = results.size() == 1 && results[0].report;
   const std::string body = element("h1", {}, title) + summary_table(results, names) +
                            (is_of_cluster ? clusters + settings + convergence
-                                          : convergence + scaling + clusters + settings);
+                                          : rank + convergence + scaling + clusters + settings);
   return "<!DOCTYPE html>\n" +
          element("html", {{"lang", "en"}},
                  element("head", {}, std::string(kHead) + element("title", {}, title)) +

@@ -13,7 +13,8 @@ RankRange rank_range(const Arguments& arguments) {
   if (!arguments.has("rank")) return {};
   const std::string text = arguments.text("rank");
   const std::size_t colon = text.find(':');
-  if (!is_clustering(arguments) || colon == text.npos) {
+  const bool takes_range = is_clustering(arguments) || arguments.command().name == "solve";
+  if (!takes_range || colon == text.npos) {
     const Index rank = arguments.whole<Index>("rank").value_or(0);
     return {rank, rank};
   }
@@ -41,6 +42,16 @@ ClusterOptions cluster_options(const Arguments& arguments, const SolverOptions& 
     throw InputError("-r and --resolution both set the number of clusters; leave one out");
   if (options.resolution.value_or(1) <= 0) arguments.refuse("resolution", "above 0");
   return options;
+}
+
+std::optional<RankChoice> rank_choice(const Arguments& arguments) {
+  if (is_clustering(arguments)) return std::nullopt;
+  RankChoice choice{rank_range(arguments)};
+  arguments.read(fields_of(choice));
+  if (choice.ranks.least < choice.ranks.most) return choice;
+  if (arguments.has("folds"))
+    throw InputError("--folds needs a range to choose from, as in -r 2:20");
+  return std::nullopt;
 }
 
 std::string start_file(const Arguments& arguments) {

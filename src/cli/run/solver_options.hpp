@@ -17,4 +17,7 @@ ClusterOptions cluster_options(const Arguments& arguments, const SolverOptions& 
 /// The FILE of --init; empty if it names a kind of start.
 std::string start_file(const Arguments& arguments);
 
+/// Nothing unless solve is given a range.
+std::optional<RankChoice> rank_choice(const Arguments& arguments);
+
 }  // namespace symnmf::cli

@@ -71,6 +71,7 @@ Outcome run_solve(const Context& context) {
   const SolverOptions options =
       resolve(solver_options(arguments, input.build.threads), context.processes.count());
   const ClusterOptions clustering = cluster_options(arguments, options);
+  const std::optional<RankChoice> choice = rank_choice(arguments);
   const Checkpoints checkpoints = checkpoint_options(context);
   const std::optional<Index> memberships = arguments.whole<Index>("memberships");
   if (memberships.value_or(1) < 1) arguments.refuse("memberships", "at least 1");
@@ -79,7 +80,9 @@ Outcome run_solve(const Context& context) {
   const Job job = load_job(context, input, checkpoints);
   const Watch watch{.should_stop = stop_is_requested};
   context.console.begin_phase();
-  const Solution solution = clusters ? cluster(job, clustering, watch) : job.solve(options, watch);
+  const Solution solution = clusters ? cluster(job, clustering, watch)
+                            : choice ? solve_choosing_rank(job, *choice, options, watch)
+                                     : job.solve(options, watch);
   const Outputs outputs{.result = arguments.text("output"),
                         .labels = arguments.text("labels-out"),
                         .communities = arguments.text("communities-out"),

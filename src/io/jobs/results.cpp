@@ -83,8 +83,7 @@ void write_solution(const Job& job, const Solution& solution, const Outputs& out
   io::ResultRows rows;
   comm.together([&] { rows = rows_to_write(job.content(), solution); });
   const auto write = [&](const std::string& path) {
-    io::write_result(comm, path, result, rows, outputs.config, solution.summary,
-                     solution.report ? &*solution.report : nullptr);
+    io::write_result(comm, path, result, rows, outputs.config, solution.summary, &solution);
   };
   try {
     if (!failure.empty()) throw Error(failure);

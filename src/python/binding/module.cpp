@@ -199,7 +199,15 @@ nb::dict to_python(Solution solution, const Matrix& M) {
   parts["levels"] = levels;
   parts["history"] = history;
   parts["restart_objectives"] = array_of(result.restart_objectives);
-  parts["summary"] = solution.summary;
+  nb::dict summary;
+  for (const auto& [key, value] : solution.summary) summary[key.c_str()] = value;
+  parts["summary"] = summary;
+  if (!result.stability.empty()) summary["stability"] = array_of(result.stability);
+  if (const std::optional<RankScores>& scores = solution.rank_scores) {
+    summary["ranks_tried"] = array_of(scores->ranks);
+    summary["rank_scores"] = array_of(scores->errors);
+    summary["rank_standard_errors"] = array_of(scores->standard_errors);
+  }
   parts["settings"] = solution.settings;
   parts["remarks"] = solution.remarks;
   parts["checkpoint_failure"] = solution.checkpoint_failure;
@@ -221,7 +229,9 @@ nb::dict run(const Job& job, const Options& options, const std::function<bool()>
   {
     const nb::gil_scoped_release unlocked;
     solution = options.build.for_clustering ? cluster(job, options.cluster, watch)
-                                            : job.solve(options.cluster.solver, watch);
+               : options.choice
+                   ? solve_choosing_rank(job, *options.choice, options.cluster.solver, watch)
+                   : job.solve(options.cluster.solver, watch);
   }
   return to_python(std::move(solution), job.matrix());
 }

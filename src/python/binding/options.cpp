@@ -76,13 +76,15 @@ class Keywords {
 RankRange read_ranks(Keywords& given, bool for_clustering) {
   const nb::object rank = given.find("rank");
   if (rank.is_none()) return for_clustering ? RankRange() : RankRange{0, 0};
-  if (!for_clustering || !nb::isinstance<nb::sequence>(rank)) {
+  if (!nb::isinstance<nb::sequence>(rank) || nb::isinstance<nb::str>(rank)) {
     const auto only = given.cast<Index>("rank");
     return {only, only};
   }
   std::pair<Index, Index> range;
   if (!nb::try_cast(rank, range) || range.second < 1)
-    throw InputError("`rank` must be a whole number, a pair of them, or None");
+    throw InputError(
+        fmt::format("`rank` must be a whole number{}",
+                    for_clustering ? ", a pair of them, or None" : " or a pair of them"));
   return {range.first, range.second};
 }
 
@@ -96,6 +98,10 @@ Options::Options(const nb::dict& keywords, int processes) {
   cluster.solver.rank = cluster.ranks.least;
   given.read(fields_of(cluster.solver));
   if (build.for_clustering) given.read(fields_of(cluster));
+  if (!build.for_clustering && cluster.ranks.least != cluster.ranks.most)
+    given.read(fields_of(choice.emplace(RankChoice{cluster.ranks})));
+  if (!choice && !given.find("folds").is_none())
+    throw InputError("`folds` applies only to a solve whose `rank` is a pair, such as (2, 20)");
   given.refuse_others();
   if (cluster.resolution && !given.find("rank").is_none())
     throw InputError("`rank` and `resolution` both set the number of clusters; leave one out");

@@ -12,7 +12,8 @@ struct Options {
   Options(const nanobind::dict& keywords, int processes);
 
   BuildOptions build;
-  ClusterOptions cluster;  ///< A solve takes only its `solver`.
+  ClusterOptions cluster;            ///< A solve takes only its `solver`.
+  std::optional<RankChoice> choice;  ///< If a solve is given a range.
 };
 
 }  // namespace symnmf::python

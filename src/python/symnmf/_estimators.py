@@ -35,6 +35,8 @@ _PARAMETERS = {
     "max_sweeps": "max_iter",
     "tolerance": "tol",
     "restarts": "n_init",
+    "folds": "n_folds",
+    "consensus": "consensus",
 }
 _TRANSLATED = {"similarity": "affinity", "seed": "random_state", "threads": "n_jobs"}
 
@@ -62,7 +64,7 @@ class _Estimator(TransformerMixin, ClassNamePrefixFeaturesOutMixin, BaseEstimato
             "for_clustering": isinstance(self, ClusterMixin),
             "seed": seed,
             "threads": None if n_jobs in (None, -1) else effective_n_jobs(n_jobs),
-            **{name: getattr(self, parameter) for name, parameter in _PARAMETERS.items()},
+            **{name: getattr(self, parameter, None) for name, parameter in _PARAMETERS.items()},
             **(self.options or {}),
         }
 
@@ -162,8 +164,8 @@ class SymNMF(_Estimator):
 
     Parameters
     ----------
-    n_components : int, default=2
-        The number of columns of X.
+    n_components : int or pair of int, default=2
+        The number of columns of X, or a range to choose it from by the error on hidden pairs.
     affinity : str, default='precomputed'
         With 'precomputed', the input is M. Otherwise its rows are samples, and M is their
         'knn-gaussian' (or 'nearest_neighbors'), 'knn-cosine', 'gaussian', 'cosine', 'gram',
@@ -188,11 +190,20 @@ class SymNMF(_Estimator):
     verbose : bool, default=False
     options : dict, optional
         Further options of `solve`, such as ``{'l1': 0.1}``.
+    n_folds : int, optional
+        For a range of `n_components`. The default is 5.
+    consensus : bool, default=False
+        Solve once more from what the `n_init` starts share, and measure `stability_`.
 
     Attributes
     ----------
     embedding_ : ndarray of shape (n_samples, n_components)
         X.
+    n_components_ : int
+    ranks_tried_, rank_scores_ : ndarray or None
+        If `n_components` is a range, those that were tried, and their errors on hidden pairs.
+    stability_ : ndarray of shape (n_components,) or None
+        With `consensus`, how well the starts agree on each column, from 0 to 1.
     reconstruction_err_ : float
         The Frobenius norm of M - XXᵀ, over that of M.
     n_iter_ : int
@@ -202,10 +213,13 @@ class SymNMF(_Estimator):
     """
 
     _rank_name = "n_components"
+    # For estimators that earlier releases pickled.
+    n_folds: int | None = None
+    consensus: bool = False
 
     def __init__(
         self,
-        n_components: int = 2,
+        n_components: int | tuple[int, int] = 2,
         *,
         affinity: str = "precomputed",
         n_neighbors: int | None = None,
@@ -218,8 +232,12 @@ class SymNMF(_Estimator):
         n_jobs: int | None = None,
         verbose: bool = False,
         options: dict[str, Any] | None = None,
+        n_folds: int | None = None,
+        consensus: bool = False,
     ) -> None:
         self.n_components = n_components
+        self.n_folds = n_folds
+        self.consensus = consensus
         self.affinity = affinity
         self.n_neighbors = n_neighbors
         self.normalize = normalize
@@ -236,6 +254,10 @@ class SymNMF(_Estimator):
         """Factorize the matrix or the samples `X`, and return self. `y` is ignored."""
         self._fit(X)
         self.reconstruction_err_ = self.result_.relative_error
+        self.n_components_ = self.result_.rank
+        self.ranks_tried_, self.rank_scores_, self.stability_ = map(
+            self.result_.summary.get, ("ranks_tried", "rank_scores", "stability")
+        )
         return self
 
     def fit_transform(self, X: Any, y: Any = None) -> NDArray[Any]:

@@ -21,6 +21,7 @@ _CLUSTERS = {
     "picture": "clusters/picture",
     "rank_savings": "rank_savings",  # Released packages allow no other name in the group.
 }
+_SUMMARY_ARRAYS = ("stability", "ranks_tried", "rank_scores", "rank_standard_errors")
 _SAMPLES = {name: f"samples/{name}" for name in ("projection", "markers", "marker_scores")}
 
 
@@ -83,7 +84,8 @@ def save(result: Result, path: Path) -> None:
     with _writing(path) as file:
         settings = {name.replace("_", "-"): value for name, value in result.settings.items()}
         file.attrs["config"] = "".join(f"{name} = {value}\n" for name, value in settings.items())
-        file.attrs.update(result.summary)
+        for name, value in result.summary.items():
+            (file if name in _SUMMARY_ARRAYS else file.attrs)[name] = value
         if isinstance(result.X, np.ndarray):
             file.create_dataset("X", data=result.X, dtype=np.float64)
         else:
@@ -157,6 +159,7 @@ def load(path: Path) -> Result:
         summary = {name: _plain(value) for name, value in file.attrs.items()}
         lines = (line.partition(" = ") for line in summary.pop("config", "").splitlines())
         del summary["format_version"], summary["version"]
+        summary |= {name: file[name][...] for name in _SUMMARY_ARRAYS if name in file}
         places = _CLUSTERS | _SAMPLES
         clusters = {name: file[stored][...] for name, stored in places.items() if stored in file}
         for texts in clusters.keys() & {"central", "markers"}:
@@ -189,11 +192,12 @@ class CheckpointFile:
 
     def read(self, first_row: int, count: int) -> tuple[Any, ...]:
         with _reading(self.path, "checkpoint", "fingerprint") as file:
+            arrays = file.get("rows", {})
             return (
                 {name: _plain(value) for name, value in file["options"].attrs.items()},
                 file["fingerprint"][...].tolist(),
                 int(file.attrs["checksum"]),
-                {name: rows[first_row : first_row + count] for name, rows in file["rows"].items()},
+                {name: rows[first_row : first_row + count] for name, rows in arrays.items()},
                 {name: values[...].tolist() for name, values in file["shared"].items()},
             )
 

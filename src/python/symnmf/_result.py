@@ -19,7 +19,7 @@ class Progress:
     Attributes
     ----------
     restart, sweep : int
-        Both count from 0, and sweep 0 is the start.
+        Both count from 0, and sweep 0 is the start. The consensus follows the last restart.
     seconds : float
         Over all starts.
     objective, relative_error, optimality_gap, stationarity : float
@@ -90,7 +90,9 @@ class Result:
         The final objective of each start.
     summary : dict
         The figures of the program's ``--json``, such as ``stop_reason``, ``sweeps``,
-        ``relative_error`` and ``solve_seconds``.
+        ``relative_error`` and ``solve_seconds``. A chosen rank adds the arrays ``ranks_tried``,
+        ``rank_scores`` (their errors on hidden pairs) and ``rank_standard_errors``, and a
+        consensus adds ``stability``, from 0 to 1 for each column.
     settings : dict of str to str
         Every effective option.
     remarks : list of str

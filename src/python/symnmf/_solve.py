@@ -217,7 +217,7 @@ def _to_result(parts: dict[str, Any], console: Console, ids: list[Any] | None) -
 
 def solve(
     M: Any,
-    rank: int,
+    rank: int | tuple[int, int],
     *,
     comm: Any = None,
     init: Any = None,
@@ -241,8 +241,9 @@ def solve(
         A symmetric matrix of any real type and layout or, with `similarity`, samples as rows.
         A DataFrame may also list edges. Names come back as `Result.ids`.
         It is copied once, and never changed. float32 is solved in single precision.
-    rank : int
-        The number of columns of X.
+    rank : int or pair of int
+        The number of columns of X, or a range to choose it from: the smallest whose error on
+        hidden pairs, over ``folds=5`` fits, is within a standard error of the best.
     comm : mpi4py.MPI.Comm, optional
         All its processes call `solve`, each with its own consecutive rows of M, or none;
         or all with the same graph.
@@ -273,6 +274,8 @@ def solve(
         - The method: ``algorithm``, ``schedule``, ``rounds``, ``step``, ``momentum``,
           ``inner_iterations``, ``penalty``, ``l1``, ``l1_squared``, ``seed``, ``restarts``,
           ``sketch``, ``prune``, and ``sparse_x=True`` to get X as a SciPy CSR matrix.
+        - With ``restarts``, ``consensus=True`` solves once more from what the starts share, and
+          gives the ``stability`` of each column.
         - Stopping: ``max_sweeps``, ``tolerance``, ``target_error``, ``settle``, ``time_limit``.
         - Hardware: ``threads``, ``exchange``, and ``whole_x=False`` to get only a block of X on
           each process.

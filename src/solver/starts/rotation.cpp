@@ -11,13 +11,8 @@ namespace {
 /// the first axes.
 constexpr double kAxisSample = 8;
 
-constexpr int kMaxTurns = 60;
-/// The descent ends after this many turns that remove less than this share of the negative part.
-constexpr int kIdleTurns = 4;
 constexpr double kLeastGain = 0.03;
 constexpr double kNegligibleShare = 1e-7;
-/// A step of 1 is nearly one of rEVD's own rotations.
-constexpr double kLongestStep = 8;
 
 /// Draws rows of B with chances in proportion to their squared norms in U = B/√Θ.
 class RowSampler {
@@ -98,7 +93,7 @@ bool flip_negative_columns(const RowMatrix& K, const Eigen::VectorXd& values, Ro
 /// Lowers ‖N‖² for N = [−BQ]₊. With E = BᵀNQᵀ, rEVD's rotation turns Q by nearly
 /// Ωᵢⱼ = (Eᵢⱼ − Eⱼᵢ)/(θᵢ + θⱼ). Barzilai and Borwein's step along Ω needs a quarter of the turns.
 RowMatrix descend(const Communicator& comm, const RowArray& B, const Eigen::VectorXd& values,
-                  RowMatrix Q) {
+                  RowMatrix Q, Patience patience) {
   const Index size = values.size();
   const RowMatrix metric = values.replicate(1, size) + values.transpose().replicate(size, 1);
   RowArray N(B.rows(), size, B.precision());
@@ -106,7 +101,7 @@ RowMatrix descend(const Communicator& comm, const RowArray& B, const Eigen::Vect
   RowMatrix last_omega;
   double least = std::numeric_limits<double>::infinity();
   double step = 2;
-  for (int turns = 0, idle = 0; turns < kMaxTurns; ++turns) {
+  for (int turns = 0, idle = 0; turns < patience.most_turns; ++turns) {
     clip_rotated(B, -Q, N);
     const RowMatrix K = cross_product(comm, B, N);
     if (flip_negative_columns(K, values, Q)) {
@@ -117,14 +112,15 @@ RowMatrix descend(const Communicator& comm, const RowArray& B, const Eigen::Vect
     const double negative = -E.trace();
     idle = negative < (1 - kLeastGain) * least ? 0 : idle + 1;
     if (negative < (1 - 1e-6) * least) std::tie(least, best) = std::pair(negative, Q);
-    if (idle == kIdleTurns || negative < kNegligibleShare * values.sum()) break;
+    if (idle == patience.idle_turns || negative < kNegligibleShare * values.sum()) break;
 
     const RowMatrix omega = (E - E.transpose()).cwiseQuotient(metric);
     if (last_omega.size() > 0) {
       const RowMatrix weighted = last_omega.cwiseProduct(metric);
       const double length = step * weighted.cwiseProduct(last_omega).sum();
       const double bend = weighted.cwiseProduct(last_omega - omega).sum();
-      step = bend * kLongestStep > length ? std::max(length / bend, 1.0) : kLongestStep;
+      step = bend * patience.longest_step > length ? std::max(length / bend, 1.0)
+                                                   : patience.longest_step;
     }
     Q = turn(Q, step * omega);
     last_omega = omega;
@@ -144,13 +140,13 @@ RowMatrix closest_rotation(const RowMatrix& K, const RowMatrix& previous) {
 }
 
 RowArray rotate_to_nonnegative(const Problem& problem, const SpectralFactor& factor, bool scramble,
-                               Random random) {
+                               Random random, Patience patience) {
   const RowArray& B = factor.B;
   if (B.columns() == 0) return B;
   const RowSampler sampler(problem, factor);
   RowMatrix Q = separating_rotation(sampler.shared_rows(random.fork(0)), random.fork(1));
   if (scramble) Q = Q.lazyProduct(random_rotation(Q.rows(), random.fork(2))).eval();
-  Q = descend(problem.comm, sampler.weighted_rows(random.fork(3)), factor.values, Q);
+  Q = descend(problem.comm, sampler.weighted_rows(random.fork(3)), factor.values, Q, patience);
   RowArray X(B.rows(), B.columns(), B.precision());
   clip_rotated(B, Q, X);
   return X;

@@ -17,10 +17,17 @@ void clip_rotated(const RowArray& B, const RowMatrix& Q, RowArray& X);
 /// column of X, it stays near `previous`.
 RowMatrix closest_rotation(const RowMatrix& K, const RowMatrix& previous);
 
+/// How long the descent goes on.
+struct Patience {
+  int most_turns = 60;
+  int idle_turns = 4;       ///< In a row, that remove less than 3 % of the negative part.
+  double longest_step = 8;  ///< A step of 1 is nearly one of rEVD's own rotations.
+};
+
 /// The own rows of a start X = [BQ]₊. Q first turns well separated rows of B towards separate axes,
 /// then turns at random if `scramble` is set, and then descends on ‖[BQ]₋‖². X doesn't depend on
 /// the signs of the eigenvectors, or on the processes. Collective.
 RowArray rotate_to_nonnegative(const Problem& problem, const SpectralFactor& factor, bool scramble,
-                               Random random);
+                               Random random, Patience patience = {});
 
 }  // namespace symnmf

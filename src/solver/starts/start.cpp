@@ -136,11 +136,12 @@ std::unique_ptr<Engine> Starts::make(int restart, Random sweeps) {
     problem_.exchange().reload();
   }
   const bool is_only_measured =
-      restart == 0 && given_ != nullptr && problem_.options.max_sweeps == 0;
+      restart == given_restart_ && given_ != nullptr && problem_.options.max_sweeps == 0;
   if (problem_.options.sketch == true && !is_only_measured && !std::exchange(has_sketched_, true))
     problem_.sketch = make_sketch(problem_, stream(problem_.options, Purpose::Eigenvectors));
   const bool is_given = restart == 0 && sparse_given_ != nullptr;
-  if (!is_given && (problem_.options.init != Init::Local || (restart == 0 && given_ != nullptr))) {
+  if (!is_given &&
+      (problem_.options.init != Init::Local || (restart == given_restart_ && given_ != nullptr))) {
     return make_dense_engine(problem_, sweeps, dense_start(restart, random));
   }
   const SparseRows rows =
@@ -154,7 +155,7 @@ std::unique_ptr<Engine> Starts::make(int restart, Random sweeps) {
 
 Iterate Starts::dense_start(int restart, Random random) {
   const RowBlock& M = problem_.M;
-  const bool is_given = restart == 0 && given_ != nullptr;
+  const bool is_given = restart == given_restart_ && given_ != nullptr;
   // Spectral starts can all lie in one basin, so every second start is random.
   const bool is_spectral = problem_.options.init == Init::Spectral && restart % 2 == 0;
   RowArray rows = is_given      ? RowArray::from(given_->data(), M.local_rows(), problem_.rank,

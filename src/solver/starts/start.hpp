@@ -14,6 +14,12 @@ class Starts {
   /// Throws InputError unless the hooks' start has the right shape, and is finite and nonnegative.
   Starts(const Problem& problem, const Hooks& hooks);
 
+  /// Makes start `restart` these own rows, which must outlive it, as the hooks do for the first.
+  void give(int restart, const RowMatrix& rows) {
+    given_ = &rows;
+    given_restart_ = restart;
+    new_rows_ = {};
+  }
   /// `sweeps` is the generator of its method. Collective.
   std::unique_ptr<Engine> make(int restart, Random sweeps);
 
@@ -24,6 +30,7 @@ class Starts {
 
   const Problem& problem_;
   const RowMatrix* given_;
+  int given_restart_ = 0;
   const SparseRowMatrix* sparse_given_;
   std::span<const Index> new_rows_;
   std::optional<SpectralFactor> factor_;

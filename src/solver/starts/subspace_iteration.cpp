@@ -246,7 +246,10 @@ SpectralFactor leading_factor(const Problem& problem, const RowArray& B) {
   const RitzPairs pairs =
       rayleigh_ritz(RowMatrix::Identity(B.columns(), B.columns()),
                     cross_product(problem.comm, B, B, Shape::Symmetric), 0, kTieBreak);
-  return {times(B, pairs.coefficients.leftCols(problem.rank)), pairs.values.head(problem.rank)};
+  const double least = 100 * problem.epsilon() * pairs.values[0];
+  const Index count = std::min<Index>(problem.rank, (pairs.values.array() > least).count());
+  if (count == 0) return {};
+  return {times(B, pairs.coefficients.leftCols(count)), pairs.values.head(count)};
 }
 
 }  // namespace symnmf

@@ -25,7 +25,7 @@ SpectralFactor spectral_factor(const Problem& problem, SpectralAccuracy accuracy
 /// The own rows of a B with M ≈ BBᵀ, from sampled rows and one or two wide passes. It has r columns
 /// or more, or none if M has no r eigenvalues that stand clear of the rest. Collective.
 RowArray make_sketch(const Problem& problem, Random random);
-/// Of BBᵀ, for such a B. Collective.
+/// Of BBᵀ, for any B. Collective.
 SpectralFactor leading_factor(const Problem& problem, const RowArray& B);
 
 /// The number of vectors that `spectral_factor` iterates, and that `make_sketch` does.
