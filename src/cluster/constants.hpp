@@ -1,6 +1,6 @@
 #pragma once
 
-// Every number that decides what `cluster` finds, with its reason.
+// The main thresholds that decide what `cluster` finds, each with its reason.
 
 #include "symnmf/types.hpp"
 
@@ -26,9 +26,9 @@ inline constexpr int kPassesOfRung = 5;
 inline constexpr int kPassesToEnd = 20;
 /// The score has one broad peak, which lies behind once it has fallen on this many rungs.
 inline constexpr Index kPatience = 3;
-/// A large graph is left for that of its clusters once this has that many times fewer edges.
+/// The search moves to the contracted graph once that has this many times fewer edges.
 inline constexpr Index kWorthContracting = 4;
-/// A cycle on the winner is repeated while it adds this share of its evidence.
+/// Leiden cycles on the best partition repeat while each raises its evidence by this share.
 inline constexpr double kWorthRepeating = 0.01;
 
 /// Factorizations cost n·r², and have found better clusters than moves only up to this many.

@@ -63,7 +63,7 @@ class ClusterSearch {
     return step == Probe ? probe() : polish(step == Cycle);
   }
 
-  /// Grows the finest clusters, under those weights that tell most.
+  /// Grows the finest clusters under each weighting that applies, and keeps that which scores best.
   SearchStep begin() {
     Candidate grown = grow_clusters(graph_, rules(1));
     const auto challenge = [&](Weights weights) {
@@ -173,8 +173,8 @@ class ClusterSearch {
     return SearchStep::End;
   }
 
-  /// The best's count, brought into the range. Small components make up for too few if they all
-  /// fit, or if cutting the large ones that fine would find nothing.
+  /// How many clusters the large components get: the best partition's count, clamped to the range.
+  /// Small components fill a shortfall if they all fit, or if a finer partition saves nothing.
   Index count_in_large_components() const {
     const auto [least, most] = options_.ranks;
     const bool is_random = structure() == Structure::None;

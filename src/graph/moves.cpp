@@ -122,7 +122,8 @@ class Mover {
     return best;
   }
 
-  /// The node is due again, and so are the neighbours for which the move is bad news.
+  /// Marks the node for another visit, and each neighbour that is outside its new cluster or joined
+  /// to it by a negative edge.
   void note_move(NodeId i, NodeId target, Worker& worker) const {
     worker.moves.push_back({i, labels_[i], target, graph_.totals()[i].volume});
     const auto wake = [woken = worker.woken.data()](std::uint32_t slot, bool wakes) {

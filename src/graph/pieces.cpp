@@ -38,8 +38,8 @@ std::vector<NodeId> local_pieces(const Graph& graph, const std::vector<NodeId>& 
 
 }  // namespace
 
-/// A node's name is a node of its piece, and falls to the least. That node learns of a lower name
-/// too, and all take their name's name, so long paths need few rounds.
+/// Names each node by the least node of its piece. The least names spread with hooking and pointer
+/// jumping (Shiloach and Vishkin), so long paths need few rounds.
 std::vector<NodeId> least_nodes(const Communicator& comm, const Partition& owners,
                                 const std::vector<NodeId>& roots, const WithOthers& with_others) {
   const auto first = static_cast<NodeId>(owners.begin(comm.process()));

@@ -193,7 +193,7 @@ void add_report(hdf5::FilePlan& plan, const ClusterReport& report) {
 
 void write_result(const Communicator& comm, const std::string& path, const Result& result,
                   const ResultRows& rows, const std::string& config, const Summary& summary,
-                  const Solution* more) {
+                  const Solution* solution) {
   const auto describe = [&](hdf5::FilePlan& plan) {
     hdf5::stamp(plan, rows.sparse ? kResultFormat : kDenseFormat);
     plan.add_attribute("/", "config", config);
@@ -203,11 +203,11 @@ void write_result(const Communicator& comm, const std::string& path, const Resul
       plan.add_vector(name, column_of(result.history, field));
     plan.add_vector("restart_objectives", result.restart_objectives);
     if (!result.stability.empty()) plan.add_vector("stability", result.stability);
-    if (more != nullptr && more->report) add_report(plan, *more->report);
-    if (more == nullptr || !more->rank_scores) return;
-    plan.add_vector("ranks_tried", more->rank_scores->ranks);
-    plan.add_vector("rank_scores", more->rank_scores->errors);
-    plan.add_vector("rank_standard_errors", more->rank_scores->standard_errors);
+    if (solution != nullptr && solution->report) add_report(plan, *solution->report);
+    if (solution == nullptr || !solution->rank_scores) return;
+    plan.add_vector("ranks_tried", solution->rank_scores->ranks);
+    plan.add_vector("rank_scores", solution->rank_scores->errors);
+    plan.add_vector("rank_standard_errors", solution->rank_scores->standard_errors);
   };
   comm.together([&] {
     hdf5::SpreadFile file(comm);

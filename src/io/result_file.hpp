@@ -24,10 +24,10 @@ struct ResultRows {
 };
 
 /// The HDF5 result file. `rows` stand in for the X of `result`. `config` is every effective option,
-/// as INI. Of `more`, it adds the report and the ranks' scores.
+/// as INI. Of `solution`, it adds the report and the ranks' scores.
 void write_result(const Communicator& comm, const std::string& path, const Result& result,
                   const ResultRows& rows, const std::string& config, const Summary& summary,
-                  const Solution* more = nullptr);
+                  const Solution* solution = nullptr);
 
 /// `id,label,membership_0,…` for each row; or, with `most` above 0, that many pairs
 /// `cluster_k,membership_k`, the largest first. The memberships are the row over its sum; none

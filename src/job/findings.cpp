@@ -14,15 +14,16 @@ std::string counted_are(Index count, const std::string& noun) {
   return counted(count, noun) + (count == 1 ? " is" : " are");
 }
 
-std::string on_components(const Job::Content& job, Index rank, Index on_crumbs, bool clusters_all) {
+std::string on_components(const Job::Content& job, Index rank, Index in_small_components,
+                          bool clusters_all) {
   const Components& components = job.components;
   const std::string largest = counted(components.largest, "row");
-  if (on_crumbs > 0 && !job.graph) {
+  if (in_small_components > 0 && !job.graph) {
     return fmt::format(
         "The largest connected component has {}, but {} of the {} clusters went to ones under a "
         "tenth of that size. To give the clusters to the large ones, use {}, or the command "
         "cluster.",
-        largest, on_crumbs, rank,
+        largest, in_small_components, rank,
         job.built.normalize == Normalize::Regularized ? "a larger `regularization`"
                                                       : "`normalize=regularized`");
   }
@@ -38,7 +39,7 @@ std::string on_components(const Job::Content& job, Index rank, Index on_crumbs, 
 }
 
 std::vector<std::string> diagnose(const Job::Content& job, const SolverOptions& options,
-                                  const ClusterSizes& clusters, Index on_crumbs) {
+                                  const ClusterSizes& clusters, Index in_small_components) {
   std::vector<std::string> remarks;
   if (clusters.unassigned > 0) {
     const Index isolated = job.components.isolated;
@@ -54,7 +55,8 @@ std::vector<std::string> diagnose(const Job::Content& job, const SolverOptions& 
         counted_are(clusters.empty_clusters, "cluster"),
         is_regularised ? "a weaker `l1` or `l1_squared`." : "a smaller `rank`, or `restarts`."));
   }
-  remarks.push_back(on_components(job, options.rank, on_crumbs, clusters.unassigned == 0));
+  remarks.push_back(
+      on_components(job, options.rank, in_small_components, clusters.unassigned == 0));
   std::erase(remarks, "");
   return remarks;
 }
@@ -114,7 +116,7 @@ void examine(const Job::Content& job, const RowLabels& labels, Solution& solutio
     solution.labels = comm.concatenate(solution.labels);
     solution.moved = comm.concatenate(solution.moved);
   }
-  solution.remarks = diagnose(job, options, solution.clusters, labels.clusters_on_crumbs);
+  solution.remarks = diagnose(job, options, solution.clusters, labels.clusters_in_small_components);
 
   Summary& summary = solution.summary = summarize(job.M, solution.result);
   summary.insert(summary.end(), {{"load_seconds", job.load_seconds},

@@ -121,7 +121,7 @@ void Job::prepare_comparison(const std::vector<SolverOptions>& runs) {
     options.sparse_x = false;
     if (!content_->start && !content_->sparse_start) {
       SolverOptions of_start = options;
-      of_start.sketch = false;  // Without it, every algorithm makes the same start.
+      of_start.sketch = false;  // The shared start must not depend on one run's sketch.
       content_->start = symnmf::solve(matrix(), of_start).X;
     }
     symnmf::solve(matrix(), options, content_->start_hooks());

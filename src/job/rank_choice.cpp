@@ -68,9 +68,42 @@ Matrix as_dense(const Matrix& M, int threads) {
   return make_matrix(comm, std::move(table), false, M.precision(), block.filling()->places());
 }
 
-std::string remark_on_range(const RankSearch& search, RankRange range, Index n) {
-  const Index rank = search.chosen();
-  if (!search.has_structure()) {
+/// All that outlives the search.
+struct Chosen {
+  RankScores scores;
+  Index rank = 0;
+  bool has_structure = true;
+  double seconds = 0;
+  std::optional<StopReason> cut_short{};
+};
+
+Snapshot snapshot_of(const Chosen& chosen) {
+  Snapshot snapshot;
+  snapshot.shared = {
+      {"ranks_tried", {chosen.scores.ranks.begin(), chosen.scores.ranks.end()}},
+      {"rank_scores", chosen.scores.errors},
+      {"rank_standard_errors", chosen.scores.standard_errors},
+      {"chosen_rank", {static_cast<double>(chosen.rank), chosen.has_structure ? 1.0 : 0.0}},
+      {"search_seconds", {chosen.seconds}}};
+  return snapshot;
+}
+
+Chosen chosen_in(const Snapshot& snapshot) {
+  const std::vector<double>& ranks = saved_values(snapshot, "ranks_tried");
+  const std::vector<double>& chosen = saved_values(snapshot, "chosen_rank", 2);
+  return {{{ranks.begin(), ranks.end()},
+           saved_values(snapshot, "rank_scores", std::ssize(ranks)),
+           saved_values(snapshot, "rank_standard_errors", std::ssize(ranks))},
+          static_cast<Index>(chosen[0]),
+          chosen[1] != 0,
+          saved_values(snapshot, "search_seconds", 1)[0]};
+}
+
+std::string remark_on(const Chosen& chosen, RankRange range, Index n) {
+  const Index rank = chosen.rank;
+  if (chosen.cut_short)
+    return "The search for r was cut short, and X is only a start for the best r so far.";
+  if (!chosen.has_structure) {
     return fmt::format(
         "No r predicts the hidden pairs better than their mean does, so M may be no more than "
         "noise about one value. r = {} is {}.",
@@ -96,95 +129,95 @@ class RankJob {
         comm_(job.audience.comm()),
         choice_(choice),
         options_(options),
-        watcher_(job, watch, resolved, settings_of(choice)),
-        dense_(as_dense(job.M, resolved.threads)),
-        search_(dense_, choice, resolved) {}
+        resolved_(resolved),
+        watcher_(job, watch, resolved, settings_of(choice)) {}
 
   Solution run() {
-    const auto [least, most] = choice_.ranks;
-    job_.audience.note(fmt::format("Solving for the best r from {} to {}, by {} folds, {}", least,
-                                   most, choice_.folds, watcher_.manner()));
-    const std::optional<StopReason> cut_short = resume_or_search();
-    const double before = watcher_.resumed() ? earlier_seconds_ : comm_.max(own_seconds());
+    const std::optional<Snapshot>& saved = watcher_.resumed();
+    const Chosen chosen =
+        saved && saved->shared.contains("chosen_rank") ? chosen_in(*saved) : search();
     Solution solution;
-    solution.result = solve_on_all(cut_short, before);
-    solution.result.costs.solve_seconds += before;
-    solution.result.options.max_sweeps = options_.max_sweeps;
+    solution.result = chosen.cut_short ? start_only(chosen) : solve_at(chosen);
+    solution.result.costs.solve_seconds += chosen.seconds;
     solution.result.options.time_limit = options_.time_limit;
     solution.checkpoint_failure = watcher_.failure();
     examine(job_, label_rows(job_, solution.result), solution);
-    solution.rank_scores = search_.scores();
+    solution.rank_scores = chosen.scores;
     solution.summary.insert(solution.summary.end(),
                             {{"folds", Index{choice_.folds}},
-                             {"rank_seconds", before},
-                             {"has_structure", Index{search_.has_structure()}}});
-    for (auto& [name, text] : settings_of(choice_)) solution.settings[name] = std::move(text);
-    const std::string remark =
-        cut_short ? "The search for r was cut short, and X is only a start for the best r so far."
-                  : remark_on_range(search_, choice_.ranks, job_.M.size());
+                             {"rank_seconds", chosen.seconds},
+                             {"has_structure", Index{chosen.has_structure}}});
+    for (auto& setting : settings_of(choice_))
+      solution.settings[setting.first] = std::move(setting.second);
+    const std::string remark = remark_on(chosen, choice_.ranks, job_.M.size());
     if (!remark.empty()) solution.remarks.insert(solution.remarks.begin(), remark);
     return solution;
   }
 
  private:
-  double own_seconds() const { return earlier_seconds_ + comm_.now() - begun_; }
-
-  Snapshot saved_search(bool with_fits, double seconds) const {
-    Snapshot snapshot = search_.save(with_fits);
-    snapshot.shared["search_seconds"] = {seconds};
-    return snapshot;
-  }
-
-  /// Returns why the search ended early, if it did.
-  std::optional<StopReason> resume_or_search() {
-    if (const std::optional<Snapshot>& saved = watcher_.resumed()) {
-      earlier_seconds_ = saved_values(*saved, "search_seconds", 1)[0];
-      const bool is_over = saved->shared.contains("history");  // The last solve has begun.
-      search_.restore(*saved, !is_over);
-      if (is_over) return std::nullopt;
+  Chosen search() {
+    double begun = comm_.now();
+    const Matrix dense = as_dense(job_.M, resolved_.threads);
+    RankSearch search(dense, choice_, resolved_);
+    if (const std::optional<Snapshot> saved = watcher_.take_resumed()) {
+      begun -= saved_values(*saved, "search_seconds", 1)[0];
+      search.restore(*saved);
     }
-    watcher_.take_resumed();
+    job_.audience.note(fmt::format("Solving for the best r from {} to {}, by {} folds, {}",
+                                   choice_.ranks.least, choice_.ranks.most, choice_.folds,
+                                   watcher_.manner()));
     const auto goes_on = [&](Index rank, int fold) {
-      const double seconds = own_seconds();
+      const double seconds = comm_.now() - begun;
       return watcher_.goes_on(fmt::format("trying r = {}  fold {}/{}  {}", rank, fold + 1,
                                           choice_.folds, duration(seconds)),
-                              options_.time_limit > 0 && seconds >= options_.time_limit,
-                              [&] { return saved_search(true, comm_.max(seconds)); });
+                              options_.time_limit > 0 && seconds >= options_.time_limit, [&] {
+                                Snapshot snapshot = search.save();
+                                snapshot.shared["search_seconds"] = {comm_.max(seconds)};
+                                return snapshot;
+                              });
     };
-    if (!search_.run(goes_on))
-      return watcher_.was_stopped() ? StopReason::Signal : StopReason::TimeLimit;
-    job_.audience.note(
-        fmt::format("Chose r = {} in {}", search_.chosen(), duration(own_seconds())));
-    return std::nullopt;
+    const bool is_complete = search.run(goes_on);
+    Chosen chosen{search.scores(), search.chosen(), search.has_structure(),
+                  comm_.max(comm_.now() - begun)};
+    if (is_complete) {
+      job_.audience.note(fmt::format("Chose r = {} in {}", chosen.rank, duration(chosen.seconds)));
+    } else {
+      chosen.cut_short = watcher_.was_stopped() ? StopReason::Signal : StopReason::TimeLimit;
+    }
+    return chosen;
+  }
+
+  /// Unwatched, so that the checkpoint stays that of the unfinished search.
+  Result start_only(const Chosen& chosen) const {
+    SolverOptions options = options_;
+    options.rank = chosen.rank;
+    options.max_sweeps = 0;
+    options.restarts = 1;
+    options.consensus = false;
+    Result result = solve(job_.M, options);
+    result.stop_reason = chosen.cut_short.value_or(result.stop_reason);
+    result.options.max_sweeps = options_.max_sweeps;
+    result.options.restarts = options_.restarts;
+    result.options.consensus = options_.consensus;
+    return result;
   }
 
   /// The same solve as if that rank had been given.
-  Result solve_on_all(std::optional<StopReason> cut_short, double seconds_before) {
+  Result solve_at(const Chosen& chosen) {
     SolverOptions options = options_;
-    options.rank = search_.chosen();
-    if (cut_short) {
-      options.max_sweeps = 0;  // The checkpoint stays that of the unfinished search.
-      options.restarts = 1;
-      options.consensus = false;
-      Result result = solve(job_.M, options);
-      result.stop_reason = *cut_short;
-      return result;
-    }
+    options.rank = chosen.rank;
     if (options.time_limit > 0)
-      options.time_limit = std::max(options.time_limit - seconds_before, 1e-9);
+      options.time_limit = std::max(options.time_limit - chosen.seconds, 1e-9);
     return watcher_.solve(checked_options(job_, options, {}), {},
-                          [&] { return saved_search(false, seconds_before); });
+                          [&] { return snapshot_of(chosen); });
   }
 
   const Job::Content& job_;
   const Communicator& comm_;
-  double begun_ = comm_.now();
-  double earlier_seconds_ = 0;
   const RankChoice& choice_;
   const SolverOptions& options_;
+  const SolverOptions& resolved_;
   Watcher watcher_;
-  Matrix dense_;
-  RankSearch search_;
 };
 
 }  // namespace

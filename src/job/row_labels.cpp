@@ -12,7 +12,7 @@
 namespace symnmf {
 namespace {
 
-/// A component has a cluster if it holds this share of what the leading component holds of it.
+/// A cluster is present in a component if its mass there is this share of its largest in any one.
 constexpr double kLeastShare = 0.01;
 constexpr std::int32_t kFar = -2;  ///< To be labelled by its neighbours.
 
@@ -25,9 +25,9 @@ struct Holding {
 using HoldingKey = std::pair<std::int32_t, NodeId>;
 
 /// For each holding that has come to the owner of its component: the label that its rows keep.
-/// Also counts the clusters whose leading component is a crumb.
+/// Also counts the clusters that lie mainly in a component under a tenth of the largest one's size.
 std::vector<NodeId> judge_holdings(const Job::Content& job, const std::vector<Holding>& arrived,
-                                   Index rank, Index& on_crumbs) {
+                                   Index rank, Index& in_small_components) {
   const Communicator& comm = job.audience.comm();
   std::map<HoldingKey, double> masses;
   const auto mass_of = [&](const Holding& held) -> double& {
@@ -51,7 +51,7 @@ std::vector<NodeId> judge_holdings(const Job::Content& job, const std::vector<Ho
           std::max<double>(leader_sizes[held.cluster], held.component.size);
   }
   comm.max(leader_sizes);
-  on_crumbs = std::ranges::count_if(leader_sizes, [&](double size) {
+  in_small_components = std::ranges::count_if(leader_sizes, [&](double size) {
     return size > 0 && 10 * size < static_cast<double>(job.components.largest);
   });
   std::vector<NodeId> labels;
@@ -80,8 +80,8 @@ RowLabels judge_components(const Job::Content& job, const Peaks& peaks, Index ra
     holdings[labels.own[i] = place->second].mass += peaks.values[i] * peaks.values[i];
   }
   const Route route(job.audience.comm(), owners);
-  const std::vector<NodeId> verdicts =
-      route.reply(judge_holdings(job, route.send(holdings), rank, labels.clusters_on_crumbs));
+  const std::vector<NodeId> verdicts = route.reply(
+      judge_holdings(job, route.send(holdings), rank, labels.clusters_in_small_components));
   for (NodeId& label : labels.own) label = verdicts[label];
   return labels;
 }

@@ -15,7 +15,8 @@ struct Peaks {
 
 struct RowLabels {
   std::vector<std::int32_t> own;
-  Index clusters_on_crumbs = 0;  ///< In components under a tenth of the largest one's size.
+  Index clusters_in_small_components =
+      0;  ///< In components under a tenth of the largest one's size.
 };
 
 /// A row's label is the column of its largest entry. But a component that got no cluster only fades

@@ -135,7 +135,7 @@ bool Watcher::goes_on(const std::string& line, bool is_over,
 }
 
 Result Watcher::solve(const SolverOptions& resolved, Hooks hooks,
-                      const std::function<Snapshot()>& more) {
+                      const std::function<Snapshot()>& extra_state) {
   const Communicator& comm = job_.audience.comm();
   if (store_ != nullptr) {
     const SolveSetting setting{resolved.threads, node_processes(comm), /*takes_snapshots=*/true};
@@ -148,7 +148,7 @@ Result Watcher::solve(const SolverOptions& resolved, Hooks hooks,
   hooks.on_sweep = [&](const Progress& progress) {
     if (store_ != nullptr && (progress.flags != 0 || progress.is_last)) {
       Snapshot snapshot = progress.snapshot();
-      Snapshot rest = more ? more() : Snapshot();
+      Snapshot rest = extra_state ? extra_state() : Snapshot();
       snapshot.rows.merge(rest.rows);
       snapshot.shared.merge(rest.shared);
       save(std::move(snapshot));

@@ -32,9 +32,9 @@ class Watcher {
   bool goes_on(const std::string& line, bool is_over, const std::function<Snapshot()>& snapshot);
   /// Whether the watch has asked such a step to stop.
   bool was_stopped() const { return was_stopped_; }
-  /// Its checkpoints hold what `more` gives too.
+  /// Each checkpoint also stores what `extra_state` returns.
   Result solve(const SolverOptions& resolved, Hooks hooks,
-               const std::function<Snapshot()>& more = {});
+               const std::function<Snapshot()>& extra_state = {});
   /// Why a checkpoint couldn't be written; empty if all were.
   const std::string& failure() const { return failure_; }
   /// "with vsbsum on 2 processes of 1 thread".

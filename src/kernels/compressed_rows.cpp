@@ -1,6 +1,7 @@
 #include "kernels/compressed_rows.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <numeric>
 #include <utility>
 
@@ -66,6 +67,7 @@ CompressedRows::CompressedRows(std::vector<Index> starts, std::vector<std::int32
 void CompressedRows::set(Index row, Index column, double value) {
   const Index place =
       std::lower_bound(indices() + starts_[row], indices() + starts_[row + 1], column) - indices();
+  assert(place < starts_[row + 1] && indices()[place] == column);
   with_type(precision_, [&]<class T>(T) { values_.as<T>()[place] = static_cast<T>(value); });
 }
 

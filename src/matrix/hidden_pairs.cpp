@@ -12,8 +12,8 @@ namespace {
 
 constexpr int kMissing = -1, kDiagonal = -2;
 
-/// Calls `visit(i, values, fold_of)` for each own row. In place of a fold, an entry may have one of
-/// the two marks.
+/// Calls `visit(i, values, fold_of)` for each own row. In place of a fold, an entry may have
+/// `kMissing` or `kDiagonal`.
 template <class Visit>
 void for_each_dealt_row(const RowBlock& M, const Folds& folds, const Visit& visit) {
   std::vector<std::int32_t> all(M.size());
@@ -62,7 +62,7 @@ Folds::Folds(const RowBlock& M, int count, Random random)
   }
 }
 
-// A block is shared as const since solves leave it as it was, and so does this.
+// The cast is safe: the destructor restores the block, and nothing else may use it meanwhile.
 HiddenPairs::HiddenPairs(const RowBlock& M, const Folds& folds, int fold)
     : M_(const_cast<RowBlock&>(M)), earlier_squared_norm_(M.facts().squared_norm) {
   const Index expected = M.local_rows() * (M.size() / folds.count() + 1) * 21 / 20;

@@ -132,9 +132,11 @@ double bytes_to_store(const Table& table, bool factored, Precision precision) {
   const auto columns = static_cast<double>(table.columns);
   if (!table.is_dense()) {
     const auto nonzeros = static_cast<double>(table.sparse().values.size());
-    // The transpose of A has a row for each column, and that of M one for each ghost.
-    const double offsets = factored ? 16 * columns : columns / 4 + 20 * std::min(nonzeros, columns);
-    return 2 * (4 + value) * nonzeros + offsets;
+    if (factored) return 2 * (4 + value) * nonzeros + 16 * columns;  // A and its transpose.
+    // M takes the table's lists over. The entries in other processes' columns are traded for their
+    // mirror images, with 24 bytes for each ghost.
+    const bool trades = table.sparse().rows() < table.columns;
+    return trades ? 2 * (4 + 8) * nonzeros + 24 * std::min(nonzeros, columns) : 8 * columns;
   }
   return factored ? value * (columns + 8) * static_cast<double>(table.dense().rows())
                   : 400 * columns;

@@ -45,8 +45,7 @@ Table repartition_sparse(const Communicator& comm, const Table& table, const Par
   const Partition after = comm.partition_of(starts.back());
   Table result = allocate_sparse(comm, partition, table.columns, starts.back());
   SparseRows& target = result.sparse();
-  target.indices.resize(starts.back());
-  target.values.resize(starts.back());
+  target.resize(starts.back());
   target.starts = std::move(starts);
   deal(comm, source.indices.data(), before, target.indices.data(), after);
   deal(comm, source.values.data(), before, target.values.data(), after);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <stdexcept>
 #include <vector>
 
 #include "comm/communicator.hpp"
@@ -79,7 +80,9 @@ class RowBlock {
     return std::exchange(filling_, std::move(filling));
   }
   /// Copies entries of own row i. Only dense storage has it.
-  virtual void read_entries(Index /*i*/, RowList /*columns*/, double* /*values*/) const {}
+  virtual void read_entries(Index /*i*/, RowList /*columns*/, double* /*values*/) const {
+    throw std::logic_error("only a dense block reads single entries");
+  }
   /// Changes stored entries of own row i, in ascending columns. Threads may change different rows.
   void overwrite(Index i, RowList columns, std::span<const double> values) {
     const auto own = std::ranges::lower_bound(columns, first_row() + i);

@@ -63,10 +63,7 @@ SparseRows broadcast_rows(const Communicator& comm, const SparseRows& mine, Inde
     rows.starts[i] = mine.starts[first + i] - mine.starts[first];
   }
   comm.broadcast(std::span(rows.starts), range.owner);
-  comm.agree([&] {
-    rows.indices.resize(rows.starts.back());
-    rows.values.resize(rows.starts.back());
-  });
+  comm.agree([&] { rows.resize(rows.starts.back()); });
   if (is_mine) {
     std::copy_n(mine.indices.begin() + mine.starts[first], rows.starts.back(),
                 rows.indices.begin());

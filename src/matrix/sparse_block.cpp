@@ -185,8 +185,9 @@ void for_each_stretch(const SparseRows& rows, const Partition& partition, const 
   }
 }
 
-/// Leaves `rows` their square on the diagonal, and returns the rest transposed. M is symmetric, so
-/// that is what the other processes' rows have in these columns, and they send it.
+/// Keeps only the block on the diagonal in `rows`, and returns the transpose of the rest. By
+/// symmetry the other processes hold that transpose, so they send it. Sets `parts.ghosts` and
+/// `parts.sent_rows`. Collective.
 SparseRows trade_outer_parts(const Communicator& comm, const Partition& partition, SparseRows& rows,
                              SparseParts& parts) {
   struct Head {

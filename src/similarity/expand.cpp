@@ -40,8 +40,7 @@ Table expand_sparse(const Communicator& comm, const Table& A, std::vector<Index>
   Table M = allocate_sparse(comm, A.partition, A.rows(), next.back());
   SparseRows& rows = M.sparse();
   rows.starts = next;
-  rows.indices.resize(next.back());
-  rows.values.resize(next.back());
+  rows.resize(next.back());
   for_each_gram_run(comm, A, pass, [&](Index first, const Dots& dots) {
     for (std::size_t k = 0; k < dots.values.size(); ++k) {
       if (dots.values[k] == 0) continue;

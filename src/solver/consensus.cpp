@@ -1,7 +1,6 @@
 #include "solver/consensus.hpp"
 
 #include "graph/matching.hpp"
-#include "host/resources.hpp"
 #include "solver/algebra.hpp"
 #include "solver/saved.hpp"
 
@@ -18,8 +17,8 @@ Eigen::RowVectorXd column_sums(const Communicator& comm, const RowMatrix& own_ro
 
 /// For each row of `products`, its column in the matching with the largest sum.
 std::vector<Index> best_columns(const RowMatrix& products) {
-  // Whole steps keep rounding, which differs with the processes, from deciding. All gains are
-  // positive, so that no row stays unmatched.
+  // The products become integers, so that rounding, which differs with the processes, can't change
+  // the matching. All gains are positive, so that no row stays unmatched.
   constexpr double kSteps = 1e8;
   const double lowest = products.minCoeff(), width = std::max(products.maxCoeff() - lowest, 1e-300);
   std::vector<Gains> gains(products.rows());
@@ -32,19 +31,12 @@ std::vector<Index> best_columns(const RowMatrix& products) {
 
 }  // namespace
 
-Consensus::Consensus(const Problem& problem) : problem_(problem) {
-  // A snapshot copies the runs, and matching needs a few more.
-  const auto values = static_cast<double>(problem.M.local_rows() * problem.rank);
-  require_memory(problem.comm, 8 * values * (2 * problem.options.restarts + 4),
-                 "the runs of the `consensus`", "use fewer `restarts`, or run on more nodes");
-}
-
-/// Nonnegative columns resemble each other by their means alone. A trace of the mean stays, so that
-/// columns without any variance are compared by it, and not by their rounding.
+/// Subtracts nearly all of each column's mean, since nonnegative columns resemble each other by
+/// their means alone. The rest lets constant columns be compared, and not by their rounding.
 RowMatrix Consensus::centred(const RowMatrix& own_rows) const {
-  constexpr double kTrace = 1e-2;
+  constexpr double kKeptMean = 1e-2;
   const auto n = static_cast<double>(problem_.M.size());
-  return (own_rows.rowwise() - (1 - kTrace) / n * column_sums(problem_.comm, own_rows)) /
+  return (own_rows.rowwise() - (1 - kKeptMean) / n * column_sums(problem_.comm, own_rows)) /
          problem_.x_scale;
 }
 

@@ -9,8 +9,7 @@ namespace symnmf {
 /// All calls but `add` and `save` are collective.
 class Consensus {
  public:
-  /// Checks that the memory will hold all runs.
-  explicit Consensus(const Problem& problem);
+  explicit Consensus(const Problem& problem) : problem_(problem) {}
 
   Index size() const { return std::ssize(runs_); }
   void add(RowMatrix own_rows) { runs_.push_back(std::move(own_rows)); }
@@ -25,7 +24,7 @@ class Consensus {
   void restore(const Snapshot& snapshot, Index runs);
 
  private:
-  /// The runs, each with its columns in the order that suits `target` best.
+  /// For each run, the order of its columns that best matches `target`.
   std::vector<std::vector<Index>> orders_for(const RowMatrix& target) const;
   RowMatrix centred(const RowMatrix& own_rows) const;
 

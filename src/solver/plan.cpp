@@ -68,7 +68,7 @@ Plan plan_solve(const RowBlock& M, const SolverOptions& resolved, GivenStart giv
   plan.begins_on_supports = plan.form != Form::Dense &&
                             (given == GivenStart::None ? is_local : given == GivenStart::Sparse);
   const bool is_never_dense = plan.form == Form::Supports && plan.begins_on_supports &&
-                              (is_local || resolved.restarts == 1);
+                              (is_local || resolved.restarts == 1) && !resolved.consensus;
 
   SolverOptions counted = resolved;
   counted.sketch = plan.sketches;
@@ -76,8 +76,14 @@ Plan plan_solve(const RowBlock& M, const SolverOptions& resolved, GivenStart giv
   plan.exchange = exchange_plan(M, counted);
   const double dense =
       is_never_dense ? 0 : dense_bytes(M, counted, setting, plan.form != Form::Dense);
-  plan.first_bytes = plan.begins_on_supports ? support_bytes(M, counted, setting) : dense;
-  plan.peak_bytes = std::max(plan.first_bytes, dense);
+  const double first = plan.begins_on_supports ? support_bytes(M, counted, setting) : dense;
+  // A consensus keeps every run, a snapshot copies them, and matching needs a few more.
+  const int copies =
+      resolved.consensus ? (setting.takes_snapshots ? 2 : 1) * resolved.restarts + 4 : 0;
+  const auto runs = static_cast<double>(8 * M.local_rows() * resolved.rank) * copies;
+  plan.peak_bytes = std::max(first, dense) + runs;
+  // A consensus must not find out only after all starts that it has no room.
+  plan.first_bytes = resolved.consensus ? plan.peak_bytes : first;
   return plan;
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "host/resources.hpp"
 #include "solver/algebra.hpp"
 #include "solver/randomness.hpp"
 #include "solver/saved.hpp"
@@ -10,15 +11,15 @@
 namespace symnmf {
 namespace {
 
-/// Of the fits, which without noise would never settle.
+/// The tolerance of each fit. On a noiseless M, the test of `kSettledFall` is never met.
 constexpr double kTolerance = 1e-5;
 /// Fits don't tell apart errors that are smaller than this share of M.
 constexpr double kResolution = 1e-3;
-/// The n²/2 pairs give a mean square to 2/n of itself. A fit ends with a sweep that lowers its own
-/// by less than this over n.
+/// The mean square of n²/2 errors has a relative standard error of 2/n. A fit ends once a sweep
+/// lowers its objective by a share under this over n.
 constexpr double kSettledFall = 0.1;
-/// Where X has few zeros, sweeps take very long to turn it, and a spare column would seem to help.
-/// A turn costs r/n of a sweep.
+/// Limits for rotating a start. If X has few zeros, sweeps converge slowly along rotations, which
+/// would favour too high a rank. A step of the rotation costs r/n of a sweep.
 constexpr Patience kThorough{.most_turns = 2000, .idle_turns = 100, .longest_step = 1000};
 
 SolverOptions options_of_fits(const SolverOptions& given) {
@@ -27,7 +28,6 @@ SolverOptions options_of_fits(const SolverOptions& given) {
   options.l1_squared = given.l1_squared;
   options.seed = given.seed;
   options.threads = given.threads;
-  options.max_sweeps = given.max_sweeps;
   options.tolerance = kTolerance;
   options.whole_x = false;
   options.sketch = false;
@@ -35,12 +35,12 @@ SolverOptions options_of_fits(const SolverOptions& given) {
 }
 
 /// Places in the lists of `RankScores`.
-struct Places {
+struct BestAndChosen {
   Index best = 0, chosen = 0;
 };
 
-Places places_in(const RankScores& scores) {
-  Places places{std::ranges::min_element(scores.errors) - scores.errors.begin()};
+BestAndChosen places_in(const RankScores& scores) {
+  BestAndChosen places{std::ranges::min_element(scores.errors) - scores.errors.begin()};
   const double bound =
       std::hypot(scores.errors[places.best] + scores.standard_errors[places.best], kResolution);
   while (scores.errors[places.chosen] > bound) ++places.chosen;
@@ -100,8 +100,9 @@ std::optional<Index> RankSearch::next_rank() const {
     if (gap >= 0 && gap + 1 < std::ssize(ranks) && ranks[gap + 1] - ranks[gap] > 1)
       return (ranks[gap] + ranks[gap + 1]) / 2;
   }
-  // The rank just below must not lose by a poorer start.
-  if (chosen > 0 && trials_.at(ranks[chosen - 1]).is_grown) return ranks[chosen - 1];
+  // Refit the next lower rank from a wider fit, in case its start was the cause of its higher
+  // error.
+  if (chosen > 0 && trials_.at(ranks[chosen - 1]).starts_from_narrower) return ranks[chosen - 1];
   return std::nullopt;
 }
 
@@ -109,7 +110,7 @@ std::optional<Index> RankSearch::next_rank() const {
 /// reseeds columns of zeros with those that lower the error most.
 RowMatrix RankSearch::start_for(Trials::const_iterator place, int fold) const {
   RowMatrix start = RowMatrix::Zero(M_.local_rows(), options_.rank);
-  if (place->second.is_grown) {
+  if (place->second.starts_from_narrower) {
     const RowMatrix& narrower = std::prev(place)->second.fits.at(fold);
     start.leftCols(narrower.cols()) = narrower;
     return start;
@@ -128,9 +129,13 @@ bool RankSearch::fit(Index rank, const std::function<bool(Index, int)>& goes_on)
   const auto place = trials_.try_emplace(rank).first;
   Trial& trial = place->second;
   if (is_complete(trial)) trial = {};
-  trial.is_grown = std::next(place) == trials_.end();
+  trial.starts_from_narrower = std::next(place) == trials_.end();
   const int fold = static_cast<int>(trial.errors.size());
   options_.rank = rank;
+  if (fold == 0)
+    require_memory(M_.block().comm(),
+                   static_cast<double>(8 * M_.local_rows() * rank * folds_.count()),
+                   "the fits of the folds", "use fewer `folds`, or run on more nodes");
   Hooks hooks;
   RowMatrix start;
   if (trials_.size() > 1) hooks.start = &(start = start_for(place, fold));
@@ -142,8 +147,9 @@ bool RankSearch::fit(Index rank, const std::function<bool(Index, int)>& goes_on)
     const double fall = std::exchange(last_objective, objective) - objective;
     const bool has_settled = progress.measures.sweep >= kLeastSweeps &&
                              fall * static_cast<double>(M_.size()) < kSettledFall * objective;
-    is_stopped = !goes_on(rank, fold);
-    return is_stopped || has_settled ? Verdict::Stop : Verdict::Continue;
+    const bool is_finished = has_settled || progress.is_last;
+    is_stopped = !is_finished && !goes_on(rank, fold);
+    return is_stopped || is_finished ? Verdict::Stop : Verdict::Continue;
   };
   HiddenPairs hidden(M_.block(), folds_, fold);
   Result result = solve(M_, options_, hooks);
@@ -151,7 +157,7 @@ bool RankSearch::fit(Index rank, const std::function<bool(Index, int)>& goes_on)
   const RowArray X = to_array(result.X, M_.precision(), 1 / std::sqrt(M_.block().facts().scale));
   trial.errors.push_back(hidden.error_of(X) / folds_.magnitude());
   trial.fits.push_back(std::move(result.X));
-  return true;
+  return goes_on(rank, fold);
 }
 
 bool RankSearch::run(const std::function<bool(Index, int)>& goes_on) {
@@ -161,19 +167,20 @@ bool RankSearch::run(const std::function<bool(Index, int)>& goes_on) {
   return true;
 }
 
-Snapshot RankSearch::save(bool with_fits) const {
+Snapshot RankSearch::save() const {
   Snapshot snapshot;
   std::vector<double>& numbers = snapshot.shared["trials"];
   for (const auto& [rank, trial] : trials_) {
-    numbers.insert(numbers.end(), {static_cast<double>(rank), trial.is_grown ? 1.0 : 0.0});
+    numbers.insert(numbers.end(),
+                   {static_cast<double>(rank), trial.starts_from_narrower ? 1.0 : 0.0});
     snapshot.shared[name_of_errors(rank)] = trial.errors;
-    for (Index fold = 0; fold < std::ssize(trial.fits) && with_fits; ++fold)
+    for (Index fold = 0; fold < std::ssize(trial.fits); ++fold)
       snapshot.rows[name_of_fit(rank, fold)] = trial.fits[fold];
   }
   return snapshot;
 }
 
-void RankSearch::restore(const Snapshot& snapshot, bool with_fits) {
+void RankSearch::restore(const Snapshot& snapshot) {
   const std::vector<double>& numbers = saved_values(snapshot, "trials");
   for (std::size_t k = 0; k + 1 < numbers.size(); k += 2) {
     if (!(numbers[k] >= static_cast<double>(range_.least) &&
@@ -183,7 +190,7 @@ void RankSearch::restore(const Snapshot& snapshot, bool with_fits) {
     Trial& trial =
         trials_[rank] = {saved_values(snapshot, name_of_errors(rank)), {}, numbers[k + 1] != 0};
     if (std::ssize(trial.errors) > folds_.count()) refuse_snapshot(name_of_errors(rank));
-    for (Index fold = 0; fold < std::ssize(trial.errors) && with_fits; ++fold) {
+    for (Index fold = 0; fold < std::ssize(trial.errors); ++fold) {
       const auto X = snapshot.rows.find(name_of_fit(rank, fold));
       if (X == snapshot.rows.end() || X->second.rows() != M_.local_rows() ||
           X->second.cols() != rank)

@@ -24,19 +24,19 @@ class RankSearch {
   RankScores scores() const;
   /// The lowest of the range, if there is no such rank.
   Index chosen() const;
-  /// Whether that rank predicts the hidden pairs better than their mean does.
+  /// Whether the lowest error beats that of the pairs' mean by a standard error.
   bool has_structure() const;
 
-  /// Without the fits, it is enough for the three above.
-  Snapshot save(bool with_fits) const;
-  void restore(const Snapshot& snapshot, bool with_fits);
+  /// Holds the finished fits; an unfinished one begins anew.
+  Snapshot save() const;
+  void restore(const Snapshot& snapshot);
 
  private:
   /// The hidden error and the own rows of X, for each fold so far.
   struct Trial {
     std::vector<double> errors;
     std::vector<RowMatrix> fits;
-    bool is_grown = false;  ///< No higher rank had been tried, so it didn't start from one.
+    bool starts_from_narrower = false;  ///< No higher rank had been tried.
   };
   using Trials = std::map<Index, Trial>;
   RowMatrix start_for(Trials::const_iterator place, int fold) const;

@@ -42,9 +42,7 @@ class Search {
       if (resume != nullptr) {
         run.resume(*resume);
       } else {
-        const RowMatrix shared =
-            is_in_consensus() ? consensus_->shared_start(best_restart_) : RowMatrix();
-        if (is_in_consensus()) starts.give(restart(), shared);
+        if (is_in_consensus()) starts.give(restart(), consensus_->shared_start(best_restart_));
         run.begin(starts);
       }
       const StopReason reason = sweep_until_stop(run);

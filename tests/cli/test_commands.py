@@ -175,8 +175,14 @@ def test_the_commands_of_the_manual_run(symnmf, shell):
     assert load("run #1.h5").rank == 4
 
 
+@pytest.mark.parametrize("name", ["clustering", "samples", "rank"])
+def test_the_first_example_of_a_guide_runs(shell, name):
+    shell(re.search(r"```sh\n(.*?)```", (ROOT / f"docs/{name}.md").read_text(), re.DOTALL)[1].splitlines())
+    assert "<svg" in Path("report.html").read_text()
+
+
 def test_the_commands_of_the_readme_run(shell):
-    np.savetxt("samples.csv", np.random.default_rng(1).random((60, 4)), delimiter=",")
+    Path("samples.csv").unlink()
     commands = re.findall(r"^\$ (?!sbatch)(.*)", (ROOT / "README.md").read_text(), re.MULTILINE)
     shell(commands)
     assert load("result.h5").rank == 4

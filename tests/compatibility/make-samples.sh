@@ -3,6 +3,8 @@
 # $SYMNMF_BUILD:  tests/compatibility/make-samples.sh result|checkpoint VERSION [OPTION...]
 # A VERSION such as 2-cluster-x runs `cluster`; with --time-limit 0 that stops in its search.
 # One such as 1-samples runs it on a table.
+# 1-sparse and 2 had --prune 0.05 --sparse-x; 2-sketch had --storage dense --sketch on --time-limit 0.
+# Those of cluster, which test_graphs.py lists, had --time-limit 0 for -search and -r 3 for -x.
 set -euo pipefail
 
 kind=${1:?give result or checkpoint}

@@ -49,12 +49,12 @@ TEST(RankSearch, GoesOnFromAnyInterruptionToTheSameBitsAndLeavesMWhole) {
   std::optional<Snapshot> saved;
   for (bool is_done = false; !is_done;) {
     RankSearch search(M, choice, {});
-    if (saved) search.restore(*saved, true);
+    if (saved) search.restore(*saved);
     std::optional<std::pair<Index, int>> first;
     is_done = search.run([&](Index rank, int fold) {
       return *(first = first.value_or(std::pair(rank, fold))) == std::pair(rank, fold);
     });
-    saved = search.save(true);
+    saved = search.save();
     if (is_done) {
       EXPECT_EQ(search.scores().errors, whole.scores().errors);
     }

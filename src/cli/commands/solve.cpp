@@ -17,7 +17,7 @@ Command solve_command() {
                    {"Cluster samples, keeping the best of 10 starts",
                     "symnmf solve samples.csv --similarity knn-gaussian -r 4 --restarts 10"},
                    {"Choose r, and say how stable each column is",
-                    "symnmf solve M.h5 -r 2:10 --restarts 10 --consensus"},
+                    "symnmf solve samples.csv --similarity gram -r 2:10 --restarts 10 --consensus"},
                    {"Factorize on 2 processes", "mpirun -np 2 symnmf solve M.h5 -r 4 -o result.h5"},
                    {"Run a job that may be interrupted, and started again",
                     "symnmf solve M.h5 -r 4 -o result.h5 --checkpoint state.h5 --resume"}},

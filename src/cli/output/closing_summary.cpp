@@ -93,7 +93,8 @@ void describe_rank_choice(const RankScores& scores, Index chosen, Outcome& outco
     errors[k] = fmt::format("{}:{:.4f}", scores.ranks[k], scores.errors[k]);
   if (errors.empty()) return;
   outcome.text +=
-      fact("Rank", fmt::format("{}, the smallest within a standard error of the best", chosen)) +
+      fact("Rank",
+           fmt::format("{}, the smallest tried within a standard error of the best", chosen)) +
       paragraph("", "error on hidden pairs for each r: " + join(errors, " "), kFactIndent);
 }
 

@@ -68,7 +68,7 @@ class SampleSearch {
   }
 
  private:
-  /// Then the graph says little.
+  /// Whether there are so few distinct rows that the neighbour graph tells nothing.
   bool has_few_rows() const {
     const bool are_repeated = 2 * space_.distinct <= input_.graph.nodes();
     return space_.distinct == least_ || (are_repeated && space_.distinct <= kFewDistinctRows);

@@ -27,7 +27,7 @@ void SpreadFile::add(const std::string& path, std::span<const Index> own) {
 }
 
 void SpreadFile::add(const std::string& path, const NameList& own) {
-  if (!comm_.any(own.size() > 0)) return;
+  if (!own.has_any(comm_)) return;
   const std::size_t heap = arrays_.size();
   add("", Type::Byte, heap_bytes(own), kVector,
       [&own](const Sink& sink) { write_heap(own, sink); });

@@ -76,6 +76,8 @@ class Keywords {
 RankRange read_ranks(Keywords& given, bool for_clustering) {
   const nb::object rank = given.find("rank");
   if (rank.is_none()) return for_clustering ? RankRange() : RankRange{0, 0};
+  if (Index only = 0; nb::try_cast(rank, only))
+    return {only, only};  // A 0-d array is a sequence too.
   if (!nb::isinstance<nb::sequence>(rank) || nb::isinstance<nb::str>(rank)) {
     const auto only = given.cast<Index>("rank");
     return {only, only};
@@ -101,7 +103,7 @@ Options::Options(const nb::dict& keywords, int processes) {
   if (!build.for_clustering && cluster.ranks.least != cluster.ranks.most)
     given.read(fields_of(choice.emplace(RankChoice{cluster.ranks})));
   if (!choice && !given.find("folds").is_none())
-    throw InputError("`folds` applies only to a solve whose `rank` is a pair, such as (2, 20)");
+    throw InputError("`folds` applies only to a solve whose `rank` is a range, such as (2, 20)");
   given.refuse_others();
   if (cluster.resolution && !given.find("rank").is_none())
     throw InputError("`rank` and `resolution` both set the number of clusters; leave one out");

@@ -23,10 +23,9 @@ constexpr double kSettledGain = 0.02;
 constexpr double kSettledGainOfStart = 0.002;
 /// After a larger miss, the model takes in what the pass has shown.
 constexpr double kMissWorthLearning = 0.15;
-/// If F falls by more than the model, the descent still did the work of as many plain sweeps. Those
-/// do better only where it falls by under this share,
+/// A sweep is poor if F falls by less than this share of the model's prediction.
 constexpr double kPoorGain = 0.5;
-/// and take over if that happens again after the model has learned.
+/// After this many poor sweeps in a row, plain sweeps take over.
 constexpr int kMostPoorSweeps = 2;
 
 class SketchedBsum final : public Method {

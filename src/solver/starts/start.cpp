@@ -135,17 +135,15 @@ std::unique_ptr<Engine> Starts::make(int restart, Random sweeps) {
     filling->fill_with_means();
     problem_.exchange().reload();
   }
-  const bool is_only_measured =
-      restart == given_restart_ && given_ != nullptr && problem_.options.max_sweeps == 0;
+  const bool is_only_measured = has_dense_start(restart) && problem_.options.max_sweeps == 0;
   if (problem_.options.sketch == true && !is_only_measured && !std::exchange(has_sketched_, true))
     problem_.sketch = make_sketch(problem_, stream(problem_.options, Purpose::Eigenvectors));
-  const bool is_given = restart == 0 && sparse_given_ != nullptr;
-  if (!is_given &&
-      (problem_.options.init != Init::Local || (restart == given_restart_ && given_ != nullptr))) {
+  const bool has_sparse_start = restart == 0 && sparse_given_ != nullptr;
+  if (!has_sparse_start && (problem_.options.init != Init::Local || has_dense_start(restart))) {
     return make_dense_engine(problem_, sweeps, dense_start(restart, random));
   }
   const SparseRows rows =
-      is_given ? given_nonzeros() : spread(problem_, local_start(problem_, random), sweeps);
+      has_sparse_start ? given_nonzeros() : spread(problem_, local_start(problem_, random), sweeps);
   if (problem_.form != Form::Dense)
     return make_support_engine(problem_, sweeps, rows, problem_.options.prune);
   Iterate iterate(problem_);
@@ -155,7 +153,7 @@ std::unique_ptr<Engine> Starts::make(int restart, Random sweeps) {
 
 Iterate Starts::dense_start(int restart, Random random) {
   const RowBlock& M = problem_.M;
-  const bool is_given = restart == given_restart_ && given_ != nullptr;
+  const bool is_given = has_dense_start(restart);
   // Spectral starts can all lie in one basin, so every second start is random.
   const bool is_spectral = problem_.options.init == Init::Spectral && restart % 2 == 0;
   RowArray rows = is_given      ? RowArray::from(given_->data(), M.local_rows(), problem_.rank,

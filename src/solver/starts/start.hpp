@@ -14,9 +14,10 @@ class Starts {
   /// Throws InputError unless the hooks' start has the right shape, and is finite and nonnegative.
   Starts(const Problem& problem, const Hooks& hooks);
 
-  /// Makes start `restart` these own rows, which must outlive it, as the hooks do for the first.
-  void give(int restart, const RowMatrix& rows) {
-    given_ = &rows;
+  /// Makes start `restart` these own rows, as the hooks do for the first.
+  void give(int restart, RowMatrix rows) {
+    later_given_ = std::move(rows);
+    given_ = &later_given_;
     given_restart_ = restart;
     new_rows_ = {};
   }
@@ -24,6 +25,7 @@ class Starts {
   std::unique_ptr<Engine> make(int restart, Random sweeps);
 
  private:
+  bool has_dense_start(int restart) const { return restart == given_restart_ && given_ != nullptr; }
   Iterate dense_start(int restart, Random random);
   SparseRows given_nonzeros() const;
   RowArray spectral_rows(int restart, Random random);
@@ -31,6 +33,7 @@ class Starts {
   const Problem& problem_;
   const RowMatrix* given_;
   int given_restart_ = 0;
+  RowMatrix later_given_;
   const SparseRowMatrix* sparse_given_;
   std::span<const Index> new_rows_;
   std::optional<SpectralFactor> factor_;
