@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
-"""Times default solves in single precision on one core, in turn with another build.
+"""Times default solves in single precision on one core, in turn with other ways to solve.
 
-tests/bench/dense.py FOLDER --other PROGRAM [--only NAME...]
+tests/bench/dense.py FOLDER [--other PROGRAM] [--only NAME...]
 
+The others are plain sweeps and two processes, or else the build that --other names.
 FOLDER has the problems of docs/performance.md. Each figure is a mean over the seeds.
 """
 
@@ -42,7 +43,7 @@ def solve(launch: list[object], folder: Path, case: Case, seed: int) -> dict[str
     with tempfile.TemporaryDirectory() as scratch:
         result = Path(scratch) / "result.h5"
         options = f"-r {case.rank} --seed {seed} --precision single --threads 1 {case.options}"
-        words = [*launch, "solve", folder / case.file, *options.split(), "--json", "-o", result]
+        words = [*launch, folder / case.file, *options.split(), "--json", "-o", result]
         summary = json.loads(output_of(*words))
         with h5py.File(result) as saved:
             seconds, errors = (saved["history"][name][:] for name in ("seconds", "relative_error"))
@@ -60,19 +61,25 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--program", default=HERE.parents[1] / "build/symnmf")
-    parser.add_argument("--other", help="The default is the program on two processes.")
+    parser.add_argument("--other")
     parser.add_argument("--only", nargs="+", choices=CASES, default=list(CASES))
     parser.add_argument("--seeds", type=int, default=5)
     given = parser.parse_args()
-    other: list[object] = [given.other] if given.other else [*MPIRUN, "-np", 2, given.program]
+    ours = [given.program, "solve"]
+    others: dict[str, list[object]] = (
+        {"other": [given.other, "solve"]}
+        if given.other
+        else {"plain": [*ours, "--sketch=off"], "two processes": [*MPIRUN, "-np", 2, *ours]}
+    )
     for name in given.only:
         runs = [
-            [solve(launch, given.folder, CASES[name], seed) for launch in ([given.program], other)]
+            [solve(launch, given.folder, CASES[name], seed) for launch in (ours, *others.values())]
             for seed in range(1, given.seeds + 1)
         ]
         for figure in runs[0][0]:
-            ours, theirs = (statistics.mean(pair[k][figure] for pair in runs) for k in (0, 1))
-            print(f"{name:11}{figure:11}{ours:12.6g}{theirs:12.6g}  other/ours {theirs / ours:.4g}")
+            first, *rest = (statistics.mean(run[figure] for run in way) for way in zip(*runs))
+            beside = (f"{way} {value:.6g} ({value / first:.3g})" for way, value in zip(others, rest))
+            print(f"{name:11}{figure:11}{first:12.6g}", *beside, sep="   ", flush=True)
 
 
 if __name__ == "__main__":

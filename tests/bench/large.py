@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
-"""Times many clusters and many samples, each beside a rival, on one core unless it says otherwise.
+"""Times many clusters and many samples, on one core.
 
-  tests/bench/large.py targets FOLDER --other PROGRAM the problems of run.py, against another build
-  tests/bench/large.py sweeps GRAPH --other PROGRAM   r = 128 and 512, against another build
+  tests/bench/large.py targets FOLDER                 the problems of run.py, to their targets
+  tests/bench/large.py sweeps GRAPH                   r = 128 and 512
   tests/bench/large.py tree                           100,000 points in 2 dimensions
   tests/bench/large.py images                         Fashion-MNIST, against exact and pynndescent
   tests/bench/large.py missing                        30 % of the pairs hidden, against pysrf
@@ -72,14 +72,10 @@ def targets(arguments: argparse.Namespace) -> None:
     for name, problem in PROBLEMS.items():
         file, errors = arguments.graph / problem.file, [problem.target, problem.tight_target]
         runs = [
-            [
-                seconds_to(program, file, f"-r {problem.rank} --seed {seed}", errors)
-                for program in (arguments.program, arguments.other)
-            ]
+            seconds_to(arguments.program, file, f"-r {problem.rank} --seed {seed}", errors)
             for seed in (1, 2, 3)
         ]
-        ours, other = np.median(runs, axis=0).round(3)
-        print(f"{name}, to {errors}: {ours} s; {arguments.other.name} {other} s")
+        print(f"{name}, to {errors}: {np.median(runs, axis=0).round(3)} s")
 
 
 def sweeps(arguments: argparse.Namespace) -> None:
@@ -87,15 +83,15 @@ def sweeps(arguments: argparse.Namespace) -> None:
         output_of(
             arguments.program, "convert", arguments.graph, file.name, "--normalize=regularized"
         )
-        ours = [(arguments.program, ""), (arguments.program, "--prune 0.1")]
         for rank in (128, 512):
-            for program, options in [*ours, (arguments.other, "")]:
+            for options in "", "--prune 0.1", "--init spectral":
                 fixed = f"-r {rank} --precision single --threads 1 --tolerance 0 --max-sweeps 12"
-                history = run(program, "solve", Path(file.name), f"{fixed} {options}")["history"]
+                summary = run(arguments.program, "solve", Path(file.name), f"{fixed} {options}")
+                history = summary["history"]
                 seconds, errors = history["seconds"], history["relative_error"]
                 reached = min(seconds[errors <= arguments.target], default=np.nan)
                 print(
-                    f"r = {rank}, {program.name} {options}: start {seconds[0]:.2f} s, median sweep "
+                    f"r = {rank} {options}: start {seconds[0]:.2f} s, median sweep "
                     f"{np.median(np.diff(seconds)):.2f} s, target {reached:.1f} s, {errors[-1]:.4f}"
                 )
 
@@ -163,7 +159,6 @@ def main() -> None:
     )
     parser.add_argument("measure", choices=measures)
     parser.add_argument("graph", type=Path, nargs="?")
-    parser.add_argument("--other", type=Path)
     parser.add_argument("--target", type=float, default=0.9365)
     parser.add_argument("--images", type=Path, default="/usr/share/datasets/fashion-mnist")
     parser.add_argument("--program", type=Path, default=HERE.parent.parent / "build/symnmf")

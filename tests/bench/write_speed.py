@@ -1,7 +1,7 @@
 #!/usr/bin/python3
-"""Compares how long two builds of symnmf take to write each kind of file.
+"""Measures how long symnmf takes to write each kind of file.
 
-A write is timed from the creation of its temporary to the rename. The two builds take turns.
+A write is timed from the creation of its temporary to the rename. Several builds take turns.
 """
 
 import argparse
@@ -78,26 +78,24 @@ def write_seconds(program: Path, processes: int, words: str) -> tuple[float, int
 
 
 def compare(programs: list[Path], processes: int, name: str, repeats: int) -> None:
-    seconds: list[list[float]] = [[], []]
-    for repeat in range(repeats):
-        for which in [repeat % 2, 1 - repeat % 2]:
-            taken, size = write_seconds(programs[which], processes, CASES[name])
-            seconds[which].append(taken)
-    before, after = (1000 * statistics.median(times) for times in seconds)
-    cells = f"{size / 1e6:.1f} | {processes} | {before:.1f} | {after:.1f} | {after / before:.2f}"
-    print(f"| {name} | {cells} |", flush=True)
+    seconds: list[list[float]] = [[] for _ in programs]
+    for _ in range(repeats):
+        for program, times in zip(programs, seconds):
+            taken, size = write_seconds(program, processes, CASES[name])
+            times.append(taken)
+    medians = "; ".join(f"{1000 * statistics.median(times):.1f}" for times in seconds)
+    print(f"| {name} | {size / 1e6:.1f} | {processes} | {medians} |", flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("before", type=Path)
-    parser.add_argument("after", type=Path)
+    parser.add_argument("programs", type=Path, nargs="+")
     parser.add_argument("--folder", default=".", help="on the disk to measure")
     parser.add_argument("--processes", type=int, nargs="+", default=[1, 2])
     parser.add_argument("--repeats", type=int, default=7)
     parser.add_argument("--only", default="", help="a part of the names of the cases to run")
     options = parser.parse_args()
-    programs = [options.before.resolve(), options.after.resolve()]
+    programs = [program.resolve() for program in options.programs]
     with tempfile.TemporaryDirectory(dir=Path(options.folder).resolve()) as folder:
         os.chdir(folder)
         os.mkdir("out")
@@ -105,7 +103,7 @@ def main() -> None:
             words = f"generate {problem} -o {name}.h5 --quiet".split()
             launch = [*MPIRUN.split(), "-np", "1", str(programs[0]), *words]
             subprocess.run(launch, check=True, stdout=subprocess.DEVNULL)
-        print("| File | MB | Processes | Before, ms | After, ms | Ratio |\n" + "|---" * 6 + "|")
+        print("| File | MB | Processes | Median ms |\n" + "|---" * 4 + "|")
         for name in CASES:
             if options.only in name:
                 for processes in options.processes:
