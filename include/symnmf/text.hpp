@@ -56,6 +56,8 @@ std::string csv_text(const std::string& text);
 
 /// "1 row", "2 rows", "2 processes".
 std::string counted(Index count, const std::string& noun);
+/// "1 row is", "2 rows are".
+std::string counted_are(Index count, const std::string& noun);
 std::string join(const std::vector<std::string>& words, const std::string& separator);
 /// "a, b or c", with "or" as the conjunction.
 std::string listed(const std::vector<std::string>& words, const std::string& conjunction);

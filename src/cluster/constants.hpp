@@ -41,7 +41,8 @@ inline constexpr double kSettle = 0.02;
 inline constexpr double kSettleAmongMany = 0.1;
 /// From this many clusters on, a dense X would cost more than the search.
 inline constexpr Index kManyClusters = 64;
-/// Its far tails, below this share of a row's largest entry, say nothing of the memberships.
+/// Entries of X below this share of their row's largest are pruned: they say nothing of the
+/// memberships.
 inline constexpr double kPrune = 0.1;
 /// The `neighbors` exchange pays for a dense X if it sends under this share of the allgather's
 /// rows.
@@ -66,9 +67,9 @@ inline constexpr double kFewDimensions = 3.5;
 /// Patches of samples stay apart if the density on their border is under this share of the lower
 /// peak. Chance alone halves it.
 inline constexpr double kValleyOfDensity = 0.37;
-/// The same for the density along a line, which has all their rows to go by.
+/// The same for the density along Fisher's line, which is estimated from all rows of both.
 inline constexpr double kValleyOnLine = 0.6;
-/// A cut through a round blob of m rows takes more than this over √m of their edges. Only groups
+/// Cutting a round blob of m rows severs a share of their edges above this over √m. Only groups
 /// that are joined so widely are tested as wholes, since a line can't part bent shapes.
 inline constexpr double kLeakOfBlob = 0.2;
 /// To keep whole groups apart without a valley, two Gaussians must beat one by this many nats for

@@ -62,7 +62,7 @@ Factorizer::Factorizer(const Communicator& world, const Graph& graph, const Solv
   options_.threads = options.threads;
   options_.settle = cluster_constants::kSettle;
   options_.whole_x = false;
-  options_.sketch = false;  // The labels settle before it would pay.
+  options_.sketch = false;  // The labels settle before a sketch would repay its cost.
 }
 
 std::vector<NodeId> Factorizer::solve_for_labels(const SolverOptions& options, const Hooks& hooks) {

@@ -146,12 +146,7 @@ SparseRows ClusterMeasures::start(std::optional<double> shift, double prune) con
     parts[run] = std::move(X);
   });
   SparseRows& X = parts[0];
-  for (const SparseRows& part : std::span(parts).subspan(1)) {
-    const Index before = X.starts.back();
-    for (const Index end : std::span(part.starts).subspan(1)) X.starts.push_back(before + end);
-    X.indices.insert(X.indices.end(), part.indices.begin(), part.indices.end());
-    X.values.insert(X.values.end(), part.values.begin(), part.values.end());
-  }
+  for (const SparseRows& part : std::span(parts).subspan(1)) X.append_rows(part);
   return std::move(X);
 }
 

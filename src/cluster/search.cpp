@@ -250,7 +250,7 @@ class ClusterSearch {
     Clustering clustering{has_levels ? hierarchy_around(graph_, labels, state_.finest, rules(1))
                                      : std::vector{labels},
                           0, verdict, tried(small.count)};
-    while (clustering.labels().count != labels.count) ++clustering.chosen;
+    clustering.choose_level_with(labels.count);
     for (NodeLabels& level : clustering.levels) {
       const bool is_chosen = &level == &clustering.labels();
       level = appended(std::move(level), small);

@@ -25,7 +25,7 @@ struct SearchHooks {
 
 /// Both ends of the range must be set. Collective, and the same on any processes and threads.
 Clustering find_clusters(const MatrixGraph& input, const ClusterOptions& options,
-                         const SearchHints& hints = {}, const SearchHooks& hooks = {});
+                         const SearchHints& hints, const SearchHooks& hooks);
 
 /// About the most that a search takes on this process, beyond the graph.
 double search_bytes(const Graph& graph, RankRange ranks);

@@ -52,11 +52,7 @@ NodeLabels appended(NodeLabels labels, const NodeLabels& more) {
 }
 
 NodeLabels by_falling_size(const Graph& graph, NodeLabels labels, Index most) {
-  std::vector<Index> sizes(labels.count);
-  for (const NodeId label : labels.own) {
-    if (label >= 0) ++sizes[label];
-  }
-  graph.comm().sum(sizes);
+  const std::vector<Index> sizes = sizes_of(graph.comm(), labels);
   std::vector<NodeId> order(labels.count);
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, {}, [&](NodeId c) { return -sizes[c]; });

@@ -99,8 +99,8 @@ Snapshot save_search(const SearchState& state, const RowWindow& window) {
   return snapshot;
 }
 
-SearchState saved_search(const Snapshot& snapshot, Candidates none, const RowWindow& window) {
-  if (!snapshot.shared.contains("search_state")) return {.candidates = std::move(none)};
+SearchState saved_search(const Snapshot& snapshot, Candidates fresh, const RowWindow& window) {
+  if (!snapshot.shared.contains("search_state")) return {.candidates = std::move(fresh)};
   const std::vector<double>& values = saved_values(snapshot, "search_state", 6);
   if (!(values[0] >= 0 && values[0] <= static_cast<int>(SearchStep::End)))
     refuse_snapshot("search_state");
@@ -109,7 +109,7 @@ SearchState saved_search(const Snapshot& snapshot, Candidates none, const RowWin
     const std::string name = fmt::format("candidate_{}", candidates.size());
     candidates.push_back(saved_candidate(snapshot, name, window));
   }
-  none.restore(std::move(candidates));
+  fresh.restore(std::move(candidates));
   return SearchState{static_cast<SearchStep>(static_cast<int>(values[0])),
                      static_cast<Weights>(static_cast<int>(values[1])),
                      saved_candidate(snapshot, "finest", window),
@@ -117,7 +117,7 @@ SearchState saved_search(const Snapshot& snapshot, Candidates none, const RowWin
                      static_cast<Index>(values[2]),
                      static_cast<Index>(values[3]),
                      values[4],
-                     std::move(none)};
+                     std::move(fresh)};
 }
 
 Snapshot save_clustering(const Clustering& clustering) {

@@ -34,6 +34,9 @@ struct Clustering {
   std::vector<Fit> tried{};  ///< If the number of clusters was chosen; by that number.
 
   const NodeLabels& labels() const { return levels[chosen]; }
+  void choose_level_with(Index clusters) {
+    while (labels().count != clusters) ++chosen;
+  }
 };
 
 /// Which of a process's labels belong to its rows of M. It has all labels if the graph is small.
@@ -52,7 +55,7 @@ Snapshot save_clustering(const Clustering& clustering);
 
 /// Each throws InputError if the snapshot is damaged. One of another phase gives a fresh state, or
 /// nothing. Collective.
-SearchState saved_search(const Snapshot& snapshot, Candidates none, const RowWindow& window);
+SearchState saved_search(const Snapshot& snapshot, Candidates fresh, const RowWindow& window);
 std::optional<Clustering> saved_clustering(const Snapshot& snapshot, const Communicator& comm);
 
 }  // namespace symnmf

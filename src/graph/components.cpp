@@ -26,8 +26,7 @@ std::vector<bool> flood_from_hub(const Communicator& comm, const Table& table) {
     for (Index i = 0, row = first; i < rows.rows(); ++i, ++row) {
       if ((reached[row >> 6] >> (row & 63) & 1) == 0 || is_flooded[i]) continue;
       is_flooded[i] = has_grown = true;
-      std::for_each(rows.indices.data() + rows.starts[i], rows.indices.data() + rows.starts[i + 1],
-                    reach);
+      std::ranges::for_each(rows.columns(i), reach);
     }
     if (!comm.any(has_grown)) return is_flooded;
     comm.bitwise_or(reached);

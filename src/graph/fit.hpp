@@ -8,8 +8,8 @@ namespace symnmf {
 /// density within each cluster, and one between them.
 struct Fit {
   Index count = 0;
-  double evidence = 0;    ///< The nats by which the clusters shorten the description of the edges.
-  double price = 0;       ///< The nats that it takes to state them.
+  double evidence = 0;    ///< The gain in log-likelihood over no clusters, in nats.
+  double price = 0;       ///< The description length of the partition, in nats.
   double modularity = 0;  ///< With that of the negative edges subtracted, in proportion.
   /// The resolution at which raising the modularity raises the likelihood, for these densities
   /// (Newman, Phys. Rev. E 94, 052315).

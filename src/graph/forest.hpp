@@ -13,7 +13,7 @@ namespace symnmf {
 /// Disjoint sets, each named by its lowest member. Threads may share it.
 class Forest {
  public:
-  explicit Forest(Index nodes = 0) : parents_(on_huge_pages<std::uint32_t>(nodes)) {
+  explicit Forest(Index nodes) : parents_(on_huge_pages<std::uint32_t>(nodes)) {
     std::iota(parents_.begin(), parents_.end(), 0);
   }
 

@@ -97,6 +97,15 @@ NodeLabels Graph::singletons() const {
   return without_gaps(comm(), std::move(labels));
 }
 
+std::vector<Index> sizes_of(const Communicator& comm, const NodeLabels& labels) {
+  std::vector<Index> sizes(labels.count);
+  for (const NodeId label : labels.own) {
+    if (label >= 0) ++sizes[label];
+  }
+  comm.sum(sizes);
+  return sizes;
+}
+
 NodeLabels without_gaps(const Communicator& comm, NodeLabels labels) {
   const IdSet used(labels.own, labels.count, &comm);
   if (used.size() == labels.count) return labels;

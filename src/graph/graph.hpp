@@ -174,6 +174,8 @@ inline void Graph::prefetch(std::span<const NodeId> order, Index k, const NodeId
   for (const NodeId j : neighbors(order[k + 2])) fetch_soon(by_slot + j);
 }
 
+/// The number of nodes in each cluster. Collective.
+std::vector<Index> sizes_of(const Communicator& comm, const NodeLabels& labels);
 /// Numbers the clusters that have members from 0, in their order. Collective.
 NodeLabels without_gaps(const Communicator& comm, NodeLabels labels);
 

@@ -12,7 +12,7 @@ constexpr int kBatches = 8;
 /// Passes end when at most one node in this many moves.
 constexpr Index kFewMoves = 1000;
 
-double price_at(double resolution, const Graph::Sums& sums) {
+double penalty_at(double resolution, const Graph::Sums& sums) {
   const auto share = [&](int sign) {
     return static_cast<double>(sums.by_sign[sign]) / sums.volume();
   };
@@ -28,7 +28,7 @@ class Mover {
         within_(within != nullptr ? graph.with_ghosts(within->own) : std::vector<NodeId>()),
         volumes_(graph, labels_, count_),
         updates_(graph.ghost_requests(), graph.comm().processes() > 1 ? graph.own_nodes() : 0),
-        price_(price_at(resolution, graph.sums())),
+        penalty_(penalty_at(resolution, graph.sums())),
         workers_(ThreadRuns(graph.own_nodes(), graph.node_cost()).size()),
         is_due_(graph.own_nodes(), 1) {
     for (Worker& worker : workers_) worker.woken.resize(graph.slots() / 64 + 1);
@@ -82,15 +82,16 @@ class Mover {
     return batches;
   }
 
-  /// In a cluster, node i adds (its weight to it) − price·dᵢ·(the others' volume). −1 if it stays.
+  /// In a cluster, node i adds (its weight to it) − penalty·dᵢ·(the others' volume). −1 if it
+  /// stays.
   NodeId best_cluster(NodeId i, Random random, WeightSums& sums) const {
     const NodeId* labels = labels_.data();
     const Weight* volumes = volumes_.data();
     const NodeId own = labels[i];
     const Weight degree = graph_.totals()[i].volume;
-    const double price = price_ * static_cast<double>(degree);
+    const double penalty = penalty_ * static_cast<double>(degree);
     const auto gain_of = [&](Weight weight, Weight volume) {
-      return static_cast<double>(weight) - price * static_cast<double>(volume);
+      return static_cast<double>(weight) - penalty * static_cast<double>(volume);
     };
     Weight inside = 0;
     Weight outside = 0;
@@ -101,7 +102,7 @@ class Mover {
       outside += std::max<Weight>(weight - within_own, 0);
     });
     double best_gain = gain_of(inside, volumes[own] - degree);
-    if (price >= 0 && static_cast<double>(outside) <= best_gain) return -1;
+    if (penalty >= 0 && static_cast<double>(outside) <= best_gain) return -1;
 
     NodeId best = -1;
     const auto list_edges = [&](const auto& add) {
@@ -174,7 +175,7 @@ class Mover {
   std::vector<NodeId> within_;
   ClusterVolumes volumes_;
   Updates updates_;
-  double price_;
+  double penalty_;
   std::vector<Worker> workers_;
   std::vector<std::uint8_t> is_due_;  ///< In the next pass.
 };

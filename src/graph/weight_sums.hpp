@@ -36,7 +36,8 @@ class WeightSums {
     std::uint32_t* last = met_.data();
     terms([&](std::uint32_t key, Weight weight, NodeId witness) {
       std::uint32_t place = key * factor >> shift;
-      // One test for "another key is here", since which of the two others holds is unpredictable.
+      // Probes while another key is here. One branch covers "empty" and "this key", which can't be
+      // predicted.
       while (std::min(table[place].key ^ key, ~table[place].key) != 0)
         place = (place + 1) & (size - 1);
       *last = place;

@@ -25,10 +25,8 @@ namespace {
 /// With both ends set, and within what M and its start allow.
 RankRange resolve_ranks(const Job::Content& job, const ClusterOptions& options) {
   const auto [least, most] = options.ranks;
-  const Index n = job.M.size();
-  if (least < 1 || least > n || (most != 0 && most < least))
-    throw InputError(fmt::format("`rank` must be from 1 to n = {}, and a range must ascend", n));
-  const bool has_start = job.start || job.sparse_start;
+  const RankRange closed = closed_range(options.ranks, job.M.size());
+  const bool has_start = job.has_start();
   if (const std::optional<double> gamma = options.resolution) {
     if (!(*gamma > 0 && std::isfinite(*gamma)))
       throw InputError(fmt::format("`resolution` is {}, but must be finite and positive", *gamma));
@@ -37,7 +35,7 @@ RankRange resolve_ranks(const Job::Content& job, const ClusterOptions& options) 
                                    has_start ? "`init`" : "`rank`"));
     }
   }
-  if (!has_start) return {least, most != 0 ? std::min(most, n) : n};
+  if (!has_start) return closed;
   const Index columns = job.start ? job.start->cols() : job.sparse_start->cols();
   if (columns < least || (most != 0 && columns > most)) {
     throw InputError(
@@ -67,7 +65,7 @@ SolverOptions options_for_x(const Matrix& M, const ClusterOptions& options, Inde
 }
 
 /// The range and the resolution, as a checkpoint names them. Those of format 1 ended an open range
-/// at 200 or so.
+/// at 200 or so, so an open range also resumes one with that end.
 Settings identity_of_search(const Job::Content& job, const ClusterOptions& given, RankRange ranks) {
   const auto text = [&](Index most) { return fmt::format("{}:{}", ranks.least, most); };
   const std::string capped = text(std::min(ranks.most, std::max<Index>(200, 2 * ranks.least)));
@@ -131,7 +129,7 @@ class ClusterJob {
                            limit > 0 && seconds >= limit,
                            [&] { return with_seconds(snapshot(), comm_.max(seconds)); }))
         return true;
-      cut_short_ = watcher_.was_stopped() ? StopReason::Signal : StopReason::TimeLimit;
+      cut_short_ = watcher_.stop_reason();
       return false;
     };
     const std::optional<NodeLabels> start = labels_of_start();
@@ -146,7 +144,7 @@ class ClusterJob {
   }
 
   std::optional<NodeLabels> labels_of_start() const {
-    if (!job_.start && !job_.sparse_start) return std::nullopt;
+    if (!job_.has_start()) return std::nullopt;
     NodeLabels labels{std::vector<NodeId>(job_.M.local_rows()), options_.ranks.least};
     for (Index i = 0; i < job_.M.local_rows(); ++i) {
       labels.own[i] =
@@ -169,7 +167,7 @@ class ClusterJob {
     }
     // A resumed solve brings its own seconds.
     const double before = watcher_.resumed() ? earlier_seconds_ : comm_.max(own_seconds());
-    if (options.time_limit > 0) options.time_limit = std::max(options.time_limit - before, 1e-9);
+    spend(options, before);
     return watcher_.solve(options, {.sparse_start = &start},
                           [&] { return with_seconds(save_clustering(clustering), before); });
   }

@@ -94,6 +94,7 @@ struct Job::Content {
   /// See `Job::peak_bytes`. `before_solve` is what an earlier step takes on this process.
   double peak_bytes(const SolverOptions& resolved, GivenStart given, bool reads_start,
                     double before_solve) const;
+  bool has_start() const { return start || sparse_start; }
   Hooks start_hooks() const {
     return {.start = start ? &*start : nullptr,
             .new_rows = new_rows,

@@ -10,10 +10,6 @@
 namespace symnmf {
 namespace {
 
-std::string counted_are(Index count, const std::string& noun) {
-  return counted(count, noun) + (count == 1 ? " is" : " are");
-}
-
 std::string on_components(const Job::Content& job, Index rank, Index in_small_components,
                           bool clusters_all) {
   const Components& components = job.components;

@@ -119,7 +119,7 @@ void Job::prepare_comparison(const std::vector<SolverOptions>& runs) {
     options.consensus = false;
     options.whole_x = false;
     options.sparse_x = false;
-    if (!content_->start && !content_->sparse_start) {
+    if (!content_->has_start()) {
       SolverOptions of_start = options;
       of_start.sketch = false;  // The shared start must not depend on one run's sketch.
       content_->start = symnmf::solve(matrix(), of_start).X;

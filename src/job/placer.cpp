@@ -28,14 +28,16 @@ struct Placer::Content {
 
 namespace {
 
-Table rows_on_one_process(Dataset& dataset, Missing missing) {
+/// A missing value becomes `no_tie`.
+Table rows_on_one_process(Dataset& dataset, Missing missing, double no_tie) {
   Dataset::Content& data = dataset.content();
   if (data.built || data.audience.comm().processes() > 1)
     throw InputError("rows are placed on one process, and before their dataset is built");
   if (missing == Missing::Refuse)
     refuse_missing(data.audience.comm(), data.table, data.first_missing, false, false);
   if (!data.first_missing.message.empty())
-    transform_values(data.table, [](Index, Index, double x) { return std::isfinite(x) ? x : 0; });
+    transform_values(data.table,
+                     [&](Index, Index, double x) { return std::isfinite(x) ? x : no_tie; });
   return std::move(data.table);
 }
 
@@ -66,7 +68,7 @@ double inverse_root(double degree) { return degree > 0 ? 1 / std::sqrt(degree) :
 
 Placer::Placer(const BuildOptions& options, RowScales scales, const SparseRowMatrix& X,
                std::vector<Index> labels, std::optional<Dataset> fitted) {
-  Table table = fitted ? rows_on_one_process(*fitted, Missing::Zero) : Table();
+  Table table = fitted ? rows_on_one_process(*fitted, Missing::Zero, 0) : Table();
   check_fit(options, scales, X.rows(), std::ssize(labels), table);
   if (std::ranges::min(labels) < kNoLabel || std::ranges::max(labels) >= X.cols())
     throw InputError("the labels must be columns of X, or -1");
@@ -93,7 +95,8 @@ Placer::Placer(const BuildOptions& options, RowScales scales, const SparseRowMat
 
 Placement Placer::place(Dataset rows) const {
   const Content& fit = *content_;
-  Table table = rows_on_one_process(rows, fit.options.missing);
+  const bool is_similarity = fit.options.values.value_or(Values::Similarity) == Values::Similarity;
+  Table table = rows_on_one_process(rows, fit.options.missing, is_similarity ? 0 : HUGE_VAL);
   if (table.columns != fit.columns) {
     throw InputError(fmt::format("the new rows have {} columns, but the fitted ones {}",
                                  table.columns, fit.columns));

@@ -23,14 +23,11 @@ RankChoice checked_choice(const Job::Content& job, RankChoice choice) {
   constexpr int kMostFolds = 100;
   require_same_options(job.audience.comm(), choice);
   const Index n = job.M.size();
-  auto& [least, most] = choice.ranks;
-  if (least < 1 || least > n || (most != 0 && most < least))
-    throw InputError(fmt::format("`rank` must be from 1 to n = {}, and a range must ascend", n));
-  most = most != 0 ? std::min(most, n) : n;
+  choice.ranks = closed_range(choice.ranks, n);
   if (choice.folds < 2 || choice.folds > kMostFolds)
     throw InputError(
         fmt::format("`folds` is {}, but must be from 2 to {}", choice.folds, kMostFolds));
-  if (job.start || job.sparse_start)
+  if (job.has_start())
     throw InputError("a start sets the `rank`; leave out `init`, or give one `rank`");
   const Filling* filling = job.M.block().filling();
   const Index stored = job.M.nonzeros() + (filling != nullptr ? filling->count() : 0);
@@ -182,7 +179,7 @@ class RankJob {
     if (is_complete) {
       job_.audience.note(fmt::format("Chose r = {} in {}", chosen.rank, duration(chosen.seconds)));
     } else {
-      chosen.cut_short = watcher_.was_stopped() ? StopReason::Signal : StopReason::TimeLimit;
+      chosen.cut_short = watcher_.stop_reason();
     }
     return chosen;
   }
@@ -206,8 +203,7 @@ class RankJob {
   Result solve_at(const Chosen& chosen) {
     SolverOptions options = options_;
     options.rank = chosen.rank;
-    if (options.time_limit > 0)
-      options.time_limit = std::max(options.time_limit - chosen.seconds, 1e-9);
+    spend(options, chosen.seconds);
     return watcher_.solve(checked_options(job_, options, {}), {},
                           [&] { return snapshot_of(chosen); });
   }

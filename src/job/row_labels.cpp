@@ -16,7 +16,8 @@ namespace {
 constexpr double kLeastShare = 0.01;
 constexpr std::int32_t kFar = -2;  ///< To be labelled by its neighbours.
 
-/// How much of a cluster lies in a component: the squares of its rows' peaks.
+/// How much of a cluster lies in a component: the sum of the squared largest entries of its rows
+/// there.
 struct Holding {
   Component component;
   NodeId cluster;
@@ -39,12 +40,12 @@ std::vector<NodeId> judge_holdings(const Job::Content& job, const std::vector<Ho
       leading[held.cluster] = std::max(leading[held.cluster], mass_of(held) += held.mass);
   }
   comm.max(leading);
-  const auto counts = [&](const Holding& held) {
+  const auto is_present = [&](const Holding& held) {
     return held.cluster >= 0 && mass_of(held) >= kLeastShare * leading[held.cluster];
   };
   std::vector<bool> has_cluster(job.M.local_rows());
   for (const Holding& held : arrived) {
-    if (!counts(held)) continue;
+    if (!is_present(held)) continue;
     has_cluster[held.component.first_row - job.M.first_row()] = true;
     if (mass_of(held) == leading[held.cluster])
       leader_sizes[held.cluster] =
@@ -57,8 +58,8 @@ std::vector<NodeId> judge_holdings(const Job::Content& job, const std::vector<Ho
   std::vector<NodeId> labels;
   labels.reserve(arrived.size());
   for (const Holding& held : arrived) {
-    const bool is_far = has_cluster[held.component.first_row - job.M.first_row()];
-    labels.push_back(counts(held) ? held.cluster : is_far ? kFar : -1);
+    const bool component_has_cluster = has_cluster[held.component.first_row - job.M.first_row()];
+    labels.push_back(is_present(held) ? held.cluster : component_has_cluster ? kFar : -1);
   }
   return labels;
 }
@@ -86,7 +87,7 @@ RowLabels judge_components(const Job::Content& job, const Peaks& peaks, Index ra
   return labels;
 }
 
-/// A row with negative entries may be zero by right, and is left so.
+/// A row with negative entries in M may truly be zero at the optimum, so it gets no edges.
 Graph edges_of_far_rows(const RowBlock& M, const std::vector<std::int32_t>& own) {
   std::vector<bool> wanted(own.size());
   for (std::size_t i = 0; i < own.size(); ++i) wanted[i] = own[i] == kFar;

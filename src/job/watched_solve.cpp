@@ -80,6 +80,17 @@ SolverOptions checked_options(const Job::Content& job, const SolverOptions& opti
   return resolved;
 }
 
+RankRange closed_range(RankRange ranks, Index n) {
+  const auto [least, most] = ranks;
+  if (least < 1 || least > n || (most != 0 && most < least))
+    throw InputError(fmt::format("`rank` must be from 1 to n = {}, and a range must ascend", n));
+  return {least, most != 0 ? std::min(most, n) : n};
+}
+
+void spend(SolverOptions& options, double seconds) {
+  if (options.time_limit > 0) options.time_limit = std::max(options.time_limit - seconds, 1e-9);
+}
+
 void require_same_use(const Audience& audience, const Checkpoints& checkpoints) {
   audience.processes.require_same({{"the use of `checkpoint`", checkpoints.store ? "yes" : "no"},
                                    {"`resume`", checkpoints.resume ? "yes" : "no"}});

@@ -9,6 +9,12 @@ namespace symnmf {
 SolverOptions checked_options(const Job::Content& job, const SolverOptions& options,
                               const Hooks& hooks);
 
+/// With both ends set, and within n. Throws InputError if it can't be.
+RankRange closed_range(RankRange ranks, Index n);
+
+/// Takes the seconds of an earlier step off the time limit, if there is one.
+void spend(SolverOptions& options, double seconds);
+
 /// Throws InputError unless all processes use checkpoints alike. Collective.
 void require_same_use(const Audience& audience, const Checkpoints& checkpoints);
 
@@ -30,8 +36,10 @@ class Watcher {
   /// For such a step: shows the line, and saves if that is due or the step must end. Returns
   /// whether it may go on, which it may not if any process says that it `is_over`.
   bool goes_on(const std::string& line, bool is_over, const std::function<Snapshot()>& snapshot);
-  /// Whether the watch has asked such a step to stop.
-  bool was_stopped() const { return was_stopped_; }
+  /// Why such a step could not go on.
+  StopReason stop_reason() const {
+    return was_stopped_ ? StopReason::Signal : StopReason::TimeLimit;
+  }
   /// Each checkpoint also stores what `extra_state` returns.
   Result solve(const SolverOptions& resolved, Hooks hooks,
                const std::function<Snapshot()>& extra_state = {});

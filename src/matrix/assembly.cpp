@@ -62,13 +62,6 @@ void append_row(SparseRows& rows, std::span<Entry> row, Repeats repeats) {
   rows.end_row();
 }
 
-void append_rows(SparseRows& rows, const SparseRows& more) {
-  const Index before = rows.starts.back();
-  for (Index i = 1; i <= more.rows(); ++i) rows.starts.push_back(before + more.starts[i]);
-  rows.indices.insert(rows.indices.end(), more.indices.begin(), more.indices.end());
-  rows.values.insert(rows.values.end(), more.values.begin(), more.values.end());
-}
-
 void require_entries(const Communicator& comm, Index entries, Index rows, Index columns) {
   require_memory(comm, static_cast<double>(entries * sizeof(Entry)),
                  "sorting a sparse " + format_shape(rows, columns) + " matrix",
@@ -214,7 +207,7 @@ Table EntryBins::into_table(const MakeRow& make_row, Index more,
           }
         }
       });
-      for (int run = 1; run < runs.size(); ++run) append_rows(table.sparse(), rooms[run].rows);
+      for (int run = 1; run < runs.size(); ++run) table.sparse().append_rows(rooms[run].rows);
       for (const auto& [entries, starts] : parcels) discard_pages(entries, entries + starts[last]);
       if (on_done) on_done(table.sparse().rows());
     }

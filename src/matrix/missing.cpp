@@ -26,8 +26,7 @@ std::string way_on(const Coverage& found, Index n) {
            "; `symmetrize=triangle` with `missing=skip` mirrors and fits the known entries";
   }
   if (found.missing == found.missing_on_diagonal) return "Only the diagonal is missing; " + choice;
-  return "In all, " + counted(found.missing, "value") + (found.missing == 1 ? " is" : " are") +
-         " missing; " + choice;
+  return "In all, " + counted_are(found.missing, "value") + " missing; " + choice;
 }
 
 }  // namespace

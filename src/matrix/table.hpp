@@ -98,6 +98,12 @@ struct SparseRows {
     indices.push_back(static_cast<std::int32_t>(column));
     values.push_back(value);
   }
+  void append_rows(const SparseRows& more) {
+    const Index before = starts.back();
+    for (Index i = 1; i <= more.rows(); ++i) starts.push_back(before + more.starts[i]);
+    indices.insert(indices.end(), more.indices.begin(), more.indices.end());
+    values.insert(values.end(), more.values.begin(), more.values.end());
+  }
   /// With the room that lets `CompressedRows` take the lists over.
   void reserve(Index nonzeros) {
     reserve_on_huge_pages(indices, nonzeros + CompressedRows::kLookAhead);

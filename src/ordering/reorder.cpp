@@ -70,9 +70,7 @@ void renumber_samples(const Communicator& comm, const NewRows& new_rows, SampleS
     const Index own = new_rows[i] - points.partition.begin(comm.process());
     if (own >= 0 && own < std::ssize(old_rows)) old_rows[own] = i;
   }
-  space.first_copy = fetch_values(comm, owners, space.first_copy, old_rows);
-  space.copies = fetch_values(comm, owners, space.copies, old_rows);
-  space.spacing = fetch_values(comm, owners, space.spacing, old_rows);
+  space.fetch_lists(comm, owners, old_rows);
   for (std::int32_t& row : space.first_copy) row = new_rows[row];
   for (std::int32_t& row : space.drawn_rows) row = new_rows[row];
 }

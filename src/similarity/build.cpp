@@ -18,6 +18,7 @@
 #include "similarity/sample_graph.hpp"
 #include "similarity/similarity_kinds.hpp"
 #include "symnmf/read_options.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf {
 namespace {
@@ -151,9 +152,10 @@ class Builder {
     built_.recall = graph.recall;
     table_ = std::move(graph.table);
     if (comm_.is_root()) built_.scales.widths = std::move(graph.widths);
-    warn(graph.repeated_samples,
-         "repeated so often that the Gaussian's width would be 0; the distance to the nearest "
-         "different sample is used");
+    if (graph.repeated_samples == 0) return;
+    built_.warnings.push_back(counted_are(graph.repeated_samples, "sample") +
+                              " repeated so often that the Gaussian's width would be 0; the "
+                              "distance to the nearest different sample is used");
   }
 
   /// Normalises and stores an M that is held entry by entry.
@@ -197,12 +199,6 @@ class Builder {
   Pass pass(const char* step) const {
     if (!on_progress_) return {options_.threads};
     return {options_.threads, [this, step](double done) { on_progress_(step, done); }};
-  }
-
-  void warn(Index samples, const std::string& state) {
-    if (samples == 0) return;
-    built_.warnings.push_back(std::to_string(samples) +
-                              (samples == 1 ? " sample is " : " samples are ") + state);
   }
 
   const Communicator& comm_;

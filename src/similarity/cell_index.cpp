@@ -190,7 +190,8 @@ bool CellIndex::choose(std::int32_t point, std::vector<Candidate>& candidates, I
   }
   std::ranges::sort(list);
   const bool has_enough = std::ssize(list) >= count_;
-  list.resize(count_, {0, ids_[point]});  // In the end only for want of rows that aren't zero.
+  // Padding, which a wider search replaces unless too few rows are nonzero.
+  list.resize(count_, {0, ids_[point]});
   std::ranges::copy(list, &result.lists[k * count_]);
   return has_enough;
 }

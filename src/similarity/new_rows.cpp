@@ -80,10 +80,13 @@ void FittedRows::weigh_given(const Table& rows, const Visit& visit) const {
     }
     rows.dense().read(i, 0, row);
     std::ranges::sort(sorted = row);
-    const double width = sorted[std::min(kScaleNeighbor, rows.columns) - 1];
+    std::erase(sorted, HUGE_VAL);  // Missing.
+    if (sorted.empty()) continue;
+    const double width = sorted[std::min<Index>(kScaleNeighbor, std::ssize(sorted)) - 1];
     const auto positive = std::ranges::upper_bound(sorted, 0);
     const double least = positive == sorted.end() ? 0.1 : std::min(*positive, 1.0) / 10;
     for (Index j = 0; j < rows.columns; ++j) {
+      if (row[j] == HUGE_VAL) continue;
       visit(i, j,
             values == Values::Distance ? gaussian(row[j] * row[j], width, j)
                                        : -std::log10(std::clamp(row[j], least, 1.0)));

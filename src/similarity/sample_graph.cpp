@@ -13,6 +13,7 @@
 #include "similarity/prepare/principal_axes.hpp"
 #include "similarity/prepare/table_kind.hpp"
 #include "similarity/similarity_kinds.hpp"
+#include "symnmf/text.hpp"
 
 namespace symnmf {
 namespace {
@@ -115,7 +116,7 @@ Index standardise_rows(const Communicator& comm, Table& A, Similarity similarity
 }
 
 void make_features(const Communicator& comm, BuiltMatrix& built, const Partition& blocks,
-                   bool keeps_some) {
+                   bool draws_marker_rows) {
   BuildOptions& options = built.options;
   Table& A = built.table;
   Preparation& fitted = built.scales.preparation;
@@ -129,7 +130,7 @@ void make_features(const Communicator& comm, BuiltMatrix& built, const Partition
   }
   const bool has_space = options.for_clustering && is_knn(options.similarity);
   if (has_space) built.space.emplace();
-  if (built.space && keeps_some) {
+  if (built.space && draws_marker_rows) {
     std::vector<std::int32_t>& rows = built.space->drawn_rows;
     rows = draw_rows(comm, blocks, kRowsForMarkers);
     built.space->drawn = select_rows(comm, A, rows);
@@ -150,7 +151,7 @@ void make_features(const Communicator& comm, BuiltMatrix& built, const Partition
     options.similarity = has_directions ? Similarity::KnnCosine : Similarity::KnnGaussian;
   }
   if (const Index zero = standardise_rows(comm, A, options.similarity); zero > 0) {
-    built.warnings.push_back(fmt::format("{} {} {}", zero, zero == 1 ? "sample is" : "samples are",
+    built.warnings.push_back(fmt::format("{} {}", counted_are(zero, "sample"),
                                          is_correlation(options.similarity)
                                              ? "constant, and so correlated with nothing"
                                              : "all zero, and so similar to nothing"));
@@ -191,9 +192,7 @@ SimilarityGraph neighbor_graph(const Communicator& comm, BuiltMatrix& built, con
 void repartition(const Communicator& comm, SampleSpace& space, const Partition& blocks) {
   std::vector<std::int32_t> rows(blocks.count(comm.process()));
   std::iota(rows.begin(), rows.end(), blocks.begin(comm.process()));
-  space.first_copy = fetch_values(comm, space.points.partition, space.first_copy, rows);
-  space.copies = fetch_values(comm, space.points.partition, space.copies, rows);
-  space.spacing = fetch_values(comm, space.points.partition, space.spacing, rows);
+  space.fetch_lists(comm, space.points.partition, rows);
   space.points = repartition(comm, std::move(space.points), blocks);
 }
 

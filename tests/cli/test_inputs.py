@@ -222,6 +222,25 @@ def test_times_and_units_are_left_out(symnmf, text, warning):
     assert re.search(warning, warnings)
 
 
+@pytest.mark.parametrize("processes", [1, 2, 3])
+def test_odd_lines_on_top_of_an_edge_list(symnmf, processes):
+    M, ids, _ = read(symnmf, written("counted.csv", "3\nsource,target\n1,2\n2,3\n3,1\n"), processes=processes)
+    assert edges_of(M, ids) == {("1", "2"): 1, ("2", "3"): 1, ("1", "3"): 1}
+    unknown = written("unknown.csv", "who,what\na,x\na,y\nb,x\nb,y\n")
+    assert "header" in read(symnmf, unknown, "--bipartite", processes)[2]
+    units = written("units.csv", "source,target,weight\n,,km\na,b,NA\nb,c,NA\nc,d,NA\n")
+    assert "missing" in symnmf.error("info", units, processes=processes)
+    assert symnmf.error("info", written("comments.graph", "% no graph\n" * 300), "--format metis", processes=processes)
+
+
+def test_a_column_of_classes_in_hdf5_is_its_dataset(symnmf):
+    symnmf("generate planted -n 200 -r 2 -o g.h5")
+    with h5py.File("g.h5", "r+") as file:
+        file["halves"] = np.arange(200) // 100
+    scores = [symnmf.json("cluster g.h5 -r 2 --truth g.h5", name)["ari"] for name in ("", "--truth-column halves")]
+    assert scores == pytest.approx([1, 0], abs=0.05)
+
+
 def test_advice_on_columns(symnmf):
     assert advice(symnmf("info", CASES / "sociopatterns.txt").err, "columns") == "--columns 2,3"
     wide = written("blast.txt", "a\tb\t99\t1e-9\nb\ta\t98\t1e-9\nb\tc\t97\t1e-3\n")

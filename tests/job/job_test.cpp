@@ -2,10 +2,30 @@
 
 #include "support/distribute.hpp"
 #include "symnmf/job.hpp"
+#include "symnmf/placer.hpp"
 #include "symnmf/text.hpp"
 
 namespace symnmf::testing {
 namespace {
+
+TEST(Placer, TakesAMissingDistanceOrPValueForNoTie) {
+  RowMatrix X = RowMatrix::Zero(20, 2), row(1, 20);
+  std::vector<Index> labels(20);
+  for (Index i = 0; i < 20; ++i) {
+    X(i, labels[i] = i / 10) = 1;
+    row(0, i) = i < 10 ? NAN : 0.01;
+  }
+  for (const Values values : {Values::Distance, Values::PValue}) {
+    BuildOptions options;
+    options.values = values;
+    options.missing = Missing::Skip;
+    const RowScales scales{std::vector<double>(values == Values::Distance ? 20 : 0, 1)};
+    const Placement placed = Placer(options, scales, X.sparseView(), labels, std::nullopt)
+                                 .place(Dataset::from_rows(Processes(), row));
+    EXPECT_EQ(placed.labels, std::vector<Index>{1});
+    EXPECT_EQ(placed.X(0, 0), 0);
+  }
+}
 
 TEST(Messages, SpellKnownFieldsAndLeaveOtherBackquotes) {
   const auto spell = [](const std::string& field, const std::string& value) {

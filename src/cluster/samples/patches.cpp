@@ -61,13 +61,13 @@ class PatchMerger {
     merge_while(
         [&](const Border& border) {
           const auto rows = static_cast<double>(sizes_[smaller_first(border).first]);
-          return has_no_valley(border) && leak(border) * std::sqrt(rows) > kLeakOfBlob;
+          return has_no_valley(border) && conductance(border) * std::sqrt(rows) > kLeakOfBlob;
         },
         true);
   }
 
-  /// Densities can't be told there, and real classes seldom have a valley between them. So only
-  /// what looks like one Gaussian merges.
+  /// In many dimensions densities can't be estimated, and real classes seldom have a valley between
+  /// them. So only what looks like one Gaussian merges.
   void merge_in_many_dimensions() {
     merge_while([](const Border&) { return true; }, true);
   }
@@ -77,7 +77,7 @@ class PatchMerger {
  private:
   using Borders = std::vector<Border*>;
 
-  double leak(const Border& border) const {
+  double conductance(const Border& border) const {
     return border.weight / std::min(volumes_[border.ends.first], volumes_[border.ends.second]);
   }
   double product_of_volumes(const Border& border) const {
@@ -158,20 +158,21 @@ class PatchMerger {
       borders_[k].log_density = borders_[k].weight * kUnit * ratio(along[2 * k + 1], along[2 * k]);
   }
 
-  /// The open borders that leak at least half as much as the widest, one for each smaller group.
-  Borders widest(const std::function<bool(const Border&)>& is_open) {
+  /// The borders that may merge and have at least half the highest conductance; one for each
+  /// smaller group.
+  Borders widest(const std::function<bool(const Border&)>& may_merge) {
     constexpr double kWorthTestingAgain = 1.1;
     Borders open = all_borders();
     std::erase_if(open, [&](const Border* border) {
       return product_of_volumes(*border) < kWorthTestingAgain * border->kept_at ||
-             !is_open(*border);
+             !may_merge(*border);
     });
     std::ranges::stable_sort(open, std::greater(),
-                             [&](const Border* border) { return leak(*border); });
+                             [&](const Border* border) { return conductance(*border); });
     Borders chosen;
     std::vector<bool> has_one(sizes_.size());
     for (Border* border : open) {
-      if (2 * leak(*border) < leak(*open.front())) break;
+      if (2 * conductance(*border) < conductance(*open.front())) break;
       const NodeId smaller = smaller_first(*border).first;
       if (!has_one[smaller]) chosen.push_back(border);
       has_one[smaller] = true;
@@ -212,8 +213,8 @@ class PatchMerger {
   }
 
   /// Merges across open borders, the widest first.
-  void merge_while(const std::function<bool(const Border&)>& is_open, bool only_into_gaussians) {
-    for (Borders chosen = widest(is_open); !chosen.empty(); chosen = widest(is_open)) {
+  void merge_while(const std::function<bool(const Border&)>& may_merge, bool only_into_gaussians) {
+    for (Borders chosen = widest(may_merge); !chosen.empty(); chosen = widest(may_merge)) {
       if (only_into_gaussians) {
         const std::vector<Separation> found = test(chosen);
         for (std::size_t k = 0; k < chosen.size(); ++k)

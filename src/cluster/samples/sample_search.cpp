@@ -79,8 +79,8 @@ class SampleSearch {
                            without_gaps(comm_, {space_.first_copy, input_.graph.nodes()}), most_);
   }
 
-  /// Distinct rows that got no label become clusters, the most repeated first: as far as the range
-  /// needs them and, while it has room, if their copies would have made a component.
+  /// Unlabelled distinct rows become clusters, the most repeated first: any until the range is
+  /// reached, and then, while it has room, those with at least `kCopiesOfCluster` copies.
   void add_lone_rows(Clustering& found) const {
     const Index count = found.labels().count;
     std::vector<std::array<Index, 2>> lone;  // Minus the copies, and the row.
@@ -145,11 +145,7 @@ class SampleSearch {
   }
 
   bool are_all_parted(const NodeLabels& labels) const {
-    std::vector<Index> sizes(labels.count);
-    for (const NodeId label : labels.own) {
-      if (label >= 0) ++sizes[label];
-    }
-    comm_.sum(sizes);
+    const std::vector<Index> sizes = sizes_of(comm_, labels);
     std::vector<GroupPair> pairs;
     for (NodeId a = 0; a < labels.count; ++a) {
       for (NodeId b = 0; b < a; ++b) pairs.emplace_back(a, b);
@@ -185,7 +181,7 @@ class SampleSearch {
         hierarchy_around(graph, labels, candidate_of(graph, restricted(comm_, finest, labels)),
                          rules(kPassesOfRung)),
         0, labels.count > 1 ? Structure::Clear : Structure::None};
-    while (found.labels().count != labels.count) ++found.chosen;
+    found.choose_level_with(labels.count);
     for (const NodeLabels& level : found.levels) {
       if (least_ < most_ && level.count >= least_ && level.count <= most_)
         found.tried.push_back(fit_of(graph, level));
@@ -193,7 +189,8 @@ class SampleSearch {
     return found;
   }
 
-  /// A checkpoint says whether it is of the search for an exact count, which may be the second.
+  /// A run may search twice: for patches, and then for an exact count. A checkpoint says which it
+  /// is of.
   Clustering search(RankRange ranks) {
     ClusterOptions options = options_;
     options.ranks = ranks;

@@ -28,7 +28,7 @@ NpyHeader parse_header(std::string text) {
     return text.substr(at + key.size(), last - at - key.size());
   };
   if (text.find("'descr':[") != text.npos) return {};
-  const std::string order = value_of("'fortran_order':", 'e');
+  const std::string order = value_of("'fortran_order':", 'e');  // Up to the final e.
   if (order != "Tru" && order != "Fals") fail_header("its fortran_order is neither True nor False");
   NpyHeader header{value_of("'descr':'", '\''), order == "Tru"};
   // Python 2 ends its long integers in L.

@@ -16,13 +16,6 @@ bool is_generated(std::string_view id) {
 
 }  // namespace
 
-std::string_view without_numpy_type(std::string_view text) {
-  const std::size_t open = text.find('(');
-  const bool is_wrapped =
-      text.ends_with(')') && open != text.npos && lower_case(text.substr(0, 3)) == "np.";
-  return is_wrapped ? text.substr(open + 1, text.size() - open - 2) : text;
-}
-
 void ListedGraph::set_count(std::string_view count) {
   numbered_ = parse_digits(count);
   if (numbered_ < 1 || numbered_ > kMaxDimension)
@@ -44,7 +37,7 @@ void ListedGraph::set_label(std::int32_t node, std::string_view label) {
 void ListedGraph::add_edge(std::int32_t source, std::int32_t target, std::string_view weight,
                            Index line) {
   double value = 1;
-  weight = without_numpy_type(weight);
+  weight = text::without_numpy_type(weight);
   is_weighted_ |= !weight.empty();
   if (!weight.empty() && !(parse_number(weight, '.', value) && std::isfinite(value))) {
     const std::string problem = "an edge's weight: " + text::value_problem(weight);
@@ -108,7 +101,7 @@ std::string_view ListedGraph::weight_among(std::span<const Attribute> attributes
   for (const auto& [name, value] : attributes) {
     if (name == weight_name_ || is_name_fixed_) continue;
     const int rank = rank_as_weight(name);
-    const bool is_number = parse_number(without_numpy_type(value)).has_value();
+    const bool is_number = parse_number(text::without_numpy_type(value)).has_value();
     if (unused_name_.empty() && !is_one_of(name, "id key label") && is_number) unused_name_ = name;
     has_seen_candidate_ |= rank < kNoWeight;
     // A "value" that is always a word is no weight, but a "weight" is one whatever it holds.

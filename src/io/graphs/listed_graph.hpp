@@ -29,8 +29,8 @@ class ListedGraph {
   /// Lower for a better name of the weights; `kNoWeight` for one that means something else.
   int rank_as_weight(std::string_view name) const;
   static constexpr int kNoWeight = 100;
-  /// Whether the best name came up only after edges that it, or another, would have weighed. The
-  /// file must then be read again with that name.
+  /// Whether the best attribute for the weights turned up after edges had been read without it. The
+  /// file must then be read again.
   bool has_missed_weights() const { return has_missed_weights_; }
   const std::string& weight_name() const { return weight_name_; }
 
@@ -78,9 +78,6 @@ class ListedGraph {
   FirstMissing first_missing_;
 };
 
-/// "np.float64(0.5)", as NetworkX writes NumPy's numbers, gives "0.5". Other text stays.
-std::string_view without_numpy_type(std::string_view text);
-
 /// For a class that has `bool advance()`.
 template <class Format>
 Parser parser_of(const text::TextSource& source, ListedGraph& graph) {
@@ -99,8 +96,8 @@ bool is_format(const std::string& name);
 FileTable read_graph(const Communicator& comm, const text::TextSource& source,
                      const std::string& format, const ReadOptions& options);
 
-/// Whether the counts on the first line fit the lines that follow. Other files have their look, so
-/// that is asked only of one that `is_named` so, or whose lines differ in length.
+/// Whether the counts on the first line fit the lines that follow. An edge list can look the same,
+/// so the file must also have METIS's extension (`is_named`) or lines of unequal width.
 bool is_metis(const text::TextSource& source, bool is_named);
 
 }  // namespace symnmf::io::graphs

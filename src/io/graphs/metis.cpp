@@ -21,12 +21,13 @@ bool next_uncommented(text::LineStream& lines, std::string_view& line) {
   while (lines.next(line)) {
     if (!trim(line).starts_with('%')) return true;
   }
+  line = {};
   return false;
 }
 
 std::optional<MetisHeader> read_metis_header(text::LineStream& lines) {
   std::string_view line;
-  while (next_uncommented(lines, line) && trim(line).empty()) line = {};
+  while (next_uncommented(lines, line) && trim(line).empty()) continue;
   std::array<Index, 4> numbers{-1, -1, 0, 1};
   for (Index& number : numbers) {
     if (const std::string_view word = take_word(line); !word.empty()) number = parse_digits(word);

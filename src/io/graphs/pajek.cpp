@@ -96,7 +96,7 @@ class Pajek {
       graph_.set_label(node, is_quoted ? line.substr(1, line.find('"', 1) - 1) : take_word(line));
     } else if (section_ == Section::Edges) {
       const std::int32_t target = graph_.numbered(take_word(line));
-      const std::string_view weight = without_numpy_type(take_word(line));
+      const std::string_view weight = text::without_numpy_type(take_word(line));
       // Words after the ends say how the edge is drawn.
       const bool is_word = !weight.empty() && static_cast<unsigned char>(weight[0]) > '9' &&
                            !weight.starts_with("−") && !is_one_of(lower_case(weight), "na nan inf");

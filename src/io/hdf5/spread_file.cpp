@@ -13,7 +13,7 @@ void SpreadFile::add(const std::string& path, Type type, Index own_rows, Index c
   const Partition rows = comm_.partition_of(own_rows);
   arrays_.push_back({path, type, {rows.rows()}});
   if (columns != kVector) arrays_.back().dimensions.push_back(columns);
-  const Index row_bytes = std::abs(columns) * kBytesOfType[static_cast<int>(type)];
+  const Index row_bytes = (columns == kVector ? 1 : columns) * kBytesOfType[static_cast<int>(type)];
   blocks_.push_back({rows.begin(comm_.process()) * row_bytes, std::move(own)});
 }
 

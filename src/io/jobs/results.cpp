@@ -70,12 +70,12 @@ void write_solution(const Job& job, const Solution& solution, const Outputs& out
   constexpr double kSecondsWorthRescue = 2;
   const Result& result = solution.result;
   const Communicator& comm = job.content().audience.comm();
-  if (!outputs.levels.empty() && solution.levels.empty())
-    io::refuse("only a solution of `cluster` has levels to write to {}", outputs.levels);
   // Only the root process's outputs count.
   const auto wants = [&](const std::string& path) {
     return comm.any(comm.is_root() && !path.empty());
   };
+  if (wants(outputs.levels) && solution.levels.empty())
+    io::refuse("only a solution of `cluster` has levels to write to {}", outputs.levels);
   const Index memberships = comm.max(comm.is_root() ? outputs.memberships : 0);
   const std::string failure = first_text(comm, solution.checkpoint_failure);
   if (!wants(outputs.result + outputs.labels + outputs.levels + outputs.communities + failure))

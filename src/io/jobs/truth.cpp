@@ -51,11 +51,12 @@ std::vector<Index> checked_labels(const std::string& path, const DenseRows& colu
 }
 
 /// The /labels of a planted graph or of an earlier result, either of which may have been reordered.
-std::vector<Index> stored_labels(const std::string& path, const Dataset::Content& input) {
+std::vector<Index> stored_labels(const std::string& path, const std::string& column,
+                                 const Dataset::Content& input) {
   const Audience& audience = input.audience;
   const Index n = input.table.rows();
   ReadOptions options;
-  options.dataset = "labels";
+  options.dataset = column.empty() ? "labels" : column;
   options.threads = input.read_threads;
   options.keeps_missing = true;  // `checked_labels` refuses them.
   io::FileTable stored = io::read_table(audience.comm(), path, options);
@@ -135,7 +136,7 @@ std::vector<Index> classes_of_rows(const std::string& path, const std::string& c
   const auto is_anndata = [&] { return io::anndata::is_anndata(io::hdf5::Node::open_file(path)); };
   if (audience.comm().any(is_hdf5 && audience.comm().is_root() &&
                           !io::naming_file(path, is_anndata)))
-    return stored_labels(path, input);
+    return stored_labels(path, column, input);
   io::Truth truth = is_hdf5
                         ? classes_in_anndata(path, column, input)
                         : classes_in_text(path, column, family == io::Family::Spreadsheet, input);

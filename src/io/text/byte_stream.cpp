@@ -96,7 +96,7 @@ ByteStream open_text(const TextSource& source) {
   const ReadBytes read = unpacked(path, file);
   std::string head(kHeadBytes, '\0');
   head.resize(read(head));
-  const bool is_unpacked = gzdirect(file.get()) != 0;
+  const bool is_plain_file = gzdirect(file.get()) != 0;
   gzrewind(file.get());
   if (const char* packing = other_packing(head))
     refuse("{} is packed with {}: unpack it first (gzip can stay)", path, packing);
@@ -104,7 +104,7 @@ ByteStream open_text(const TextSource& source) {
   const std::string encoding = wide != nullptr                    ? wide
                                : head.starts_with("\xEF\xBB\xBF") ? ""
                                                                   : source.encoding;
-  if (encoding.empty()) return {read, false, is_unpacked};
+  if (encoding.empty()) return {read, false, is_plain_file};
   return {converted(path, encoding, read), true};
 }
 

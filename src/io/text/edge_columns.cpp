@@ -199,8 +199,8 @@ class Inference {
     const std::size_t a = layout_.source + 1, b = layout_.target + 1;
     if (may_begin_with_times) {
       layout_.doubt = fmt::format(
-          "column {} ascends like a time, and the next two hold like ids; if those are the ends, "
-          "pass `columns={},{}`",
+          "column {} ascends like a time, and the next two have ids in common; if those are the "
+          "ends, pass `columns={},{}`",
           a, b, b + 1);
       layout_.has_evident_ends |=
           std::ranges::all_of(left_, [&](auto j) { return sample_.is_text(j); });

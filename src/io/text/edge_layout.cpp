@@ -101,7 +101,8 @@ void skip_counts(const Preview& preview, const ReadOptions& options, EdgeLayout&
   std::ranges::transform(top.cells, counts.begin(), parse_digits);
   if (options.header == false || edges.empty() || counts.size() > 3 || std::ranges::min(counts) < 1)
     return;
-  const Index columns = counts[counts.size() / 3];
+  if (layout.outline.header.value_or(0) > 0) return;  // Above a header, it is skipped as a title.
+  const Index columns = counts[counts.size() == 3 ? 1 : 0];
   const auto fits = [&](const Record& edge) {
     return parse_digits(edge.cell(0)) <= counts[0] && parse_digits(edge.cell(1)) <= columns;
   };

@@ -35,8 +35,7 @@ std::optional<std::string_view> weight_attribute(RecordStream& records) {
     if (key == std::string_view::npos) continue;
     std::string_view value = trim(cells[j].text.substr(key + kKey.size()));
     if (value.empty()) value = records.cell(j + 1);
-    if (value.starts_with("np.")) value.remove_prefix(value.find('(') + 1);
-    return value.substr(0, value.find_first_of(",)}"));
+    return without_numpy_type(value.substr(0, value.find_first_of(",}")));
   }
   return std::nullopt;
 }
@@ -91,7 +90,7 @@ class OwnEdges {
   /// Whether one of the first edge's ends appears again.
   bool is_first_linked() const {
     Index k = first_ == 0 ? 1 : 0;
-    while (k < count_ && std::min(source(k), target(k)) >= 2) ++k;
+    while (k < count_ && std::min(source(k), target(k)) >= stride()) ++k;
     return comm_.any(k < count_);
   }
   bool has_node_at_both_ends() const {
@@ -117,7 +116,7 @@ class OwnEdges {
       for (Index k = begin; k < end && (layout_.is_undirected || layout_.kind); ++k) {
         Entry& edge = batch[k - begin];
         if (layout_.is_undirected && edge.row > edge.column) std::swap(edge.row, edge.column);
-        // Of an edge's events the largest counts, which is the last. It is odd if it adds the edge.
+        // 2 × the position, plus 1 for an addition, so that an edge's maximum is its last event.
         if (layout_.kind == EdgeKind::Events)
           edge.value = static_cast<double>(2 * (first_ + k + 1) + (edge.value > 0 ? 1 : 0));
       }
@@ -135,7 +134,7 @@ class OwnEdges {
   Index first_target() const { return layout_.is_bipartite ? sides.front().nodes() : 0; }
 
   double read_weight(RecordStream& records, ValueReader& values) {
-    if (layout_.weight && !layout_.has_attributes)
+    if (layout_.weight)
       return values.read(records.cell(*layout_.weight), records.lines(), *layout_.weight);
     const std::optional<std::string_view> text = weight_attribute(records);
     if (!text) return 1;
@@ -243,10 +242,9 @@ FileTable read_edge_list(const Communicator& comm, const Preview& preview, const
                          const ReadOptions& options) {
   constexpr double kEdgeBytes = 24, kNodeBytes = 100;
   const std::string& path = preview.path;
-  if (layout.weight && layout.outline.kinds[*layout.weight] == CellKind::Text) {
-    const Record& row =
-        *std::ranges::find(body_of(preview, layout.outline), CellKind::Text,
-                           [&](const Record& record) { return record.kind(*layout.weight); });
+  const bool has_text = layout.weight && layout.outline.kinds[*layout.weight] == CellKind::Text;
+  for (const Record& row : body_of(preview, layout.outline)) {
+    if (!has_text || row.kind(*layout.weight) != CellKind::Text) continue;
     fail_at(path, row.line,
             "column {}: {}; name the edges' `columns`, as in `columns={},{}` for no weights",
             *layout.weight + 1, value_problem(row.cell(*layout.weight)), layout.source + 1,

@@ -170,8 +170,9 @@ struct Body {
 
 /// An array is listed by columns, so each process reads a block of those. They are the rows of the
 /// transpose, or of a symmetric matrix from its diagonal on.
-Table read_array(const Communicator& comm, const Body& body, const Header& header,
-                 const ReadOptions& options, FirstMissing& missing) {
+Table read_array(const Communicator& comm, const Body& body, const ReadOptions& options,
+                 FirstMissing& missing) {
+  const Header& header = body.header;
   const auto entries_before = [&](Index j) {
     return j * header.rows - (header.is_symmetric ? j * (j - 1) / 2 : 0);
   };
@@ -247,8 +248,9 @@ void refuse_mirrored_pairs(const Communicator& comm, const std::string& path,
   }
 }
 
-Table read_coordinates(const Communicator& comm, const Body& body, const Header& header,
-                       const ReadOptions& options, FirstMissing& missing) {
+Table read_coordinates(const Communicator& comm, const Body& body, const ReadOptions& options,
+                       FirstMissing& missing) {
+  const Header& header = body.header;
   const int me = comm.process();
   const auto partition = Partition::by_shares(header.rows, comm.processes(), options.shares);
   const auto parts = Partition::by_shares(body.size(), comm.processes(), options.shares);
@@ -293,8 +295,8 @@ FileTable read_matrix_market(const Communicator& comm, const TextSource& source,
   comm.agree([&] { header = read_header(source); });
   const Body body{source.path, header, {comm, source, kBare}};
   FileTable file;
-  file.table = header.is_array ? read_array(comm, body, header, options, file.first_missing)
-                               : read_coordinates(comm, body, header, options, file.first_missing);
+  file.table = header.is_array ? read_array(comm, body, options, file.first_missing)
+                               : read_coordinates(comm, body, options, file.first_missing);
   file.description = std::string("Matrix Market, ") + (header.is_array ? "array" : "coordinate") +
                      (header.is_pattern ? " pattern" : "") +
                      (header.is_symmetric ? ", symmetric" : ", general");

@@ -48,7 +48,7 @@ std::vector<NameDirectory::Entry> NameDirectory::find(const NameList& wanted) co
   return route.reply(found);
 }
 
-/// The owner tells the first process that has a name to number it, and the others that number.
+/// The first process that has a name numbers it, and the name's owner relays that number.
 std::vector<NodeId> number_names(const Communicator& comm, NameList& distinct) {
   constexpr NodeId kFirst = 0, kLater = -1;
   const Route route = to_owners(comm, distinct);

@@ -15,7 +15,7 @@ class NodeIndex {
  public:
   /// The number of `name`, which is added if it is new.
   std::int32_t add(std::string_view name) { return add(name, hash_of(name)); }
-  /// The same for many, which is faster, since they wait for memory together.
+  /// The same for many, which is faster, since it prefetches their slots.
   void add_all(const NameList& names, std::int32_t* nodes);
   std::vector<std::int32_t> add_all(const NameList& names) {
     std::vector<std::int32_t> nodes(names.size());

@@ -105,7 +105,7 @@ void NodeNumbering::finish(const Communicator& comm, Index declared) {
     for (const Part& part : parts_)
       largest = std::max(largest, part.has_names_ ? kMaxDimension : part.largest_);
     largest = comm.max(largest);
-    // A bit for each possible id must be little beside a process's ends.
+    // A bitmap of the ids is used only if it is no larger than a process's edges.
     constexpr Index kBitsOfEnd = 32, kFewBits = Index{1} << 24;
     const Index most_bits = std::max({kBitsOfEnd * comm.max(ends_), declared + 1, kFewBits});
     if (largest < std::min(most_bits, kMaxDimension))

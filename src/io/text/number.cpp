@@ -139,5 +139,12 @@ CellKind cell_kind(std::string_view text) {
   return is_formatted_number(text) ? CellKind::Number : CellKind::Text;
 }
 
+std::string_view without_numpy_type(std::string_view text) {
+  const std::size_t open = text.find('(');
+  const bool is_wrapped =
+      text.ends_with(')') && open != text.npos && lower_case(text.substr(0, 3)) == "np.";
+  return is_wrapped ? text.substr(open + 1, text.size() - open - 2) : text;
+}
+
 }  // namespace io::text
 }  // namespace symnmf

@@ -28,4 +28,7 @@ std::string value_problem(std::string_view text);
 enum class CellKind { Number, Missing, Text };
 CellKind cell_kind(std::string_view text);
 
+/// "np.float64(0.5)", as NetworkX writes NumPy's numbers, gives "0.5". Other text stays.
+std::string_view without_numpy_type(std::string_view text);
+
 }  // namespace symnmf::io::text

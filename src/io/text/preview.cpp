@@ -10,11 +10,11 @@ constexpr std::size_t kBytes = std::size_t{1} << 17;
 
 /// Ends a preview after enough lines, or after a few very long ones.
 struct Budget {
-  std::size_t lines = 0, bytes = 0, lines_past_limit = 0;
+  std::size_t lines = 0, spent = 0, lines_past_limit = 0;  ///< It spends bytes, or cells.
 
   void spend(std::size_t size) {
     ++lines;
-    if ((bytes += size) > kBytes) ++lines_past_limit;
+    if ((spent += size) > kBytes) ++lines_past_limit;
   }
   bool is_spent() const { return lines == kRecords || lines_past_limit == 6; }
 };

@@ -30,7 +30,7 @@ ReadBytes bytes_between(const File& file, Index begin, Index end) {
   return ByteSource(end, std::bind_front(&File::read_at, &file)).read_from(begin);
 }
 
-/// Counts one thread's bytes, and tells of a long pass as if all `readers` were as far.
+/// Counts one thread's bytes, and reports that count times `readers` as a long pass's progress.
 struct ByteCount {
   const TextSource& source;
   const char* verb;

@@ -108,10 +108,12 @@ std::string doubt_about_samples(const Communicator& comm, const Table& A) {
   return fmt::format(
       "the samples were taken as they are, but {}; pass `prepare={}` to mend that, or "
       "`prepare=none` if it is meant",
-      kind == Prepare::Scale ? "their columns seem to be in different units, and the largest decide"
+      kind == Prepare::Scale
+          ? "their columns seem to be in different units, so the widest dominate the distances"
       : kind == Prepare::Counts
-          ? "they look like raw counts, of which the depth and the largest decide"
-          : "they look like raw counts of words, of which the commonest decide",
+          ? "they look like raw counts, so the rows' totals and the largest counts dominate the "
+            "distances"
+          : "they look like raw counts of words, so the commonest words dominate the distances",
       name_of(kPreparations, kind));
 }
 

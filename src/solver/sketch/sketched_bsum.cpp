@@ -108,7 +108,7 @@ class SketchedBsum final : public Method {
   const Problem& problem_;
   Random random_;
   std::optional<Model> model_;
-  std::unique_ptr<Method> plain_;  ///< In its place.
+  std::unique_ptr<Method> plain_;  ///< Once the model is given up.
   int poor_sweeps_ = 0;            ///< In a row.
 };
 
